@@ -1,0 +1,74 @@
+"""The benchmark corpora: where their files are, and which lines carry gold links."""
+
+import gzip
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Part:
+    """Consecutive lines of a corpus that have gold links."""
+
+    gold: Path
+    first: int
+    count: int
+
+    @property
+    def lines(self) -> slice:
+        return slice(self.first, self.first + self.count)
+
+
+@dataclass(frozen=True)
+class Text:
+    """Two line-parallel files, and their parts with gold links by name."""
+
+    source: Path
+    target: Path
+    pairs: int
+    parts: dict[str, Part]
+
+
+def set_names(data: Path) -> list[str]:
+    """The sets under `data`/gold, in alphabetical order."""
+    names = sorted(path.parent.name for path in data.glob("gold/*/test.gold"))
+    if not names:
+        raise SystemExit(f"{data}: no gold/NAME/test.gold here; see docs/benchmarks.md")
+    return names
+
+
+def lines_of(path: Path) -> Iterator[bytes]:
+    """The lines of a plain or gzipped file, each ending in a line feed."""
+    with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
+        for line in file:
+            yield line if line.endswith(b"\n") else line + b"\n"
+
+
+def count_lines(path: Path) -> int:
+    return sum(1 for _ in lines_of(path))
+
+
+def assemble(data: Path, name: str, work: Path) -> Text:
+    """Write train + dev + test text of a set into `work`.
+
+    `name` is a set, or SET:N for one whose training text is cut to N pairs.
+    """
+    set_name, _, limit = name.partition(":")
+    folder = data / "gold" / set_name
+    if not folder.is_dir():
+        raise SystemExit(f"{folder}: no such set; there are {', '.join(set_names(data))}")
+    work.mkdir(parents=True, exist_ok=True)
+    source, target = (work / f"{name.replace(':', '-')}.{side}" for side in ("src", "trg"))
+    for path in source, target:
+        train = islice(lines_of(folder / f"train{path.suffix}.gz"), int(limit) if limit else None)
+        labelled = (lines_of(folder / f"{part}{path.suffix}") for part in ("dev", "test"))
+        with path.open("wb") as file:
+            file.writelines(chain(train, *labelled))
+    pairs = count_lines(source)
+    dev, test = (count_lines(folder / f"{part}.gold") for part in ("dev", "test"))
+    parts = {
+        "dev": Part(folder / "dev.gold", pairs - test - dev, dev),
+        "test": Part(folder / "test.gold", pairs - test, test),
+    }
+    return Text(source, target, pairs, parts)

@@ -1,0 +1,37 @@
+from libc.stdint cimport int32_t, int64_t, uint16_t, uint64_t
+from libcpp.unordered_set cimport unordered_set
+from libcpp.vector cimport vector
+
+from vigne._lattice cimport Lattice
+from vigne._types cimport MAX_HINTS, Cell
+
+cdef enum:
+    # A cell's marks: bit n is set if hint n has the link, and this one if the dictionary has.
+    IN_DICTIONARY = 1 << MAX_HINTS
+
+
+cdef class WordPairs:
+    cdef unordered_set[uint64_t] keys
+
+
+cdef class Candidates:
+    cdef readonly Lattice lattice
+    cdef float floor
+    cdef WordPairs dictionary
+    cdef object hint_rows
+    cdef int hints
+    cdef const int64_t* hint_offsets[MAX_HINTS]
+    cdef const int32_t* hint_links[MAX_HINTS]
+
+    # Of the current pair.
+    cdef vector[Cell] cells             # sorted
+    cdef vector[uint16_t] marks         # by cell
+    cdef vector[float] positions[2]     # by cell, for vector arithmetic
+    cdef vector[int32_t] edges[2]       # word n's cells are by_word[edges[n]:edges[n + 1]]
+    cdef vector[int32_t] by_word[2]
+
+    cdef vector[uint16_t] mark_matrix
+
+    cdef int select(self, Py_ssize_t pair) except -1 nogil
+    cdef int add_marked(self, Py_ssize_t pair) except -1 nogil
+    cdef int index(self, int side) except -1 nogil

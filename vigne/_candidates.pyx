@@ -1,0 +1,104 @@
+"""The links that the search considers: a few per word, in place of every cell."""
+
+from libc.stdint cimport int32_t, int64_t, uint16_t, uint64_t
+
+from vigne._hashing cimport scatter
+from vigne._lattice cimport Lattice, Side
+from vigne._types cimport MAX_HINTS, SOURCE, TARGET, Cell, Word, position_in
+
+MOST_HINTS = MAX_HINTS
+
+cdef uint16_t LIKELY = IN_DICTIONARY << 1
+
+
+cdef inline uint64_t word_pair_key(const Word* source, const Word* target) noexcept nogil:
+    return scatter(source.identity) + target.identity
+
+
+cdef class WordPairs:
+    """The set of (sources[n], targets[n]). Constant, so threads share it."""
+
+    def __cinit__(self, const Word[::1] sources, const Word[::1] targets):
+        cdef Py_ssize_t index
+        self.keys.reserve(4 * sources.shape[0])  # most look-ups should meet an empty bucket
+        for index in range(min(sources.shape[0], targets.shape[0])):
+            self.keys.insert(word_pair_key(&sources[index], &targets[index]))
+
+
+cdef class Candidates:
+    """The cells whose mean posterior is above `floor` (every cell, if that is 0), or that are
+    in `dictionary` or in one of `hints`, which are Rows of links that fit the lattice's pairs.
+    """
+
+    def __cinit__(self, Lattice lattice not None, float floor, WordPairs dictionary=None, hints=()):
+        cdef const int64_t[::1] offsets
+        cdef const int32_t[::1] links
+        cdef int hint
+        if len(hints) > MAX_HINTS:
+            raise ValueError("too many hints")
+        self.lattice, self.floor, self.dictionary = lattice, floor, dictionary
+        self.hint_rows, self.hints = hints, len(hints)
+        for hint, (offsets, links) in enumerate(hints):
+            self.hint_offsets[hint] = &offsets[0]
+            self.hint_links[hint] = &links[0] if links.shape[0] else NULL
+
+    cdef int select(self, Py_ssize_t pair) except -1 nogil:
+        """Make `pair` the current one, here and in the lattice."""
+        self.cells.clear()
+        if self.lattice.select(pair):
+            self.lattice.infer(NULL, 0)
+            self.lattice.find_cells(0, 0.5, self.floor if self.floor > 0 else -1, self.cells)
+        if self.hints or self.dictionary is not None:
+            self.add_marked(pair)
+        else:
+            self.marks.assign(self.cells.size(), 0)
+        self.index(SOURCE)
+        return self.index(TARGET)
+
+    cdef int add_marked(self, Py_ssize_t pair) except -1 nogil:
+        cdef const Side* source = &self.lattice.sides[SOURCE]
+        cdef const Side* target = &self.lattice.sides[TARGET]
+        cdef int hint, row, column, width = target.length + 1
+        cdef const int32_t* link
+        cdef int64_t index
+        cdef uint16_t marks
+        cdef Cell cell
+        self.mark_matrix.assign((source.length + 1) * width, 0)
+        for cell in self.cells:
+            self.mark_matrix[cell.source * width + cell.target] = LIKELY
+        for hint in range(self.hints):
+            for index in range(self.hint_offsets[hint][pair], self.hint_offsets[hint][pair + 1], 2):
+                link = self.hint_links[hint] + index
+                self.mark_matrix[(link[0] + 1) * width + link[1] + 1] |= 1 << hint
+        self.cells.clear()
+        self.marks.clear()
+        for row in range(1, source.length + 1):
+            for column in range(1, width):
+                marks = self.mark_matrix[row * width + column]
+                if self.dictionary is not None and self.dictionary.keys.count(
+                    word_pair_key(&source.words[row], &target.words[column])
+                ):
+                    marks |= IN_DICTIONARY
+                if marks:
+                    self.cells.push_back(Cell(row, column))
+                    self.marks.push_back(marks)
+        return 0
+
+    cdef int index(self, int side) except -1 nogil:
+        """A counting sort of the cells by their word on one side."""
+        cdef int index, position, size = self.cells.size(), length = self.lattice.sides[side].length
+        self.edges[side].assign(length + 3, 0)
+        self.positions[side].resize(size)
+        self.by_word[side].resize(size)
+        cdef int32_t* edges = self.edges[side].data()
+        for index in range(size):
+            position = position_in(self.cells[index], side)
+            self.positions[side][index] = position
+            edges[position + 2] += 1
+        for position in range(1, length + 1):
+            edges[position + 2] += edges[position + 1]
+        for index in range(size):
+            position = position_in(self.cells[index], side)
+            self.by_word[side][edges[position + 1]] = index
+            edges[position + 1] += 1
+        return 0

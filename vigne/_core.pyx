@@ -1,0 +1,224 @@
+"""Beam search for the best many-to-many alignments (Liu, Liu and Lin 2010).
+
+Level n holds alignments of n links. Each is extended by every candidate that it lacks; the
+best extensions with a gain above 0 make the next level, until there are none.
+"""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t, int64_t, uint64_t
+from libcpp.vector cimport vector
+
+from vigne._arrays cimport to_rows
+from vigne._gain cimport Scorer, State
+from vigne._hashing cimport scatter
+from vigne._types cimport Cell
+from vigne.simd.lanes cimport largest
+
+cdef enum:
+    NONE = -1
+    WORK_BETWEEN_SIGNALS = 1 << 24  # candidates looked at; Ctrl-C must stop a wide search
+
+
+# An alignment: that of the entry `parent` of the trail, and one more link.
+cdef struct Extension:
+    double score        # over that of the empty alignment
+    uint64_t key        # the same for any order of the same links
+    int32_t parent
+    int32_t candidate
+
+
+# The best distinct extensions that were offered, the best first. The earlier wins a tie.
+cdef cppclass Shortlist:
+    vector[Extension] items
+    size_t capacity
+
+
+cdef inline double score_to_beat(const Shortlist* shortlist) noexcept nogil:
+    if shortlist.items.size() < shortlist.capacity:
+        return -INFINITY
+    return shortlist.items.const_data()[shortlist.capacity - 1].score
+
+
+cdef int offer(Shortlist* shortlist, Extension extension) except -1 nogil:
+    cdef size_t index
+    if extension.score <= score_to_beat(shortlist):
+        return 0
+    for index in range(shortlist.items.size()):
+        if shortlist.items[index].key == extension.key:
+            return 0
+    if shortlist.items.size() < shortlist.capacity:
+        shortlist.items.push_back(extension)
+    index = shortlist.items.size() - 1
+    while index > 0 and shortlist.items[index - 1].score < extension.score:
+        shortlist.items[index] = shortlist.items[index - 1]
+        index -= 1
+    shortlist.items[index] = extension
+    return 0
+
+
+@cython.final
+cdef class Search:
+    """A level keeps at most `beam` alignments, none more than `threshold` below its best.
+
+    For one thread at a time.
+    """
+
+    cdef readonly Scorer scorer
+    cdef double threshold
+    cdef vector[Extension] trail    # every alignment that was in a level; the open ones last
+    cdef vector[State] states       # the open alignments' are states[open_states[n]]
+    cdef vector[int] open_states, next_states, free_states, children
+    cdef Shortlist level, best
+    cdef size_t work
+
+    def __cinit__(self, Scorer scorer not None, size_t beam, double threshold):
+        if beam < 1:
+            raise ValueError("the beam must hold an alignment")
+        self.scorer, self.level.capacity = scorer, beam
+        self.threshold = threshold if beam > 1 else 0
+
+    def align(self):
+        """The best alignment of every pair, as Rows of sorted links."""
+        cdef vector[int64_t] offsets = [0]
+        cdef vector[int32_t] positions
+        cdef vector[int] links
+        cdef vector[char] chosen
+        cdef const Cell* cells
+        cdef Py_ssize_t pair
+        cdef size_t index, used
+        cdef int link
+        with nogil:
+            for pair in range(self.scorer.lattice.size):
+                self.search(pair, 1)
+                self.trace(self.best.items[0], links)
+                chosen.assign(self.scorer.candidates.cells.size(), 0)
+                for link in links:
+                    chosen[link] = 1
+                cells, used = self.scorer.candidates.cells.data(), positions.size()
+                positions.resize(used + 2 * links.size() + 2)
+                for index in range(chosen.size()):
+                    positions[used] = cells[index].source - 1
+                    positions[used + 1] = cells[index].target - 1
+                    used += 2 * chosen[index]
+                positions.resize(used)
+                offsets.push_back(used)
+        return to_rows(offsets, positions)
+
+    def nbest(self, Py_ssize_t pair, size_t size):
+        """Up to `size` of (score, links), the best first. The links are indices into what the
+        scorer's `select` returns, in the order in which they were added."""
+        cdef vector[int] links
+        cdef Extension extension
+        if not 0 <= pair < self.scorer.lattice.size or size < 1:
+            raise IndexError(pair, size)
+        with nogil:
+            self.search(pair, size)
+        found = []
+        for extension in self.best.items:
+            self.trace(extension, links)
+            found.append((extension.score, (<list>links)[::-1]))
+        return found
+
+    cdef int search(self, Py_ssize_t pair, size_t wanted) except -1 nogil:
+        cdef size_t index
+        self.states.resize(max(self.states.size(), <size_t>1))
+        self.open_states.assign(1, 0)
+        self.free_states.clear()
+        for index in range(1, self.states.size()):
+            self.free_states.push_back(index)
+        self.scorer.begin(pair, &self.states[0])
+        self.trail.assign(1, Extension(0, 0, NONE, NONE))
+        self.best.capacity = wanted
+        self.best.items.assign(1, self.trail[0])
+        while True:
+            if wanted > 1:  # a link that loses never makes the best, but may make the next best
+                self.offer_extensions(&self.best, -INFINITY, -INFINITY)
+            self.choose_level()
+            if self.level.items.empty():
+                return 0
+            offer(&self.best, self.level.items[0])
+            self.open_level()
+            if self.work > <size_t>WORK_BETWEEN_SIGNALS:
+                self.work = 0
+                with gil:
+                    PyErr_CheckSignals()
+
+    cdef int choose_level(self) except -1 nogil:
+        cdef size_t index, first = self.trail.size() - self.open_states.size()
+        cdef double top = -INFINITY
+        cdef State* state
+        cdef float gain
+        for index in range(self.open_states.size()):
+            state = &self.states[self.open_states[index]]
+            gain = largest(state.gains.data(), state.gains.size())
+            if gain > 0:
+                top = max(top, self.trail[first + index].score + gain)
+            self.work += state.gains.size()
+        self.level.items.clear()
+        if top > -INFINITY:
+            self.offer_extensions(&self.level, 0, top - self.threshold)
+        return 0
+
+    cdef int offer_extensions(
+        self, Shortlist* shortlist, float gain_to_beat, double least_score
+    ) except -1 nogil:
+        cdef size_t index, first = self.trail.size() - self.open_states.size()
+        cdef const float* gains
+        cdef Extension parent
+        cdef int candidate, size = self.scorer.candidates.cells.size()
+        cdef double score
+        for index in range(self.open_states.size()):
+            parent = self.trail[first + index]
+            gains = self.states[self.open_states[index]].gains.data()
+            for candidate in range(size):
+                score = parent.score + gains[candidate]
+                if score >= least_score and gains[candidate] > gain_to_beat:
+                    offer(shortlist, Extension(
+                        score, parent.key ^ scatter(candidate + 1), first + index, candidate
+                    ))
+        return 0
+
+    cdef int open_level(self) except -1 nogil:
+        """Give each alignment of the new level its state. A parent's last child takes over
+        the parent's own, so that greedy search copies nothing."""
+        cdef size_t index, parent, first = self.trail.size() - self.open_states.size()
+        cdef Extension extension
+        cdef int state
+        self.children.assign(self.open_states.size(), 0)
+        for extension in self.level.items:
+            self.children[extension.parent - first] += 1
+        for index in range(self.open_states.size()):
+            if self.children[index] == 0:
+                self.free_states.push_back(self.open_states[index])
+        self.next_states.clear()
+        for extension in self.level.items:
+            parent = extension.parent - first
+            self.children[parent] -= 1
+            state = self.open_states[parent]
+            if self.children[parent]:
+                state = self.copy_of(state)
+            self.scorer.add_link(&self.states[state], extension.candidate)
+            self.next_states.push_back(state)
+            self.trail.push_back(extension)
+        self.open_states.swap(self.next_states)
+        return 0
+
+    cdef int copy_of(self, int state) except -1 nogil:
+        cdef int copy = self.states.size()
+        if self.free_states.empty():
+            self.states.resize(copy + 1)
+        else:
+            copy = self.free_states.back()
+            self.free_states.pop_back()
+        self.states[copy] = self.states[state]
+        return copy
+
+    cdef int trace(self, Extension extension, vector[int]& links) except -1 nogil:
+        """An alignment's links, the last added first."""
+        links.clear()
+        while extension.parent != NONE:
+            links.push_back(extension.candidate)
+            extension = self.trail[extension.parent]
+        return 0

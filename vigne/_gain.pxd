@@ -1,0 +1,92 @@
+cimport cython
+from libc.stdint cimport int32_t
+from libcpp.vector cimport vector
+
+from vigne._candidates cimport Candidates
+from vigne._lattice cimport Lattice
+from vigne._types cimport MAX_HINTS
+
+
+# docs/features.md defines each. A feature that stands in two structs is the sum of two parts.
+cdef struct LinkFeatures:
+    float translation
+    float link_count
+    float exact_match
+    float spelling
+    float source_posterior
+    float target_posterior
+    float agreement
+    float length_balance
+    float diagonal_support
+    float source_joins_next
+    float target_joins_next
+    float source_joins_previous
+    float target_joins_previous
+    float source_frequency
+    float target_frequency
+    float frequent_agreement
+    float punctuation_mismatch
+    float diagonal_distance
+    float dictionary
+    float hint_missing
+
+
+cdef struct PairFeatures:
+    float crossings
+    float neighbours
+
+
+cdef struct WordFeatures:
+    float translation
+    float fertility
+    float linked_words
+    float sibling_distance
+    float one_to_one
+    float one_to_many
+    float many_to_one
+    float many_to_many
+
+
+# Values, gains or weights.
+cdef struct Features:
+    LinkFeatures link
+    PairFeatures pair
+    WordFeatures word
+    float hints[MAX_HINTS]
+
+
+# The partners of a word under an alignment. `first` and `last` are 0 while there are none.
+cdef struct Partners:
+    int32_t count
+    int32_t first
+    int32_t last
+
+
+# An alignment, as much as it takes to extend it.
+cdef cppclass State:
+    vector[float] gains             # by candidate; minus infinity for its own links
+    vector[float] word_gains        # the part of `gains` that the word features give
+    vector[Partners] partners[2]    # by side and position
+
+
+# What the features need to know of a word, whatever its links.
+cdef struct Facts:
+    const float* fertilities    # log n(0, 1, ... | word)
+    float log_unlinked          # log t(word | empty word)
+    float log_total             # log c(word), the denominator of t(. | word)
+    float log_frequency
+    float free                  # the part of the word that the two directions do not agree on
+    float place                 # in its sentence, from 0 to 1
+
+
+@cython.final
+cdef class Scorer:
+    cdef Lattice lattice
+    cdef Candidates candidates
+    cdef Features weights
+    cdef vector[Facts] facts[2]
+    cdef float log_length_ratio
+    cdef State empty    # for the Python methods
+
+    cdef int begin(self, Py_ssize_t pair, State* state) except -1 nogil
+    cdef void add_link(self, State* state, int candidate) noexcept nogil

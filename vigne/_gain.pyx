@@ -1,0 +1,332 @@
+"""The features of the linear model (Liu, Liu and Lin 2010), with their values and gains.
+
+    score(a) = sum over m of weight_m * h_m(a)        gain(a, l) = score(a + l) - score(a)
+
+A feature is one of three kinds, by how much of `a` its gain depends on:
+
+    of a link         nothing, so it is weighed once per candidate      link_features
+    of two links      a sum over the links, kept up as they are added   weigh_pair
+    of a word         the partners of the link's two words              word_gains
+
+To add a feature of a link, give it a field in _gain.pxd and set that in link_features.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, fabsf, sqrtf
+from libc.stdint cimport int32_t
+from libc.string cimport memcpy
+from libcpp.vector cimport vector
+
+from vigne._arrays cimport to_array
+from vigne._candidates cimport IN_DICTIONARY, Candidates
+from vigne._lattice cimport Lattice, Side, posterior
+from vigne._spelling cimport likeness
+from vigne._table cimport Table, pair_count
+from vigne._types cimport (
+    EMPTY_STEM, FERTILITIES, MAX_HINTS, SOURCE, TARGET, Cell, Word, position_in
+)
+from vigne.simd.lanes cimport count_bits, dot, quick_log
+
+
+cdef Features NOTHING  # all zero
+
+# The name of each float of Features, the distinct names, and the way from the one to the other.
+_FIELDS = [
+    *<dict>NOTHING.link, *<dict>NOTHING.pair, *<dict>NOTHING.word,
+    *(f"hint_{hint + 1}" for hint in range(MAX_HINTS)),
+]
+FEATURES = tuple(dict.fromkeys(_FIELDS))
+_FEATURE_OF_FIELD = np.array([FEATURES.index(name) for name in _FIELDS])
+
+cdef float COMMON = 1 / 2000.0  # the share of all words from which a word's frequency tells
+
+
+cdef inline void link_features(Scorer self, int candidate, LinkFeatures* h) noexcept nogil:
+    cdef Cell cell = self.candidates.cells[candidate]
+    cdef int i = cell.source, j = cell.target, view = self.lattice.views - 1
+    cdef int marks = self.candidates.marks[candidate]
+    cdef const Word* f = &self.lattice.sides[SOURCE].words[i]
+    cdef const Word* e = &self.lattice.sides[TARGET].words[j]
+    cdef const Facts* source = &self.facts[SOURCE][i]
+    cdef const Facts* target = &self.facts[TARGET][j]
+    cdef const Table* table = &self.lattice.tables[view]
+    cdef float count = pair_count(table, f.stems[view], e.stems[view]) + table.smoothing
+
+    h.link_count = 1
+    h.translation = 2 * quick_log(count) - source.log_total - target.log_total
+    h.exact_match = f.identity == e.identity
+    h.spelling = likeness(f, e)
+
+    h.source_posterior = posterior(self.lattice, SOURCE, i, j)
+    h.target_posterior = posterior(self.lattice, TARGET, i, j)
+    h.agreement = sqrtf(h.source_posterior * h.target_posterior)
+    h.length_balance = (h.source_posterior - h.target_posterior) * self.log_length_ratio
+
+    h.diagonal_support = mean_posterior(self, i - 1, j - 1) + mean_posterior(self, i + 1, j + 1)
+    h.source_joins_next = mean_posterior(self, i + 1, j) * source.free
+    h.target_joins_next = mean_posterior(self, i, j + 1) * target.free
+    h.source_joins_previous = mean_posterior(self, i - 1, j) * source.free
+    h.target_joins_previous = mean_posterior(self, i, j - 1) * target.free
+
+    h.source_frequency = source.log_frequency
+    h.target_frequency = target.log_frequency
+    h.frequent_agreement = (source.log_frequency + target.log_frequency) * h.agreement
+    h.punctuation_mismatch = f.is_punctuation ^ e.is_punctuation
+    h.diagonal_distance = fabsf(source.place - target.place)
+
+    h.dictionary = (marks & IN_DICTIONARY) != 0
+    h.hint_missing = self.candidates.hints - count_bits(marks & (IN_DICTIONARY - 1))
+
+
+cdef inline float mean_posterior(Scorer self, int i, int j) noexcept nogil:
+    return (posterior(self.lattice, SOURCE, i, j) + posterior(self.lattice, TARGET, i, j)) / 2
+
+
+cdef inline float weigh_pair(float slope, PairFeatures weights) noexcept nogil:
+    """The weighted features of two links (i, j) and (i', j'), of `slope` (i - i')(j - j')."""
+    return (
+        (weights.crossings if slope < 0 else <float>0)
+        + (weights.neighbours if slope == 1 else <float>0)
+    )
+
+
+cdef inline void word_gains(
+    Scorer self, const State* state, Cell cell, WordFeatures* g
+) noexcept nogil:
+    """What the word features gain by a link that `state` lacks."""
+    cdef const Partners* source = &state.partners[SOURCE].const_data()[cell.source]
+    cdef const Partners* target = &state.partners[TARGET].const_data()[cell.target]
+    cdef const Facts* f = &self.facts[SOURCE][cell.source]
+    cdef const Facts* e = &self.facts[TARGET][cell.target]
+    cdef int new_f = source.count == 0, new_e = target.count == 0
+    g.translation = -(new_f * f.log_unlinked + new_e * e.log_unlinked)
+    g.fertility = (
+        fertility(f, source.count + 1) - fertility(f, source.count)
+        + fertility(e, target.count + 1) - fertility(e, target.count)
+    )
+    g.linked_words = new_f + new_e
+    g.sibling_distance = gaps_gained(source, cell.target) + gaps_gained(target, cell.source)
+
+    # A word's only link so far changes its type, to one that depends on that link's other end.
+    cdef int f_many = state.partners[TARGET].const_data()[source.first].count > 1
+    cdef int e_many = state.partners[SOURCE].const_data()[target.first].count > 1
+    cdef int f_from_one = (source.count == 1) - (source.count == 1) * f_many
+    cdef int e_from_one = (target.count == 1) - (target.count == 1) * e_many
+    cdef int f_from_many = (source.count == 1) * f_many
+    cdef int e_from_many = (target.count == 1) * e_many
+    g.one_to_one = new_f * new_e - f_from_one - e_from_one
+    g.one_to_many = (1 - new_f) * new_e + f_from_one - e_from_many
+    g.many_to_one = new_f * (1 - new_e) + e_from_one - f_from_many
+    g.many_to_many = (1 - new_f) * (1 - new_e) + f_from_many + e_from_many
+
+
+cdef inline float fertility(const Facts* word, int links) noexcept nogil:
+    return word.fertilities[min(links, FERTILITIES - 1)]
+
+
+cdef inline int gaps_gained(const Partners* partners, int partner) noexcept nogil:
+    cdef int wider = max(partner - partners.last, 0) + max(partners.first - partner, 0)
+    return (wider - 1) * (partners.count > 0)
+
+
+cdef void word_values(Scorer self, const State* state, WordFeatures* h) noexcept nogil:
+    """Add the values of the word features but the link types, from their definitions."""
+    cdef const Partners* partners
+    cdef int side, position
+    for side in range(2):
+        for position in range(1, self.lattice.sides[side].length + 1):
+            partners = &state.partners[side].const_data()[position]
+            h.fertility += fertility(&self.facts[side][position], partners.count)
+            if partners.count:
+                h.linked_words += 1
+                h.sibling_distance += partners.last - partners.first - partners.count + 1
+            else:
+                h.translation += self.facts[side][position].log_unlinked
+
+
+cdef inline void record(State* state, Cell cell) noexcept nogil:
+    cdef Partners* partners
+    cdef int side, partner
+    for side in range(2):
+        partners = &state.partners[side][position_in(cell, side)]
+        partner = position_in(cell, 1 - side)
+        partners.first = min(partners.first, partner) if partners.count else partner
+        partners.last = max(partners.last, partner)
+        partners.count += 1
+
+
+cdef inline void reweigh(Scorer self, State* state, int candidate) noexcept nogil:
+    cdef WordFeatures g
+    word_gains(self, state, self.candidates.cells[candidate], &g)
+    cdef float gain = dot(self.weights.word, g)
+    state.gains[candidate] += gain - state.word_gains[candidate]
+    state.word_gains[candidate] = gain
+
+
+cdef void reweigh_word(Scorer self, State* state, int side, int position) noexcept nogil:
+    cdef const int32_t* edges = self.candidates.edges[side].data()
+    cdef int index, candidate
+    for index in range(edges[position], edges[position + 1]):
+        candidate = self.candidates.by_word[side][index]
+        if state.gains[candidate] != -INFINITY:
+            reweigh(self, state, candidate)
+
+
+cdef int gather_facts(Scorer self) except -1 nogil:
+    cdef int side, position, view = self.lattice.views - 1
+    cdef const Table* table = &self.lattice.tables[view]
+    cdef const Side* sentence
+    cdef const Word* word
+    cdef Facts* facts
+    cdef float linked, unlinked, agreed
+    cdef Cell cell
+    for side in range(2):
+        sentence = &self.lattice.sides[side]
+        self.facts[side].resize(sentence.length + 1)
+        for position in range(1, sentence.length + 1):
+            facts, word = &self.facts[side][position], &sentence.words[position]
+            linked = table.totals[side][word.stems[view]]
+            unlinked = table.unlinked[side][word.stems[view]] + table.smoothing
+            facts.fertilities = sentence.fertilities + FERTILITIES * word.stems[0]
+            facts.log_unlinked = quick_log(unlinked / table.totals[1 - side][EMPTY_STEM])
+            facts.log_total = quick_log(linked)
+            facts.log_frequency = quick_log(1 + (linked + unlinked) / (COMMON * table.grand_total))
+            facts.free = 1
+            facts.place = (position - <float>0.5) / sentence.length
+    for cell in self.candidates.cells:
+        agreed = posterior(self.lattice, SOURCE, cell.source, cell.target)
+        agreed *= posterior(self.lattice, TARGET, cell.source, cell.target)
+        self.facts[SOURCE][cell.source].free -= agreed
+        self.facts[TARGET][cell.target].free -= agreed
+    self.log_length_ratio = quick_log(
+        <float>(self.lattice.sides[SOURCE].length + 1) / (self.lattice.sides[TARGET].length + 1)
+    )
+    return 0
+
+
+@cython.final
+cdef class Scorer:
+    """Weighs alignments made of `candidates`. For one thread at a time.
+
+    The Python methods are about the pair of the last `select`, and an alignment is a list of
+    indices into the candidates that it returned.
+    """
+
+    def __cinit__(self, Candidates candidates not None, weights):
+        cdef float[::1] fields = np.asarray(weights, np.float32)[_FEATURE_OF_FIELD]
+        memcpy(&self.weights, &fields[0], sizeof(Features))
+        self.candidates, self.lattice = candidates, candidates.lattice
+
+    cdef int begin(self, Py_ssize_t pair, State* state) except -1 nogil:
+        """Make `pair` the current one, and `state` its empty alignment."""
+        cdef LinkFeatures h
+        cdef int side, candidate, hint
+        self.candidates.select(pair)
+        gather_facts(self)
+        for side in range(2):
+            state.partners[side].assign(self.lattice.sides[side].length + 1, Partners(0, 0, 0))
+        state.gains.resize(self.candidates.cells.size())
+        state.word_gains.assign(self.candidates.cells.size(), 0)
+        for candidate in range(<int>self.candidates.cells.size()):
+            link_features(self, candidate, &h)
+            state.gains[candidate] = dot(self.weights.link, h)
+            for hint in range(self.candidates.hints):
+                if self.candidates.marks[candidate] >> hint & 1:
+                    state.gains[candidate] += self.weights.hints[hint]
+            reweigh(self, state, candidate)
+        return 0
+
+    cdef void add_link(self, State* state, int candidate) noexcept nogil:
+        """Add a link to `state`, and bring the other candidates' gains up to date."""
+        cdef Cell cell = self.candidates.cells[candidate]
+        cdef const float* sources = self.candidates.positions[SOURCE].data()
+        cdef const float* targets = self.candidates.positions[TARGET].data()
+        cdef float* gains = state.gains.data()
+        cdef PairFeatures weights = self.weights.pair
+        cdef float i = cell.source, j = cell.target
+        cdef Py_ssize_t other
+        cdef const Partners* partners
+        cdef int side
+        for other in range(<Py_ssize_t>state.gains.size()):
+            gains[other] += weigh_pair((sources[other] - i) * (targets[other] - j), weights)
+        gains[candidate] = -INFINITY
+        record(state, cell)
+        for side in range(2):
+            reweigh_word(self, state, side, position_in(cell, side))
+            partners = &state.partners[side][position_in(cell, side)]
+            if partners.count == 2:  # the word's other link has changed its type
+                other = partners.first + partners.last - position_in(cell, 1 - side)
+                reweigh_word(self, state, 1 - side, other)
+
+    def select(self, Py_ssize_t pair):
+        """Make `pair` the current one. Returns its candidates as (source, target), from 0."""
+        cdef Cell cell
+        if not 0 <= pair < self.lattice.size:
+            raise IndexError(pair)
+        self.begin(pair, &self.empty)
+        return [(cell.source - 1, cell.target - 1) for cell in self.candidates.cells]
+
+    def values(self, vector[int] links):
+        """h(links): a value per feature, from the definitions."""
+        cdef Features h = NOTHING
+        cdef State state = self.empty
+        cdef int link, source_has_many, target_has_many
+        cdef size_t index
+        for index in range(links.size()):
+            record(&state, self.candidates.cells.at(links[index]))
+            add_link_and_pairs(self, links[index], links.data(), index, &h)
+        word_values(self, &state, &h.word)
+        for link in links:
+            source_has_many = state.partners[SOURCE][self.candidates.cells[link].source].count > 1
+            target_has_many = state.partners[TARGET][self.candidates.cells[link].target].count > 1
+            h.word.one_to_one += not source_has_many and not target_has_many
+            h.word.one_to_many += source_has_many and not target_has_many
+            h.word.many_to_one += not source_has_many and target_has_many
+            h.word.many_to_many += source_has_many and target_has_many
+        return by_feature(&h)
+
+    def gains(self, vector[int] links, int link):
+        """g(links, link): a gain per feature, for a link that is not among `links`."""
+        cdef Features g = NOTHING
+        cdef State state = self.empty
+        cdef int other
+        for other in links:
+            record(&state, self.candidates.cells.at(other))
+        word_gains(self, &state, self.candidates.cells.at(link), &g.word)
+        add_link_and_pairs(self, link, links.data(), links.size(), &g)
+        return by_feature(&g)
+
+    def kept_gains(self, vector[int] links):
+        """Every candidate's weighted gain as the search has it after adding `links`."""
+        cdef State state = self.empty
+        cdef int link
+        for link in links:
+            state.gains.at(link)
+            self.add_link(&state, link)
+        return state.gains
+
+
+cdef void add_link_and_pairs(
+    Scorer self, int link, const int* others, size_t size, Features* h
+) noexcept nogil:
+    """Add to `h` the features of `link` alone, and with each of `others`."""
+    cdef LinkFeatures own
+    cdef Cell cell = self.candidates.cells[link], other
+    cdef size_t index
+    cdef int slope
+    link_features(self, link, &own)
+    for index in range(sizeof(own) // sizeof(float)):
+        (<float*>&h.link)[index] += (<float*>&own)[index]
+    for index in range(<size_t>self.candidates.hints):
+        h.hints[index] += self.candidates.marks[link] >> index & 1
+    for index in range(size):
+        other = self.candidates.cells[others[index]]
+        slope = (cell.source - other.source) * (cell.target - other.target)
+        h.pair.crossings += slope < 0
+        h.pair.neighbours += slope == 1
+
+
+cdef object by_feature(const Features* fields):
+    return np.bincount(_FEATURE_OF_FIELD, to_array(fields, len(_FIELDS), "f4"))

@@ -1,0 +1,71 @@
+"""Loops over the letters of a word list: UTF-8 words, each followed by a line feed."""
+
+from libc.stdint cimport uint8_t, uint64_t
+from libcpp.string cimport string
+
+from vigne._hashing cimport TEXT_HASH_SEED, extend_hash, scatter
+from vigne._types cimport Word
+from vigne.simd.lanes cimport count_bits
+
+
+def cut_words(bytes words, int letters):
+    """Cut each word to its first `letters` letters, but to no less than one character.
+
+    A character from U+3000 on (Chinese, Japanese, Korean) is a syllable and counts as two.
+    """
+    cdef const uint8_t* text = words
+    cdef Py_ssize_t _index, size = len(words)
+    cdef string stems
+    cdef int used = 0
+    cdef bint wanted = True
+    with nogil:
+        for _index in range(size):
+            if text[0] == c"\n":
+                used, wanted = 0, True
+            elif text[0] & 0xC0 != 0x80:  # the first byte of a character
+                wanted = used < letters
+                used += wanted * (2 if text[0] >= 0xE3 else 1)
+            if wanted:
+                stems.push_back(text[0])
+            text += 1
+    return stems
+
+
+def hash_words(bytes words, Word[::1] described):
+    """Fill in the identity of each word."""
+    cdef const uint8_t* text = words
+    cdef Py_ssize_t index
+    cdef uint64_t hashed
+    with nogil:
+        for index in range(described.shape[0]):
+            hashed = TEXT_HASH_SEED
+            while text[0] != c"\n":
+                hashed = extend_hash(hashed, text[0])
+                text += 1
+            text += 1
+            described[index].identity = hashed
+
+
+def spell_words(bytes words, Word[::1] described):
+    """Fill in the letter pairs of each word, its two ends included, and the punctuation flag."""
+    cdef const uint8_t* text = words
+    cdef Py_ssize_t index
+    cdef Word* word
+    cdef uint8_t previous, letter
+    cdef uint64_t bit
+    with nogil:
+        for index in range(described.shape[0]):
+            word = &described[index]
+            word.is_punctuation = True
+            previous = c"\n"
+            while True:
+                letter = text[0]
+                text += 1
+                bit = scatter(previous << 8 | letter) >> 57
+                word.bigrams[bit >> 6] |= 1ULL << (bit & 63)
+                if letter == c"\n":
+                    break
+                if c"a" <= letter <= c"z" or c"0" <= letter <= c"9" or letter >= 0x80:
+                    word.is_punctuation = False
+                previous = letter
+            word.bigram_count = count_bits(word.bigrams[0]) + count_bits(word.bigrams[1])

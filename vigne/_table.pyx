@@ -1,0 +1,149 @@
+"""The counts of pairs of stems, laid out for looking up every cell of a sentence pair."""
+
+import numpy as np
+
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libcpp.vector cimport vector
+
+from vigne._types cimport EMPTY_STEM, ONE, SOURCE, TARGET
+
+cdef float SPARSITY = 0.15
+
+
+cdef inline float shrunk(int64_t units) noexcept nogil:
+    """Small counts shrink most, as under a sparse prior."""
+    cdef float count = <float>units / <float>ONE
+    return count * count / (count + SPARSITY)
+
+
+cdef enum:
+    MOST_EVICTIONS = 64
+
+
+cdef inline size_t slots_for(size_t entries) noexcept nogil:
+    cdef size_t slots = 1
+    while slots < 2 * entries:
+        slots *= 2
+    return slots
+
+
+cdef bint place(Entry* slots, uint32_t mask, Entry entry) noexcept nogil:
+    """Put `entry` in one of its slots, moving others to their other one. False if in vain."""
+    cdef uint32_t slot = first_hash(entry.partner) & mask
+    cdef int _eviction
+    for _eviction in range(MOST_EVICTIONS):
+        slots[slot], entry = entry, slots[slot]
+        if entry.partner < 0:
+            return True
+        slot ^= (first_hash(entry.partner) ^ second_hash(entry.partner)) & mask
+    return False
+
+
+cdef int append_row(
+    vector[Entry]& slots, const Entry* entries, size_t size, Row* row
+) except -1 nogil:
+    """Append a hash table of `entries`, whose partners differ, doubling it until they fit."""
+    cdef size_t placed, start = slots.size(), capacity = slots_for(size)
+    while start + capacity <= 0xFFFFFFFFU:
+        slots.resize(start + capacity, Entry(-1, 0))
+        placed = 0
+        while placed < size and place(&slots[start], capacity - 1, entries[placed]):
+            placed += 1
+        if placed == size:
+            row[0] = Row(start, capacity - 1)
+            return 0
+        slots.resize(start)
+        capacity *= 2
+    raise MemoryError("the translation table exceeds 32 GiB")
+
+
+cdef class TranslationTable:
+    """The counts c(f, e) that both directions share. Constant, so threads share it too.
+
+        t(e|f) = (shrunk(c(f, e)) + smoothing) / (c(f) + smoothing * V_e + 1/2)
+
+    and t(f|e) likewise. A key is f << 32 | e, with f and e below `sizes`, and occurs once.
+    Stem 0 is the empty word: c(f, 0) counts the times that f was unlinked, and is no part of c(f).
+    """
+
+    def __cinit__(
+        self, const uint64_t[::1] keys, const int64_t[::1] counts, sizes, float smoothing
+    ):
+        cdef int side
+        for side in range(2):
+            self.rows[side].resize(sizes[side])
+        self.dense = np.zeros(FREQUENT * DENSE_STRIDE, np.float32)
+        self.table.smoothing = smoothing
+        with nogil:
+            self.index(keys, counts)
+            self.add_up(keys, counts)
+        self.table.dense, self.table.entries = &self.dense[0], self.entries.data()
+        for side in range(2):
+            self.table.rows[side] = self.rows[side].data()
+            self.table.totals[side] = self.totals[side].data()
+            self.table.unlinked[side] = self.unlinked[side].data()
+
+    def count(self, int32_t source, int32_t target):
+        """shrunk(c(source, target))."""
+        return pair_count(&self.table, source, target)
+
+    cdef int index(self, const uint64_t[::1] keys, const int64_t[::1] counts) except -1 nogil:
+        cdef size_t index, row, used = 0, sources = self.rows[SOURCE].size()
+        cdef vector[size_t] edges = vector[size_t](sources + self.rows[TARGET].size() + 2)
+        cdef vector[Entry] grouped
+        cdef int32_t source, target
+        cdef float count
+        cdef int side
+        # A counting sort by the stem that owns each entry. Target stems follow source stems.
+        for index in range(<size_t>keys.shape[0]):
+            source, target = keys[index] >> 32, <uint32_t>keys[index]
+            if max(source, target) >= FREQUENT:
+                edges[(source if source >= FREQUENT else sources + target) + 2] += 1
+        for row in range(edges.size() - 2):
+            used += slots_for(edges[row + 2])
+            edges[row + 2] += edges[row + 1]
+        grouped.resize(edges.back())
+        for index in range(<size_t>keys.shape[0]):
+            source, target = keys[index] >> 32, <uint32_t>keys[index]
+            count = shrunk(counts[index])
+            if max(source, target) < FREQUENT:
+                self.dense[source * DENSE_STRIDE + target] = count
+                continue
+            row = source if source >= FREQUENT else sources + target
+            grouped[edges[row + 1]] = Entry(target if source >= FREQUENT else source, count)
+            edges[row + 1] += 1
+        self.entries.reserve(used + used // 4)
+        for row in range(edges.size() - 2):
+            side = row >= sources
+            append_row(
+                self.entries,
+                grouped.data() + edges[row],
+                edges[row + 1] - edges[row],
+                &self.rows[side][row - side * sources],
+            )
+        return 0
+
+    cdef int add_up(self, const uint64_t[::1] keys, const int64_t[::1] counts) except -1 nogil:
+        cdef vector[int64_t] sums
+        cdef Py_ssize_t index
+        cdef int32_t stems[2]
+        cdef int64_t total
+        cdef int side
+        cdef double prior
+        total = ONE
+        for index in range(keys.shape[0]):
+            total += counts[index]
+        self.table.grand_total = <double>total / <double>ONE
+        for side in range(2):
+            sums.assign(self.rows[side].size(), 0)
+            self.unlinked[side].resize(self.rows[side].size())
+            for index in range(keys.shape[0]):
+                stems[SOURCE], stems[TARGET] = keys[index] >> 32, <uint32_t>keys[index]
+                if stems[1 - side] != EMPTY_STEM:
+                    sums[stems[side]] += counts[index]
+                else:
+                    self.unlinked[side][stems[side]] = shrunk(counts[index])
+            prior = self.table.smoothing * self.rows[1 - side].size() + 0.5
+            for total in sums:
+                self.totals[side].push_back(<double>total / <double>ONE + prior)
+        return 0

@@ -1,0 +1,42 @@
+"""fit a model's weights to gold links"""
+
+import argparse
+import sys
+
+from vigne.cli.inputs import Inputs, check_outputs
+from vigne.cli.options import add_corpus, add_gold, add_model
+from vigne.evaluation import GoldSet
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_corpus(parser)
+    parser.add_argument("gold", metavar="GOLD", help="gold links: 3-4 is sure, 3?4 possible")
+    parser.add_argument("-o", "--output", metavar="M2", required=True, help="the tuned model")
+    parser.add_argument("--loss", choices=["aer", "f"], default="aer", help="default: aer")
+    add_gold(parser)
+    add_model(parser, applied=True)
+
+
+def run(options: argparse.Namespace) -> None:
+    check_outputs(options, None, options.output)
+    inputs, gold = Inputs(options), GoldSet.of(options.gold)
+    with inputs.corpus() as corpus:
+        gold.batch_of(corpus, options.lines)  # fail before training, not after
+        tuning = inputs.aligner(corpus).tune(
+            corpus,
+            gold,
+            lines=options.lines,
+            loss=options.loss,
+            alpha=options.alpha,
+            partial_gold=options.partial_gold,
+            progress=not options.quiet,
+        )
+        tuning.aligner.save(options.output)
+    name = "AER" if options.loss == "aer" else f"1 - F({options.alpha:g})"
+    report = (
+        f"{name} before tuning {tuning.before:.2%}, after {tuning.after:.2%}, "
+        f"on held-out pairs {tuning.held_out:.2%}"
+    )
+    if tuning.after == tuning.before:
+        report += "; tuning does not help here, so the weights are unchanged"
+    print(report, file=sys.stderr if options.output == "-" else sys.stdout)

@@ -1,0 +1,35 @@
+"""All that it takes to align a pair, and the search that it sets up."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from vigne._candidates import Candidates
+from vigne._core import Search
+from vigne._gain import Scorer
+from vigne.corpus import Batch
+from vigne.features import Weights, as_vector, in_use
+from vigne.formats.dictionary import Dictionary
+from vigne.models.statistics import Statistics
+from vigne.simd import lattice_type
+from vigne.words import Words, describe
+
+
+@dataclass(frozen=True)
+class LinearModel:
+    """It never changes, and aligns each pair on its own."""
+
+    statistics: Statistics
+    weights: Weights
+    dictionary: Dictionary | None = None
+
+    def describe(self, folded: Sequence[bytes]) -> list[Words]:
+        """A folded word list for each side, as the kernels take it."""
+        return list(map(describe, folded, self.statistics.stems))
+
+    def search(self, words: Sequence[Words], batch: Batch, variant: str) -> Search:
+        """The kernels for a batch whose sentences are indices into `words`."""
+        lattice = lattice_type(variant)(self.statistics.parameters, words, batch.sentences)
+        pairs = self.dictionary.pairs if self.dictionary else None
+        candidates = Candidates(lattice, self.weights.floor, pairs, batch.hints)
+        scorer = Scorer(candidates, as_vector(in_use(self.weights, len(batch.hints))))
+        return Search(scorer, self.weights.beam, self.weights.threshold)

@@ -1,0 +1,1 @@
+"""The statistics under the linear model, and how they are trained."""

@@ -1,0 +1,73 @@
+"""How much training a corpus gets. It depends on the corpus's size alone.
+
+A small corpus affords several passes, and needs them. A large one is better served by one pass
+of stepwise EM, which improves the model after every batch, from a start made on samples.
+Samples and batches take every n-th chunk, because real corpora are ordered by topic.
+"""
+
+from typing import Literal, NamedTuple
+
+WHOLE_WORD = 99  # letters
+
+# In cells; a typical pair has 600.
+SMALL_CORPUS = 15_000_000
+LARGE_CORPUS = 150_000_000
+SAMPLE = 2_000_000
+
+BATCHES = 8
+
+
+class Step(NamedTuple):
+    """An E-step on some chunks, and the M-step after it."""
+
+    model: Literal["model1", "model2", "hmm"]
+    chunks: range
+    least_count: float  # smaller counts of a cell are dropped, which keeps the tables sparse
+    softness: float = 0.3  # 0 counts the product of the two posteriors, 1 its square root
+    keep: float = 0  # the weight of the counts so far
+    details: bool = False  # count jumps and fertilities too
+    discount: float = 0  # how much of a pair's own last counts it is scored without
+    remember: bool = False  # keep each pair's counts for the next step's discount
+
+
+class Schedule(NamedTuple):
+    views: tuple[int, ...]  # the lengths of the stems that have tables
+    steps: list[Step]
+
+
+def plan(cells: int, chunks: int) -> Schedule:
+    if cells <= SMALL_CORPUS:
+        return Schedule((3, 4, WHOLE_WORD), _passes(range(chunks)))
+    views = (4, WHOLE_WORD) if cells <= LARGE_CORPUS else (5,)
+    return Schedule(views, _stepwise(cells, chunks))
+
+
+def _passes(chunks: range) -> list[Step]:
+    step = Step("hmm", chunks, least_count=0.005, details=True, discount=0.9, remember=True)
+    return [
+        Step("model1", chunks, step.least_count, softness=1),
+        step._replace(model="model2", details=False),
+        step,
+        step,
+        step._replace(remember=False),
+    ]
+
+
+def _stepwise(cells: int, chunks: int) -> list[Step]:
+    stride = min(cells // SAMPLE, 100, chunks)
+    samples = [range(part * stride // 4, chunks, stride) for part in range(4)]
+    step = Step("hmm", samples[2], least_count=0.015, keep=0.3, details=True)
+    warm_up = [
+        Step("model1", samples[0], step.least_count, softness=1),
+        Step("model2", samples[1], step.least_count),
+        step,
+        step._replace(chunks=samples[3]),
+    ]
+    return warm_up + [
+        step._replace(
+            chunks=range(batch, chunks, BATCHES),
+            keep=0.9 if batch else 0.5,
+            details=batch in (1, BATCHES - 2),
+        )
+        for batch in range(BATCHES)
+    ]

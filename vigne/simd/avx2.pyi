@@ -1,0 +1,3 @@
+from vigne._lattice import Lattice
+
+class VectorLattice(Lattice): ...

@@ -1,0 +1,3 @@
+"""The lattice kernels, compiled for AVX2."""
+
+include "lattice.pxi"

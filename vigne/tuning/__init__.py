@@ -1,0 +1,1 @@
+"""Choosing the linear model's weights on gold links."""

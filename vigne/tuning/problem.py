@@ -1,0 +1,105 @@
+"""Gold pairs as a tuner sees them: a loss, and hypotheses under any weights."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne._core import Search
+from vigne._gain import FEATURES
+from vigne.alignment import links_of
+from vigne.corpus import Batch
+from vigne.errors import VigneError
+from vigne.features import in_use
+from vigne.linear_model import LinearModel
+from vigne.metrics import Judge, check_alpha, rates
+from vigne.words import Words
+
+Vector = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Loss:
+    """The AER, or 1 - F(alpha), of a Judge's counts along the last axis."""
+
+    name: str
+    alpha: float
+
+    def __post_init__(self) -> None:
+        if self.name not in ("aer", "f"):
+            raise VigneError(f"there is no loss {self.name!r}; choose aer or f")
+        check_alpha(self.alpha)
+
+    def __call__(self, counts: NDArray[Any]) -> Any:
+        aer, _, _, f = rates(counts, self.alpha)
+        return aer if self.name == "aer" else 1 - f
+
+
+class Hypotheses(NamedTuple):
+    """Alignments of several pairs. Pair n has rows offsets[n]:offsets[n + 1], at least one."""
+
+    offsets: NDArray[np.int64]
+    values: NDArray[np.float64]  # a column per feature
+    counts: NDArray[np.int64]  # a Judge's
+
+
+class Problem:
+    """Vectors of weights have an item for each of `names`, the features that the model uses."""
+
+    def __init__(
+        self,
+        model: LinearModel,
+        words: Sequence[Words],
+        batch: Batch,
+        judges: Sequence[Judge],
+        variant: str,
+    ) -> None:
+        self._model, self._words, self._batch, self._variant = model, words, batch, variant
+        self.judges = judges
+        features = in_use(model.weights, len(batch.hints))
+        self.names = list(features)
+        self.start = np.array(list(features.values()), np.float64)
+        self.columns = [FEATURES.index(name) for name in self.names]
+
+    def model_with(self, weights: Vector) -> LinearModel:
+        tuned = dict(zip(self.names, weights.tolist(), strict=True))
+        features = {**self._model.weights.features, **tuned}
+        return replace(self._model, weights=replace(self._model.weights, features=features))
+
+    def search(self, weights: Vector) -> Search:
+        return self.model_with(weights).search(self._words, self._batch, self._variant)
+
+    def counts(self, weights: Vector) -> NDArray[np.int64]:
+        """A row of counts for each pair's best alignment."""
+        rows = map(links_of, self.search(weights).align().lists())
+        return np.array(list(map(Judge.count, self.judges, rows)))
+
+
+class Pool:
+    """The distinct alignments that the search has found for some of a problem's pairs."""
+
+    def __init__(self, problem: Problem, pairs: Sequence[int]) -> None:
+        self._problem = problem
+        self._found: dict[int, dict[frozenset[int], Vector]] = {pair: {} for pair in pairs}
+
+    def extend(self, weights: Vector, size: int) -> int:
+        """Add each pair's `size` best under `weights`. Returns how many are new."""
+        search, new = self._problem.search(weights), 0
+        for pair, found in self._found.items():
+            judge, best = self._problem.judges[pair], search.nbest(pair, size)
+            candidates = search.scorer.select(pair)
+            for _, links in best:
+                if (key := frozenset(links)) not in found:
+                    counts = judge.count(map(candidates.__getitem__, links))
+                    found[key] = np.concatenate([counts, search.scorer.values(links)])
+                    new += 1
+        return new
+
+    def hypotheses(self) -> Hypotheses:
+        offsets = np.cumsum([0, *map(len, self._found.values())], dtype=np.int64)
+        rows = np.array([row for found in self._found.values() for row in found.values()])
+        values = rows[:, 4:][:, self._problem.columns]
+        values -= np.repeat(values[offsets[:-1]], np.diff(offsets), axis=0)  # only differences tell
+        return Hypotheses(offsets, values, rows[:, :4].astype(np.int64))

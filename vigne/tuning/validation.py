@@ -1,0 +1,45 @@
+"""Tuning that cannot fool itself: every gold pair is held out once."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from vigne.errors import VigneError
+from vigne.progress import Progress
+from vigne.tuning.problem import Loss, Problem, Vector
+
+FOLDS = 5
+
+Tuner = Callable[[Problem, Sequence[int], Loss], Vector]
+
+
+class Outcome(NamedTuple):
+    weights: Vector
+    before: float
+    after: float
+    held_out: float
+
+
+def cross_validate(tuner: Tuner, problem: Problem, loss: Loss, progress: Progress) -> Outcome:
+    """Tune once without each fold, and average the weights, which evens out their chance part.
+
+    The starting weights stay unless the folds did better on the pairs that they had not seen.
+    """
+    pairs = np.arange(len(problem.judges))
+    if len(pairs) < FOLDS:
+        raise VigneError(f"{len(pairs)} gold pairs are too few to tune on; give {FOLDS} or more")
+    tuned, held_out_counts = [], []
+    with progress("tuning", FOLDS) as advance:
+        for fold in range(FOLDS):
+            unseen = pairs % FOLDS == fold
+            tuned.append(tuner(problem, pairs[~unseen].tolist(), loss))
+            held_out_counts.append(problem.counts(tuned[-1])[unseen].sum(axis=0))
+            advance(1)
+    weights = np.mean(tuned, axis=0)
+    before = float(loss(problem.counts(problem.start).sum(axis=0)))
+    after = float(loss(problem.counts(weights).sum(axis=0)))
+    held_out = float(loss(np.sum(held_out_counts, axis=0)))
+    if max(held_out, after) >= before:
+        return Outcome(problem.start, before, before, held_out)
+    return Outcome(weights, before, after, held_out)
