@@ -55,7 +55,7 @@ def assemble(data: Path, name: str, work: Path) -> Text:
     `name` is a set, or SET:N for one whose training text is cut to N pairs.
     """
     set_name, _, limit = name.partition(":")
-    folder = data / "gold" / set_name
+    folder = data.resolve() / "gold" / set_name
     if not folder.is_dir():
         raise SystemExit(f"{folder}: no such set; there are {', '.join(set_names(data))}")
     work.mkdir(parents=True, exist_ok=True)

@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -11,6 +11,7 @@ from corpora import Text, lines_of
 from measure import Command
 
 Links = set[tuple[int, int]]
+Lines = Container[int]
 Stages = list[list[Command]]
 Programs = dict[str, str]
 
@@ -26,8 +27,7 @@ GIZA_SETTINGS = "-m1 5 -m2 0 -mh 5 -m3 3 -m4 3 -model4smoothfactor 0.4 -nsmooth 
 class Rival:
     programs: tuple[str, ...]
     stages: Callable[[Programs], Stages]
-    read: Callable[[Path, str], Iterator[Links]]
-    usual_symmetrisation: str
+    read: Callable[[Path, str, Lines], dict[int, Links]]
 
 
 def clean(text: Text, folder: Path) -> "array[int]":
@@ -54,9 +54,9 @@ def clean(text: Text, folder: Path) -> "array[int]":
     return kept
 
 
-def eflomal_stages(programs: Programs) -> Stages:
+def eflomal_stages(programs: Programs, *options: str) -> Stages:
     files = ["-s", "src", "-t", "trg", "-f", "forward", "-r", "reverse"]
-    return [[Command([programs["eflomal-align"], *files, "--overwrite"])]]
+    return [[Command([programs["eflomal-align"], *files, "--overwrite", *options])]]
 
 
 def fast_align_stages(programs: Programs) -> Stages:
@@ -84,27 +84,31 @@ def giza_stages(programs: Programs) -> Stages:
     return [classes, [Command([programs["plain2snt.out"], "src", "trg"])], cooccurrences, training]
 
 
-def read_pharaoh(folder: Path, direction: str) -> Iterator[Links]:
-    for line in lines_of(folder / direction):
-        yield {(int(i), int(j)) for i, j in re.findall(rb"(\d+)-(\d+)", line)}
+def read_pharaoh(folder: Path, direction: str, wanted: Lines) -> dict[int, Links]:
+    return {
+        line: {(int(i), int(j)) for i, j in re.findall(rb"(\d+)-(\d+)", text)}
+        for line, text in enumerate(lines_of(folder / direction))
+        if line in wanted
+    }
 
 
-def read_giza(folder: Path, direction: str) -> Iterator[Links]:
-    for line in islice(lines_of(folder / f"{direction}.A3.final"), 2, None, 3):
-        partners = re.findall(rb" \(\{((?: \d+)*) \}\)", line)[1:]  # the first is the empty word
-        links = {(i, int(j) - 1) for i, group in enumerate(partners) for j in group.split()}
-        yield links if direction == "forward" else {(j, i) for i, j in links}
+def read_giza(folder: Path, direction: str, wanted: Lines) -> dict[int, Links]:
+    found = {}
+    for line, text in enumerate(islice(lines_of(folder / f"{direction}.A3.final"), 2, None, 3)):
+        if line in wanted:
+            partners = re.findall(rb" \(\{((?: \d+)*) \}\)", text)[1:]  # after the empty word's
+            links = {(i, int(j) - 1) for i, group in enumerate(partners) for j in group.split()}
+            found[line] = links if direction == "forward" else {(j, i) for i, j in links}
+    return found
 
 
 RIVALS = {
-    "giza": Rival(
-        ("GIZA++", "mkcls", "plain2snt.out", "snt2cooc.out"),
-        giza_stages,
-        read_giza,
-        "grow-diag-final-and",
+    "GIZA++": Rival(("GIZA++", "mkcls", "plain2snt.out", "snt2cooc.out"), giza_stages, read_giza),
+    "fast_align": Rival(("fast_align", "atools"), fast_align_stages, read_pharaoh),
+    "eflomal": Rival(("eflomal-align",), eflomal_stages, read_pharaoh),
+    "eflomal-prefix": Rival(
+        ("eflomal-align",),
+        lambda programs: eflomal_stages(programs, "--source-prefix", "4", "--target-prefix", "4"),
+        read_pharaoh,
     ),
-    "fast_align": Rival(
-        ("fast_align", "atools"), fast_align_stages, read_pharaoh, "grow-diag-final-and"
-    ),
-    "eflomal": Rival(("eflomal-align",), eflomal_stages, read_pharaoh, "grow-diag-final-and"),
 }

@@ -10,7 +10,10 @@ cdef inline object to_array(const void* items, size_t size, object dtype):
     import numpy
     array = numpy.empty(size, dtype)
     cdef unsigned char[::1] copy = array.view(numpy.uint8)
-    if size:
+    if size > 1 << 14:
+        with nogil:
+            memcpy(&copy[0], items, copy.shape[0])
+    elif size:
         memcpy(&copy[0], items, copy.shape[0])
     return array
 

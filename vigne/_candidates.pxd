@@ -3,7 +3,7 @@ from libcpp.unordered_set cimport unordered_set
 from libcpp.vector cimport vector
 
 from vigne._lattice cimport Lattice
-from vigne._types cimport MAX_HINTS, Cell
+from vigne._types cimport MAX_HINTS, BySide, Cell
 
 cdef enum:
     # A cell's marks: bit n is set if hint n has the link, and this one if the dictionary has.
@@ -26,9 +26,9 @@ cdef class Candidates:
     # Of the current pair.
     cdef vector[Cell] cells             # sorted
     cdef vector[uint16_t] marks         # by cell
-    cdef vector[float] positions[2]     # by cell, for vector arithmetic
-    cdef vector[int32_t] edges[2]       # word n's cells are by_word[edges[n]:edges[n + 1]]
-    cdef vector[int32_t] by_word[2]
+    cdef BySide[vector[float]] positions  # by cell, for vector arithmetic
+    cdef BySide[vector[int32_t]] edges  # word n's cells are by_word[edges[n]:edges[n + 1]]
+    cdef BySide[vector[int32_t]] by_word
 
     cdef vector[uint16_t] mark_matrix
 

@@ -26,7 +26,7 @@ cdef class WordPairs:
 
 
 cdef class Candidates:
-    """The cells whose mean posterior is above `floor` (every cell, if that is 0), or that are
+    """The cells whose mean posterior is at least `floor`, or that are
     in `dictionary` or in one of `hints`, which are Rows of links that fit the lattice's pairs.
     """
 
@@ -47,7 +47,7 @@ cdef class Candidates:
         self.cells.clear()
         if self.lattice.select(pair):
             self.lattice.infer(NULL, 0)
-            self.lattice.find_cells(0, 0.5, self.floor if self.floor > 0 else -1, self.cells)
+            self.lattice.find_cells(0, 0.5, self.floor, self.cells)
         if self.hints or self.dictionary is not None:
             self.add_marked(pair)
         else:

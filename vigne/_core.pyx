@@ -6,6 +6,7 @@ best extensions with a gain above 0 make the next level, until there are none.
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
+from libc.float cimport FLT_MAX, FLT_MIN
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.vector cimport vector
@@ -14,7 +15,7 @@ from vigne._arrays cimport to_rows
 from vigne._gain cimport Scorer, State
 from vigne._hashing cimport scatter
 from vigne._types cimport Cell
-from vigne.simd.lanes cimport largest
+from vigne.simd.lanes cimport first_reaching, largest
 
 cdef enum:
     NONE = -1
@@ -77,7 +78,7 @@ cdef class Search:
         if beam < 1:
             raise ValueError("the beam must hold an alignment")
         self.scorer, self.level.capacity = scorer, beam
-        self.threshold = threshold if beam > 1 else 0
+        self.threshold = (threshold if beam > 1 else 0) + 1e-9  # the best survives rounding
 
     def align(self):
         """The best alignment of every pair, as Rows of sorted links."""
@@ -134,7 +135,7 @@ cdef class Search:
         self.best.items.assign(1, self.trail[0])
         while True:
             if wanted > 1:  # a link that loses never makes the best, but may make the next best
-                self.offer_extensions(&self.best, -INFINITY, -INFINITY)
+                self.offer_extensions(&self.best, -FLT_MAX, -INFINITY)
             self.choose_level()
             if self.level.items.empty():
                 return 0
@@ -158,26 +159,30 @@ cdef class Search:
             self.work += state.gains.size()
         self.level.items.clear()
         if top > -INFINITY:
-            self.offer_extensions(&self.level, 0, top - self.threshold)
+            self.offer_extensions(&self.level, FLT_MIN, top - self.threshold)
         return 0
 
     cdef int offer_extensions(
-        self, Shortlist* shortlist, float gain_to_beat, double least_score
+        self, Shortlist* shortlist, float least_gain, double least_score
     ) except -1 nogil:
         cdef size_t index, first = self.trail.size() - self.open_states.size()
         cdef const float* gains
         cdef Extension parent
         cdef int candidate, size = self.scorer.candidates.cells.size()
-        cdef double score
+        cdef float least
         for index in range(self.open_states.size()):
             parent = self.trail[first + index]
             gains = self.states[self.open_states[index]].gains.data()
-            for candidate in range(size):
-                score = parent.score + gains[candidate]
-                if score >= least_score and gains[candidate] > gain_to_beat:
-                    offer(shortlist, Extension(
-                        score, parent.key ^ scatter(candidate + 1), first + index, candidate
-                    ))
+            least = max(<float>(least_score - parent.score), least_gain)
+            candidate = first_reaching(gains, 0, size, least)
+            while candidate < size:
+                offer(shortlist, Extension(
+                    parent.score + gains[candidate],
+                    parent.key ^ scatter(candidate + 1),
+                    first + index,
+                    candidate,
+                ))
+                candidate = first_reaching(gains, candidate + 1, size, least)
         return 0
 
     cdef int open_level(self) except -1 nogil:

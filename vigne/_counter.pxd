@@ -26,7 +26,7 @@ cdef cppclass Shard:
 
 
 cdef class Counter:
-    cdef Shard shards[SHARDS]
+    cdef vector[Shard] shards
 
     cdef int add(self, const Tally* tallies, size_t size) except -1 nogil
 

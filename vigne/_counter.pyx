@@ -57,6 +57,9 @@ cdef int make_room(Shard* shard, size_t more) except -1 nogil:
 cdef class Counter:
     """A map from 64-bit keys other than 0 to integer counts, with a lock per shard."""
 
+    def __cinit__(self):
+        vector[Shard](<size_t>SHARDS).swap(self.shards)
+
     cdef int add(self, const Tally* tallies, size_t size) except -1 nogil:
         """`size` is at most BATCH."""
         cdef Tally grouped[BATCH]

@@ -15,7 +15,7 @@ from libcpp.vector cimport vector
 from vigne._counter cimport Inlet
 from vigne._lattice cimport JUMP_COLUMNS, Lattice, Share, Side, posterior
 from vigne._types cimport (
-    DIAGONAL_BUCKETS, FERTILITIES, JUMP_CLASSES, ONE, SOURCE, TARGET, Cell, Word, pair_key
+    DIAGONAL_BUCKETS, FERTILITIES, JUMP_CLASSES, ONE, SOURCE, TARGET, BySide, Cell, Word, pair_key
 )
 
 cdef float LINKED = 0.25  # the count from which a cell is a link in the fertility tables
@@ -47,8 +47,8 @@ cdef class Expectation:
     cdef Lattice lattice
     cdef vector[Cell] cells
     cdef vector[Share] shares
-    cdef vector[float] linked[2]
-    cdef vector[int32_t] fertility[2]
+    cdef BySide[vector[float]] linked
+    cdef BySide[vector[int32_t]] fertility
     cdef vector[PyObject*] inlets
     cdef readonly Shares remembered
     cdef readonly object jumps
@@ -69,7 +69,7 @@ cdef class Expectation:
         cdef float[:, :, ::1] jumps = self.jumps
         cdef float[:, ::1] diagonal = self.diagonal
         lattice.is_hmm, lattice.discount = step.model == "hmm", step.discount
-        lattice.diagonal_counts = &diagonal[0, 0] if step.model == "model2" else NULL
+        lattice.diagonal_counts = &diagonal[0, 0] if step.model != "hmm" else NULL
         for side in range(2):
             lattice.jump_counts[side] = &jumps[side, 0, 0] if details else NULL
         try:

@@ -4,7 +4,7 @@ from libcpp.vector cimport vector
 
 from vigne._candidates cimport Candidates
 from vigne._lattice cimport Lattice
-from vigne._types cimport MAX_HINTS
+from vigne._types cimport MAX_HINTS, BySide
 
 
 # docs/features.md defines each. A feature that stands in two structs is the sum of two parts.
@@ -84,7 +84,9 @@ cdef class Scorer:
     cdef Lattice lattice
     cdef Candidates candidates
     cdef Features weights
-    cdef vector[Facts] facts[2]
+    cdef object fertility_tables
+    cdef const float* fertilities[2]
+    cdef BySide[vector[Facts]] facts
     cdef float log_length_ratio
     cdef State empty    # for the Python methods
 

@@ -189,7 +189,7 @@ cdef int gather_facts(Scorer self) except -1 nogil:
             facts, word = &self.facts[side][position], &sentence.words[position]
             linked = table.totals[side][word.stems[view]]
             unlinked = table.unlinked[side][word.stems[view]] + table.smoothing
-            facts.fertilities = sentence.fertilities + FERTILITIES * word.stems[0]
+            facts.fertilities = self.fertilities[side] + FERTILITIES * word.stems[0]
             facts.log_unlinked = quick_log(unlinked / table.totals[1 - side][EMPTY_STEM])
             facts.log_total = quick_log(linked)
             facts.log_frequency = quick_log(1 + (linked + unlinked) / (COMMON * table.grand_total))
@@ -214,7 +214,12 @@ cdef class Scorer:
     indices into the candidates that it returned.
     """
 
-    def __cinit__(self, Candidates candidates not None, weights):
+    def __cinit__(self, Candidates candidates not None, log_fertilities, weights):
+        cdef const float[:, ::1] table
+        cdef int side
+        for side, table in enumerate(log_fertilities):
+            self.fertilities[side] = &table[0, 0]
+        self.fertility_tables = log_fertilities
         cdef float[::1] fields = np.asarray(weights, np.float32)[_FEATURE_OF_FIELD]
         memcpy(&self.weights, &fields[0], sizeof(Features))
         self.candidates, self.lattice = candidates, candidates.lattice

@@ -24,7 +24,6 @@ cdef struct Side:
     const int32_t* ids
     const Word* vocabulary
     const float* jumps          # a row of JUMP_COLUMNS per jump class
-    const float* fertilities    # a row of log n(0..FERTILITIES - 1 | stem) per stem
 
     int length
     Word* words                 # by position

@@ -10,6 +10,7 @@ from vigne._table cimport TranslationTable
 from vigne._types cimport (
     DIAGONAL_BUCKETS, FERTILITIES, JUMP_BACK, JUMP_CLASSES, NEAR_JUMPS, SOURCE, TARGET, Cell, Word
 )
+from vigne.simd.lanes cimport prefetch
 
 SHAPES = {
     "jump_back": JUMP_BACK,
@@ -30,7 +31,6 @@ cdef class Lattice:
     def __init__(self, parameters, words, sentences):
         cdef const float[::1] diagonal = parameters.diagonal
         cdef const float[:, :, ::1] jumps = parameters.jumps
-        cdef const float[:, ::1] fertilities
         cdef const int64_t[::1] offsets
         cdef const int32_t[::1] ids
         cdef const Word[::1] vocabulary
@@ -46,12 +46,11 @@ cdef class Lattice:
         self.is_hmm = True
         for side in range(2):
             offsets, ids = sentences[side]
-            vocabulary, fertilities = words[side], parameters.fertilities[side]
+            vocabulary = words[side]
             self.sides[side].offsets = &offsets[0]
             self.sides[side].ids = &ids[0] if ids.shape[0] else NULL
             self.sides[side].vocabulary = &vocabulary[0] if vocabulary.shape[0] else NULL
             self.sides[side].jumps = &jumps[side, 0, 0]
-            self.sides[side].fertilities = &fertilities[0, 0]
 
     def posteriors(self, Py_ssize_t pair, bint hmm=True):
         """Two source-by-target matrices: that the source word comes from the target word, and
@@ -75,6 +74,7 @@ cdef class Lattice:
         """Make `pair` the current one. Returns whether both its sides have words."""
         cdef Side* side
         cdef int index, position
+        cdef int64_t token
         for index in range(2):
             side = &self.sides[index]
             side.length = side.offsets[pair + 1] - side.offsets[pair]
@@ -96,6 +96,9 @@ cdef class Lattice:
             memset(&side.words[side.length + 1], 0, sizeof(Word))
             for position in range(side.length):
                 side.words[position + 1] = side.vocabulary[side.ids[side.offsets[pair] + position]]
+            if pair + 1 < self.size:
+                for token in range(side.offsets[pair + 1], side.offsets[pair + 2]):
+                    prefetch(&side.vocabulary[side.ids[token]])
         return self.sides[SOURCE].length > 0 and self.sides[TARGET].length > 0
 
     cdef int infer(self, const Share* own, Py_ssize_t own_size) except -1 nogil:
@@ -106,5 +109,5 @@ cdef class Lattice:
         self, float by_product, float by_sum, float floor, vector[Cell]& cells
     ) except -1 nogil:
         """Append, in order, the cells whose posteriors p and q have
-        by_product * p * q + by_sum * (p + q) > floor."""
+        by_product * p * q + by_sum * (p + q) >= floor."""
         raise NotImplementedError

@@ -2,6 +2,7 @@
 
 from libc.stdint cimport uint8_t, uint64_t
 from libcpp.string cimport string
+from libcpp.unordered_map cimport unordered_map
 
 from vigne._hashing cimport TEXT_HASH_SEED, extend_hash, scatter
 from vigne._types cimport Word
@@ -44,6 +45,28 @@ def hash_words(bytes words, Word[::1] described):
                 text += 1
             text += 1
             described[index].identity = hashed
+
+
+def transliterate(bytes words, latin):
+    """Replace each character beyond ASCII with latin(character); both are UTF-8."""
+    cdef const uint8_t* text = words
+    cdef const uint8_t* end = text + len(words)
+    cdef unordered_map[uint64_t, string] known
+    cdef string letters
+    cdef uint64_t code
+    cdef int size
+    while text < end:
+        code, size = text[0], 1
+        while text[size] & 0xC0 == 0x80:  # Python ends `words` with a 0
+            code, size = code << 8 | text[size], size + 1
+        if code < 0x80:
+            letters.push_back(text[0])
+        else:
+            if not known.count(code):
+                known[code] = latin(text[:size])
+            letters.append(known[code])
+        text += size
+    return letters
 
 
 def spell_words(bytes words, Word[::1] described):

@@ -1,15 +1,15 @@
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from vigne._types cimport SOURCE, TARGET
+from vigne._types cimport SOURCE, TARGET, BySide
 from vigne.simd.lanes cimport bits_of_float, float_of_bits
 
 cdef enum:
     # Stems with a lower id are frequent. Most cells join two of them, in a plain matrix.
-    FREQUENT = 1024
+    FREQUENT = 2048
     # A row of that matrix ends in zeros, for rare partners. The length is no power of two,
     # or the rows' busy starts would all compete for one set of the cache.
-    DENSE_STRIDE = FREQUENT + 16
+    DENSE_STRIDE = FREQUENT + 32
 
 
 cdef struct Entry:
@@ -34,13 +34,17 @@ cdef inline uint32_t second_hash(int32_t partner) noexcept nogil:
 
 # c(f, e), stored with f if f is rare, else with e if e is rare, else in `dense`.
 cdef struct Table:
-    const float* dense
+    const uint16_t* dense       # the high halves of floats: memory is what look-ups wait for
     const Row* rows[2]
     const Entry* entries
     const float* totals[2]      # the smoothed denominators c(f) and c(e)
     const float* unlinked[2]    # c(f, 0) and c(0, e) again, for a quick look
     float grand_total           # the sum of all counts, and 1
     float smoothing
+
+
+cdef inline float widened(uint16_t half) noexcept nogil:
+    return float_of_bits(<uint32_t>half << 16)
 
 
 cdef inline uint32_t count_if_held(const Entry* slot, int32_t partner) noexcept nogil:
@@ -63,16 +67,16 @@ cdef inline float pair_count(const Table* table, int32_t source, int32_t target)
     if target >= FREQUENT:
         row = table.rows[TARGET][target]
         return rare_count(table.entries + row.start, row.mask, source)
-    return table.dense[source * DENSE_STRIDE + target]
+    return widened(table.dense[source * DENSE_STRIDE + target])
 
 
 cdef class TranslationTable:
     cdef Table table
-    cdef float[::1] dense
-    cdef vector[Row] rows[2]
+    cdef uint16_t[::1] dense
+    cdef BySide[vector[Row]] rows
     cdef vector[Entry] entries
-    cdef vector[float] totals[2]
-    cdef vector[float] unlinked[2]
+    cdef BySide[vector[float]] totals
+    cdef BySide[vector[float]] unlinked
 
     cdef int index(self, const uint64_t[::1] keys, const int64_t[::1] counts) except -1 nogil
     cdef int add_up(self, const uint64_t[::1] keys, const int64_t[::1] counts) except -1 nogil

@@ -72,7 +72,7 @@ cdef class TranslationTable:
         cdef int side
         for side in range(2):
             self.rows[side].resize(sizes[side])
-        self.dense = np.zeros(FREQUENT * DENSE_STRIDE, np.float32)
+        self.dense = np.zeros(FREQUENT * DENSE_STRIDE, np.uint16)
         self.table.smoothing = smoothing
         with nogil:
             self.index(keys, counts)
@@ -107,7 +107,7 @@ cdef class TranslationTable:
             source, target = keys[index] >> 32, <uint32_t>keys[index]
             count = shrunk(counts[index])
             if max(source, target) < FREQUENT:
-                self.dense[source * DENSE_STRIDE + target] = count
+                self.dense[source * DENSE_STRIDE + target] = (bits_of_float(count) + 0x8000) >> 16
                 continue
             row = source if source >= FREQUENT else sources + target
             grouped[edges[row + 1]] = Entry(target if source >= FREQUENT else source, count)

@@ -25,7 +25,6 @@ cdef class Vocabulary:
 
     cdef vector[Slot] slots
     cdef string spellings
-    cdef vector[int64_t] occurrences
     cdef int32_t size
 
     def __cinit__(self):
@@ -38,10 +37,6 @@ cdef class Vocabulary:
         """Every word in the order of its id, each followed by a line feed."""
         return self.spellings
 
-    def frequencies(self):
-        """How often each word occurs."""
-        return to_array(self.occurrences.data(), self.occurrences.size(), "i8")
-
     def add(self, bytes text):
         """The ids of the tokens of `text`, a row per line. Every line ends in a line feed."""
         cdef const uint8_t* cursor = text
@@ -50,7 +45,6 @@ cdef class Vocabulary:
         cdef uint64_t hashed
         cdef vector[int64_t] offsets = [0]
         cdef vector[int32_t] ids
-        cdef int32_t word
         if text and not text.endswith(b"\n"):
             raise ValueError("the last line is unfinished")
         with nogil:
@@ -65,18 +59,19 @@ cdef class Vocabulary:
                 if cursor[0] == c"\n":
                     offsets.push_back(ids.size())
                 cursor += 1
-            self.occurrences.resize(self.size)
-            for word in ids:
-                self.occurrences[word] += 1
         return to_rows(offsets, ids)
 
     def find(self, bytes words):
-        """The id of each word of a word list, or -1. Changes nothing, so threads may share it."""
+        """The id of each word of a word list, or -1, and the list of those with -1.
+
+        It changes nothing, so threads may do this at once.
+        """
         cdef const uint8_t* cursor = words
         cdef const uint8_t* end = cursor + len(words)
         cdef const uint8_t* word
         cdef uint64_t hashed
         cdef vector[int32_t] ids
+        cdef string unknown
         with nogil:
             while cursor < end:
                 word, hashed = cursor, TEXT_HASH_SEED
@@ -84,17 +79,29 @@ cdef class Vocabulary:
                     hashed = extend_hash(hashed, cursor[0])
                     cursor += 1
                 ids.push_back(self.slot_of(word, cursor - word, scatter(hashed) >> 32).word)
+                if ids.back() < 0:
+                    unknown.append(<const char*>word, cursor - word).push_back(c"\n")
                 cursor += 1
-        return to_array(ids.data(), ids.size(), "i4")
+        return to_array(ids.data(), ids.size(), "i4"), unknown
 
-    def merge(self, bytes words, const int64_t[::1] frequencies):
-        """Take in another vocabulary's words and frequencies. Returns their ids here."""
-        ids = self.add(words).values
-        cdef const int32_t[::1] id_view = ids
+    def reordered(self, const int64_t[::1] ids):
+        """The word list of `ids`."""
+        cdef vector[Slot] by_id = vector[Slot](self.size)
+        cdef Slot slot
+        cdef string words
         cdef Py_ssize_t index
-        for index in range(id_view.shape[0]):
-            self.occurrences[id_view[index]] += frequencies[index] - 1
-        return ids
+        for slot in self.slots:
+            if slot.word >= 0:
+                by_id[slot.word] = slot
+        for index in range(ids.shape[0]):
+            slot = by_id.at(ids[index])
+            words.append(self.spellings.data() + slot.start, slot.length + 1)
+        return words
+
+    def copy(self):
+        cdef Vocabulary copy = Vocabulary()
+        copy.slots, copy.spellings, copy.size = self.slots, self.spellings, self.size
+        return copy
 
     cdef inline Slot* slot_of(
         self, const uint8_t* token, size_t length, uint32_t check
@@ -138,6 +145,16 @@ cdef class Vocabulary:
                     index = (index + 1) & mask
                 self.slots[index] = slot
         return 0
+
+
+def count_ids(const int32_t[::1] ids, Py_ssize_t size):
+    """numpy.bincount, without the GIL. Every id is below `size`."""
+    cdef vector[int64_t] counts = vector[int64_t](size)
+    cdef Py_ssize_t index
+    with nogil:
+        for index in range(ids.shape[0]):
+            counts[ids[index]] += 1
+    return to_array(counts.data(), counts.size(), "i8")
 
 
 cdef inline const char* find_bars(const char* start, const char* end) noexcept nogil:

@@ -22,6 +22,16 @@ cdef enum:
     FERTILITIES = 10        # the last one means "this many or more"
 
 
+# For a class's attributes. In a C array, Cython would neither construct nor destroy C++ objects.
+cdef extern from * nogil:
+    """
+    #include <array>
+    template <typename Item> using BySide = std::array<Item, 2>;
+    """
+    cppclass BySide[Item]:
+        Item& operator[](size_t)
+
+
 # A word as the kernels see it; vigne.words.WORD is the same layout as a NumPy type.
 cdef struct Word:
     int32_t stems[MAX_VIEWS]

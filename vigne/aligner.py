@@ -76,7 +76,7 @@ class Aligner:
 
     def save(self, path: StrPath) -> None:
         """Write the statistics, the weights and the dictionary as one file, atomically."""
-        with open_output(path) as write:
+        with open_output(path, durable=True) as write:
             write_model(write, self._model)
 
     @property

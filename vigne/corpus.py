@@ -12,20 +12,20 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne._text import Vocabulary
 from vigne.errors import StrPath, VigneError, at_line, explained
 from vigne.formats import text
 from vigne.formats.links import check_range, read_link_blocks
+from vigne.numbering import Numbering
 from vigne.progress import Advance, reporter
 from vigne.rows import RowFile, Rows
-from vigne.words import fold
+from vigne.words import WordList
 from vigne.workers import Threads
 
 MAX_TOKENS = 4096  # per side; a pair's matrices grow with the product of its lengths
 
 # Chunks depend on the text alone, never on the number of workers, so results do not either.
-FEWEST_CHUNKS = 256
-CHUNK_CELLS = (1 << 15, 1 << 19)
+FEWEST_CHUNKS = 512
+CHUNK_CELLS = (1 << 16, 1 << 21)
 LINES_AT_ONCE = 1 << 18
 
 
@@ -76,7 +76,8 @@ class Corpus:
         threads: int | None = None,
         progress: bool = False,
     ) -> None:
-        self._names, blocks = _open(source, target, Threads(threads))
+        pool = Threads(threads)
+        self._names, blocks = _open(source, target, pool)
         self._temp_dir = temp_dir
         with self._writing():
             self._folder = Path(tempfile.mkdtemp(prefix="vigne-", dir=temp_dir)).absolute()
@@ -85,7 +86,7 @@ class Corpus:
             with self._writing(), reporter(progress)("reading", None) as advance:
                 sides = [RowFile(self._folder / side) for side in ("source", "target")]
                 self._store = Store(sides, [])
-                skipped = self._add_text(blocks, skip_long, advance)
+                skipped = self._add_text(blocks, skip_long, pool, advance)
                 for path in hints:
                     self._add_hint(path, skipped)
         except BaseException:
@@ -113,11 +114,14 @@ class Corpus:
             "make room there or name another with --temp-dir",
         )
 
-    def _add_text(self, blocks: Iterable[text.Block], skip_long: bool, advance: Advance) -> set[int]:
-        vocabularies = [Vocabulary(), Vocabulary()]
+    def _add_text(
+        self, blocks: Iterable[text.Block], skip_long: bool, pool: Threads, advance: Advance
+    ) -> set[int]:
+        numberings = [Numbering(), Numbering()]
         skipped: set[int] = set()
-        for side, sentences, words, frequencies in blocks:
-            file = self._store.sides[side]
+        for draft in pool.map(lambda block: numberings[block.side].draft(block), blocks):
+            side = draft.block.side
+            file, sentences = self._store.sides[side], numberings[side].finish(draft)
             too_long = sentences.lengths > MAX_TOKENS
             if too_long.any():
                 rows = np.flatnonzero(too_long)
@@ -130,13 +134,11 @@ class Corpus:
                     )
                 skipped.update((file.size + rows).tolist())
                 sentences = sentences.emptied(too_long)
-            ids = vocabularies[side].merge(words, frequencies)
-            file.append(Rows(sentences.offsets, ids.take(sentences.values, mode="clip")))
+            file.append(sentences)
             advance(sentences.size)
         check_same_length(self._names, [file.size for file in self._store.sides])
-        self._spellings = [vocabulary.words() for vocabulary in vocabularies]
-        self._words = list(map(fold, self._spellings))
-        self._frequencies = [vocabulary.frequencies() for vocabulary in vocabularies]
+        self._words = [WordList(numbering.words()) for numbering in numberings]
+        self._frequencies = [numbering.frequencies() for numbering in numberings]
         return skipped
 
     def _add_hint(self, path: StrPath, skipped: set[int]) -> None:

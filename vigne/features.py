@@ -38,7 +38,7 @@ class Weights:
     """A weight by feature name; a feature that is left out is neither used nor tuned.
 
     The search keeps `beam` alignments at a time, none more than `threshold` below the best,
-    and considers the links whose mean posterior is above `floor`. `str` gives the file format.
+    and considers the links whose mean posterior is at least `floor`. `str` gives the file format.
     """
 
     features: Mapping[str, float]

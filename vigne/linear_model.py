@@ -11,7 +11,7 @@ from vigne.features import Weights, as_vector, in_use
 from vigne.formats.dictionary import Dictionary
 from vigne.models.statistics import Statistics
 from vigne.simd import lattice_type
-from vigne.words import Words, describe
+from vigne.words import WordList, Words
 
 
 @dataclass(frozen=True)
@@ -22,14 +22,15 @@ class LinearModel:
     weights: Weights
     dictionary: Dictionary | None = None
 
-    def describe(self, folded: Sequence[bytes]) -> list[Words]:
-        """A folded word list for each side, as the kernels take it."""
-        return list(map(describe, folded, self.statistics.stems))
+    def describe(self, words: Sequence[WordList]) -> list[Words]:
+        """Each side's words as the kernels take them."""
+        return list(map(WordList.describe, words, self.statistics.stems))
 
     def search(self, words: Sequence[Words], batch: Batch, variant: str) -> Search:
         """The kernels for a batch whose sentences are indices into `words`."""
         lattice = lattice_type(variant)(self.statistics.parameters, words, batch.sentences)
         pairs = self.dictionary.pairs if self.dictionary else None
         candidates = Candidates(lattice, self.weights.floor, pairs, batch.hints)
-        scorer = Scorer(candidates, as_vector(in_use(self.weights, len(batch.hints))))
+        weights = as_vector(in_use(self.weights, len(batch.hints)))
+        scorer = Scorer(candidates, self.statistics.log_fertilities, weights)
         return Search(scorer, self.weights.beam, self.weights.threshold)

@@ -90,7 +90,7 @@ class RowFile:
 
 
 def _fill(buffer: memoryview, path: Path, position: int) -> None:
-    with path.open("rb") as file:
+    with path.open("rb", buffering=0) as file:
         file.seek(position)
         if file.readinto(buffer) != buffer.nbytes:
             raise OSError(f"{path} was cut short")

@@ -7,14 +7,15 @@ through one call of `casefold` or `normalize`.
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache
 
 import numpy as np
 from anyascii import anyascii
 from numpy.typing import NDArray
 
-from vigne._spelling import cut_words, hash_words, spell_words
+from vigne._spelling import cut_words, hash_words, spell_words, transliterate
 from vigne._text import Vocabulary
+from vigne.caching import once
 
 MAX_VIEWS = 4
 UNKNOWN_STEM = 1
@@ -43,16 +44,17 @@ class Stems:
     def __reduce__(self) -> tuple[object, ...]:
         return Stems, (self.letters, self.words)
 
-    @cached_property
+    @once
     def size(self) -> int:
         """The number of ids, with those of the empty and the unknown word."""
         return FIRST_STEM + self.words.count(b"\n")
 
     def ids(self, folded: bytes) -> NDArray[np.int32]:
         """The id of the stem of each word of a folded word list."""
-        return FIRST_STEM + self._index.find(cut_words(folded, self.letters))  # -1 is unknown
+        found, _ = self._index.find(cut_words(folded, self.letters))
+        return FIRST_STEM + found  # which makes -1 UNKNOWN_STEM
 
-    @cached_property
+    @once
     def _index(self) -> Vocabulary:
         index = Vocabulary()
         index.add(self.words)
@@ -61,7 +63,10 @@ class Stems:
 
 def fold(words: bytes) -> bytes:
     """Remove differences of case, and of how accents are encoded."""
-    return unicodedata.normalize("NFC", words.decode().casefold()).encode()
+    if words.isascii():
+        return words.lower()
+    composed = unicodedata.normalize("NFC", words.decode())
+    return unicodedata.normalize("NFC", composed.casefold()).encode()
 
 
 def rank_stems(folded: bytes, frequencies: NDArray[np.int64], letters: int) -> Stems:
@@ -69,33 +74,28 @@ def rank_stems(folded: bytes, frequencies: NDArray[np.int64], letters: int) -> S
     vocabulary = Vocabulary()
     stem_of_word = vocabulary.add(cut_words(folded, letters)).values
     order = np.argsort(-np.bincount(stem_of_word, frequencies), kind="stable")
-    stems = vocabulary.words().split(b"\n")
-    return Stems(letters, b"\n".join([*map(stems.__getitem__, order.tolist()), b""]))
+    return Stems(letters, vocabulary.reordered(order))
 
 
-def describe(folded: bytes, views: Sequence[Stems] = ()) -> Words:
-    """A WORD for each word of a folded word list."""
-    words = np.zeros(folded.count(b"\n"), WORD)
-    hash_words(folded, words)
-    spell_words(_in_latin_letters(folded), words)
-    for view, stems in enumerate(views):
-        words["stems"][:, view] = stems.ids(folded)
-    return words
+class WordList:
+    """Some words of one language, with all that does not depend on a model."""
+
+    def __init__(self, spellings: bytes) -> None:
+        self.spellings = spellings
+        self.folded = fold(spellings)
+        self._described = np.zeros(self.folded.count(b"\n"), WORD)
+        hash_words(self.folded, self._described)
+        spell_words(transliterate(self.folded, _in_latin_letters), self._described)
+
+    def describe(self, views: Sequence[Stems] = ()) -> Words:
+        """A WORD for each word, with its stems in `views`."""
+        words = self._described.view(np.uint8).copy().view(WORD)
+        for view, stems in enumerate(views):
+            words["stems"][:, view] = stems.ids(self.folded)
+        return words
 
 
-class _Transliteration(dict[int, str]):
-    def __missing__(self, code: int) -> str:
-        latin = chr(code) if code < 128 else "".join(anyascii(chr(code)).lower().split())
-        self[code] = latin
-        return latin
-
-
-_LATIN = _Transliteration()
-
-
-def _in_latin_letters(words: bytes) -> bytes:
+@cache
+def _in_latin_letters(character: bytes) -> bytes:
     """Drop accents and transliterate, so that names look alike across scripts."""
-    return b"\n".join(
-        word if word.isascii() else word.decode().translate(_LATIN).encode()
-        for word in words.split(b"\n")
-    )
+    return "".join(anyascii(character.decode()).lower().split()).encode()

@@ -11,7 +11,7 @@ cdef inline int32_t read_number(const char** cursor) noexcept nogil:
     """The number at the cursor, or -1 if there is none or it is absurdly large."""
     cdef int32_t number = -1
     while c"0" <= cursor[0][0] <= c"9":
-        if number >= 100_000_000:
+        if number >= 100_000:
             return -1
         number = 10 * max(number, 0) + (cursor[0][0] - c"0")
         cursor[0] += 1

@@ -2,12 +2,12 @@
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
 
 from vigne._candidates import WordPairs
+from vigne.caching import once
 from vigne.errors import StrPath, VigneError, at_line
 from vigne.formats.lines import read_lines
-from vigne.words import describe, fold
+from vigne.words import WordList, fold
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,9 @@ class Dictionary:
     def __reduce__(self) -> tuple[object, ...]:
         return Dictionary, (self.sources, self.targets)
 
-    @cached_property
+    @once
     def pairs(self) -> WordPairs:
-        return WordPairs(describe(self.sources), describe(self.targets))
+        return WordPairs(WordList(self.sources).describe(), WordList(self.targets).describe())
 
 
 def read_dictionary(path: StrPath) -> Dictionary:

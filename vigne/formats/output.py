@@ -30,10 +30,11 @@ def print_output(text: str) -> None:
 
 
 @contextmanager
-def open_output(path: StrPath) -> Iterator[Write]:
+def open_output(path: StrPath, *, durable: bool = False) -> Iterator[Write]:
     """Write to a hidden file that replaces `path` if the block succeeds, and goes if it fails.
 
     Standard output ("-"), pipes and devices cannot be replaced, so they are written directly.
+    `durable` waits for the disk, so that even a power cut leaves the old file or the new one.
     """
 
     def failing() -> AbstractContextManager[None]:
@@ -59,7 +60,7 @@ def open_output(path: StrPath) -> Iterator[Write]:
             file = draft.open("wb")
         try:
             yield write
-            if not direct:
+            if durable and not direct:
                 with failing():
                     os.fsync(file.fileno())
         finally:

@@ -18,7 +18,7 @@ class _LinkedWords:
     """For people: `the:la  house:maison`."""
 
     def __init__(self, corpus: Corpus) -> None:
-        self._spellings = [words.split(b"\n") for words in corpus._spellings]
+        self._spellings = [words.spellings.split(b"\n") for words in corpus._words]
 
     def __call__(self, batch: Batch, links: Rows) -> bytes:
         sources, targets = self._spellings

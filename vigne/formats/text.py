@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne._text import Vocabulary, split_sides
+from vigne._text import Vocabulary, count_ids, split_sides
 from vigne.errors import StrPath, VigneError, at_line
 from vigne.formats.lines import decode, read_blocks
 from vigne.rows import Rows
@@ -81,7 +81,8 @@ def _as_lines(index: int, pair: Pair) -> list[bytes]:
 def _tokenise(side: int, text: bytes) -> tuple[bytes, Block]:
     vocabulary = Vocabulary()
     sentences = vocabulary.add(text)
-    return text, Block(side, sentences, vocabulary.words(), vocabulary.frequencies())
+    frequencies = count_ids(sentences.values, len(vocabulary))
+    return text, Block(side, sentences, vocabulary.words(), frequencies)
 
 
 def _tokenise_joint(text: bytes) -> tuple[bytes, list[Block], bool]:

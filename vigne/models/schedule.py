@@ -5,6 +5,8 @@ of stepwise EM, which improves the model after every batch, from a start made on
 Samples and batches take every n-th chunk, because real corpora are ordered by topic.
 """
 
+import math
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 WHOLE_WORD = 99  # letters
@@ -12,16 +14,17 @@ WHOLE_WORD = 99  # letters
 # In cells; a typical pair has 600.
 SMALL_CORPUS = 15_000_000
 LARGE_CORPUS = 150_000_000
-SAMPLE = 2_000_000
+SAMPLE = (3_000_000, 8_000_000)  # the least and the most; between them, a 14th of the corpus
 
 BATCHES = 8
+PLACES = 32  # that a sample comes from, at least
 
 
 class Step(NamedTuple):
     """An E-step on some chunks, and the M-step after it."""
 
     model: Literal["model1", "model2", "hmm"]
-    chunks: range
+    chunks: Sequence[range]  # of lines
     least_count: float  # smaller counts of a cell are dropped, which keeps the tables sparse
     softness: float = 0.3  # 0 counts the product of the two posteriors, 1 its square root
     keep: float = 0  # the weight of the counts so far
@@ -35,14 +38,14 @@ class Schedule(NamedTuple):
     steps: list[Step]
 
 
-def plan(cells: int, chunks: int) -> Schedule:
+def plan(cells: int, chunks: Sequence[range]) -> Schedule:
     if cells <= SMALL_CORPUS:
-        return Schedule((3, 4, WHOLE_WORD), _passes(range(chunks)))
+        return Schedule((3, 4, WHOLE_WORD), _passes(chunks))
     views = (4, WHOLE_WORD) if cells <= LARGE_CORPUS else (5,)
     return Schedule(views, _stepwise(cells, chunks))
 
 
-def _passes(chunks: range) -> list[Step]:
+def _passes(chunks: Sequence[range]) -> list[Step]:
     step = Step("hmm", chunks, least_count=0.005, details=True, discount=0.9, remember=True)
     return [
         Step("model1", chunks, step.least_count, softness=1),
@@ -53,21 +56,31 @@ def _passes(chunks: range) -> list[Step]:
     ]
 
 
-def _stepwise(cells: int, chunks: int) -> list[Step]:
-    stride = min(cells // SAMPLE, 100, chunks)
-    samples = [range(part * stride // 4, chunks, stride) for part in range(4)]
-    step = Step("hmm", samples[2], least_count=0.015, keep=0.3, details=True)
+def _stepwise(cells: int, chunks: Sequence[range]) -> list[Step]:
+    size = max(SAMPLE[0], min(cells // 14, SAMPLE[1]))
+    samples = [_sample(chunks, cells // size, turn / 5) for turn in range(5)]
+    step = Step("hmm", samples[3], least_count=0.01, softness=0.4, keep=0.3, details=True)
     warm_up = [
-        Step("model1", samples[0], step.least_count, softness=1),
-        Step("model2", samples[1], step.least_count),
+        Step("model1", samples[0], least_count=0.005, softness=1),
+        Step("model2", samples[1], step.least_count, step.softness),
+        Step("model2", samples[2], step.least_count, step.softness),
         step,
-        step._replace(chunks=samples[3]),
+        step._replace(chunks=samples[4]),
     ]
     return warm_up + [
         step._replace(
-            chunks=range(batch, chunks, BATCHES),
+            chunks=chunks[batch::BATCHES],
             keep=0.9 if batch else 0.5,
             details=batch in (1, BATCHES - 2),
         )
         for batch in range(BATCHES)
+    ]
+
+
+def _sample(chunks: Sequence[range], one_in: int, phase: float) -> list[range]:
+    """A part of every n-th chunk. `phase`, from 0 to 1, says which."""
+    stride = max(1, min(one_in, len(chunks) // PLACES))
+    return [
+        lines[: math.ceil(len(lines) * stride / one_in)]
+        for lines in chunks[int(phase * stride) :: stride]
     ]

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from vigne._lattice import SHAPES
 from vigne._counter import COUNT_UNIT
 from vigne._table import TranslationTable
+from vigne.caching import once
 from vigne.words import Stems
 
 NEAR_JUMPS = SHAPES["near_jumps"]
@@ -64,7 +64,6 @@ class Parameters(NamedTuple):
     """The model as the kernels read it."""
 
     tables: list[TranslationTable]
-    fertilities: list[NDArray[np.float32]]  # logarithms
     jumps: NDArray[np.float32]
     diagonal: NDArray[np.float32]
     empty_probability: float
@@ -80,18 +79,22 @@ class Statistics:
     def __reduce__(self) -> tuple[object, ...]:
         return Statistics, (self.stems, self.counts)
 
-    @cached_property
+    @once
     def parameters(self) -> Parameters:
         return Parameters(
             [self._table(view) for view in range(len(self.counts.translations))],
-            [
-                _fertilities(sparse, stems[0].size)
-                for sparse, stems in zip(self.counts.fertilities, self.stems, strict=True)
-            ],
             _jumps(self.counts.jumps / COUNT_UNIT),
             _diagonal(self.counts.diagonal / COUNT_UNIT),
             EMPTY_PROBABILITY,
         )
+
+    @once
+    def log_fertilities(self) -> list[NDArray[np.float32]]:
+        """By side, stem in the first view, and number of links. Only the features use them."""
+        return [
+            _fertilities(sparse, stems[0].size)
+            for sparse, stems in zip(self.counts.fertilities, self.stems, strict=True)
+        ]
 
     def _table(self, view: int) -> TranslationTable:
         sizes = [stems[view].size for stems in self.stems]

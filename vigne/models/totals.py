@@ -39,7 +39,7 @@ class Totals:
     def carry(self, old: Counts, step: Step) -> None:
         """Take over the share of `old` that `step` keeps, and all that it does not count."""
         details = step.keep if step.details else 1
-        self._add(old, step.keep, details, step.keep if step.model == "model2" else 1)
+        self._add(old, step.keep, details, 1 if step.model == "hmm" else step.keep)
 
     def add_dense(self, jumps: NDArray[np.float32], diagonal: NDArray[np.float32]) -> None:
         with self._lock:

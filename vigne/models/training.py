@@ -10,7 +10,7 @@ from vigne.models.statistics import Counts, Statistics
 from vigne.models.totals import Totals
 from vigne.progress import Progress
 from vigne.simd import lattice_type
-from vigne.words import Words, describe, rank_stems
+from vigne.words import WordList, Words, rank_stems
 from vigne.workers import Workers
 
 
@@ -35,18 +35,17 @@ class _Counting:
 
 
 def train(corpus: Corpus, workers: Workers, progress: Progress) -> Statistics:
-    views, steps = plan(corpus._cells, len(corpus._chunks))
+    views, steps = plan(corpus._cells, corpus._chunks)
     stems = [
-        [rank_stems(folded, frequencies, letters) for letters in views]
-        for folded, frequencies in zip(corpus._words, corpus._frequencies, strict=True)
+        [rank_stems(some.folded, frequencies, letters) for letters in views]
+        for some, frequencies in zip(corpus._words, corpus._frequencies, strict=True)
     ]
-    words = list(map(describe, corpus._words, stems))
+    words = list(map(WordList.describe, corpus._words, stems))
     statistics = Statistics(stems, Counts.empty(len(views)))
     shares: dict[range, Shares] = {}
     with progress("training", sum(len(step.chunks) for step in steps)) as advance:
         for step in steps:
-            chunks = (corpus._chunks[index] for index in step.chunks)
-            tasks = [(lines, shares.pop(lines, None)) for lines in chunks]
+            tasks = [(lines, shares.pop(lines, None)) for lines in step.chunks]
             totals = Totals(len(views))
             totals.carry(statistics.counts, step)
             counting = _Counting(statistics, words, corpus._store, step, workers.variant)

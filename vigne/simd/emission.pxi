@@ -6,11 +6,11 @@
 #     emission(f, e) = spelling prior * sum over views of (c(f, e) + smoothing) / (c(f) c(e))
 
 from libc.math cimport INFINITY, sqrtf
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, uint16_t
 from libc.string cimport memset
 
 from vigne._spelling cimport likeness, shared_bigrams
-from vigne._table cimport DENSE_STRIDE, FREQUENT, Entry, Row, Table, rare_count
+from vigne._table cimport DENSE_STRIDE, FREQUENT, Entry, Row, Table, rare_count, widened
 from vigne._types cimport EMPTY_STEM, TARGET, Word
 from vigne.simd.lanes cimport Lanes, load, repeat, store, transpose_block
 
@@ -74,7 +74,7 @@ cdef int look_up(
     cdef Py_ssize_t row, rows = scratch.stems[SOURCE].size()
     cdef Py_ssize_t column, width = scratch.stems[TARGET].size()
     cdef Py_ssize_t index, frequent = 0
-    cdef const float* dense
+    cdef const uint16_t* dense
     cdef const Entry* slots
     cdef float* cells
     cdef Row rare
@@ -92,7 +92,7 @@ cdef int look_up(
             frequent += 1
             dense = table.dense + sources[row] * DENSE_STRIDE
             for column in range(width):
-                cells[column] = dense[columns[column]]
+                cells[column] = widened(dense[columns[column]])
         else:
             rare = table.rows[SOURCE][sources[row]]
             slots = table.entries + rare.start

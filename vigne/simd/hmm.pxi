@@ -11,7 +11,7 @@
 from libc.string cimport memcpy
 
 from vigne._types cimport JUMP_BACK, JUMP_CLASSES, NEAR_JUMPS
-from vigne.simd.lanes cimport sum_lanes
+from vigne.simd.lanes cimport load_shifted, sum_lanes
 
 
 # One direction's chain over one pair. Rows of `states` and `arrivals` have NEAR_JUMPS zeros
@@ -86,10 +86,10 @@ cdef inline Lanes convolve(const float* row, const float* near, int direction) n
     cdef Lanes sums[4]
     cdef int jump
     for jump in range(4):
-        sums[jump] = repeat(near[jump]) * load(row + direction * (jump - JUMP_BACK))
+        sums[jump] = repeat(near[jump]) * load_shifted(row, direction * (jump - JUMP_BACK))
     for jump in range(4, NEAR_JUMPS):
-        sums[jump % 4] = (
-            sums[jump % 4] + repeat(near[jump]) * load(row + direction * (jump - JUMP_BACK))
+        sums[jump % 4] = sums[jump % 4] + repeat(near[jump]) * load_shifted(
+            row, direction * (jump - JUMP_BACK)
         )
     return (sums[0] + sums[1]) + (sums[2] + sums[3])
 

@@ -39,6 +39,20 @@ static inline Lanes load(const float* from) {
     return lanes;
 }
 
+// load(row + offset), for many small constant offsets from one aligned row. AVX2 loads that
+// straddle two vectors are slow, so it shifts the values in from loads that the offsets share.
+static inline Lanes load_shifted(const float* row, int offset) {
+#if defined(__GNUC__) && defined(__AVX2__)
+    __m256i low = __m256i(load(row + (offset & ~3))), high = __m256i(load(row + (offset & ~3) + 4));
+    switch (offset & 3) {
+        case 1: return Lanes(_mm256_alignr_epi8(high, low, 4));
+        case 2: return Lanes(_mm256_alignr_epi8(high, low, 8));
+        case 3: return Lanes(_mm256_alignr_epi8(high, low, 12));
+    }
+#endif
+    return load(row + offset);
+}
+
 static inline void store(float* to, Lanes lanes) { std::memcpy(to, &lanes, sizeof lanes); }
 
 static inline Lanes repeat(float value) {
@@ -62,15 +76,15 @@ static inline float sum_lanes(Lanes lanes) {
 #endif
 }
 
-// Bit n is set where lane n is above `floor`.
-static inline uint32_t lanes_above(Lanes lanes, float floor) {
+// Bit n is set where lane n is at least `floor`.
+static inline uint32_t lanes_from(Lanes lanes, float floor) {
 #if defined(__GNUC__) && defined(__AVX2__)
-    return _mm256_movemask_ps(_mm256_cmp_ps(lanes, repeat(floor), _CMP_GT_OQ));
+    return _mm256_movemask_ps(_mm256_cmp_ps(lanes, repeat(floor), _CMP_GE_OQ));
 #elif defined(__GNUC__) && defined(VIGNE_X86)
-    return _mm_movemask_ps(_mm_cmpgt_ps(lanes, repeat(floor)));
+    return _mm_movemask_ps(_mm_cmpge_ps(lanes, repeat(floor)));
 #else
     uint32_t bits = 0;
-    for (int lane = 0; lane < LANES; lane++) bits |= uint32_t(lanes[lane] > floor) << lane;
+    for (int lane = 0; lane < LANES; lane++) bits |= uint32_t(lanes[lane] >= floor) << lane;
     return bits;
 #endif
 }
@@ -107,6 +121,14 @@ static inline int lowest_bit(uint64_t bits) {
 #else
     return count_bits((bits & (0 - bits)) - 1);
 #endif
+}
+
+// The first index from `start` whose value is at least `least`, or else `size`.
+static inline int first_reaching(const float* values, int start, int size, float least) {
+    while (start + LANES <= size && !lanes_from(load(values + start), least)) start += LANES;
+    if (start + LANES <= size) return start + lowest_bit(lanes_from(load(values + start), least));
+    while (start < size && !(values[start] >= least)) start++;
+    return start;
 }
 
 static inline float float_of_bits(uint32_t bits) {

@@ -10,10 +10,12 @@ cdef extern from "lanes.h" nogil:
         Lanes operator*(Lanes)
 
     Lanes load(const float*)
+    Lanes load_shifted(const float*, int)
     void store(float*, Lanes)
     Lanes repeat(float)
     float sum_lanes(Lanes)
-    uint32_t lanes_above(Lanes, float)
+    uint32_t lanes_from(Lanes, float)
+    int first_reaching(const float*, int, int, float)
     float largest(const float*, size_t)
     float dot[Floats](Floats, Floats)
     float quick_log(float)

@@ -4,9 +4,9 @@ from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 from vigne._lattice cimport JUMP_COLUMNS, CACHE_LINE, Lattice, Share, Side, aligned, padded
-from vigne._types cimport SOURCE, Cell
+from vigne._types cimport SOURCE, BySide, Cell
 from vigne.simd.lanes cimport (
-    LANES, flush_denormals, lanes_above, lowest_bit, restore_denormals
+    LANES, flush_denormals, lanes_from, lowest_bit, restore_denormals
 )
 
 include "emission.pxi"
@@ -16,7 +16,7 @@ include "hmm.pxi"
 
 cdef class VectorLattice(Lattice):
     cdef EmissionScratch emission_scratch
-    cdef vector[float] chain_scratch[2]
+    cdef BySide[vector[float]] chain_scratch
 
     def __cinit__(self):
         self.lanes = LANES
@@ -27,7 +27,7 @@ cdef class VectorLattice(Lattice):
         try:
             fill_emissions(self, own, own_size, &self.emission_scratch)
             if self.is_hmm:
-                hmm_posteriors(self, self.chain_scratch)
+                hmm_posteriors(self, &self.chain_scratch[0])
             else:
                 for side in range(2):
                     model2_posteriors(self, side)
@@ -60,7 +60,7 @@ cdef class VectorLattice(Lattice):
                 p = load(self.link_posteriors[SOURCE] + row * stride + block * LANES)
                 q = load(self.link_posteriors[TARGET] + row * stride + block * LANES)
                 p = repeat(by_product) * p * q + repeat(by_sum) * (p + q)
-                found |= <uint64_t>lanes_above(p, floor) << (block * LANES & 63)
+                found |= <uint64_t>lanes_from(p, floor) << (block * LANES & 63)
                 if block + 1 < blocks and (block + 1) * LANES & 63:
                     continue  # 64 columns at a time: the end of the next loop is hard to guess
                 while found:

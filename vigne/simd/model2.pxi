@@ -1,5 +1,5 @@
 # Model 2: each word picks its partner alone, by emission and by distance from the diagonal.
-# Model 1 is the same with distance weights that are never re-estimated.
+# Model 1 is the same before any distance has been counted, with a mild prior in their place.
 
 from libc.math cimport fabsf
 

@@ -16,7 +16,7 @@ from vigne.tuning.problem import Hypotheses, Loss, Pool, Problem, Vector
 LIST_SIZE = 50
 MOST_ROUNDS = 4  # of decoding
 MOST_SWEEPS = 3  # over the directions, in a round
-PENALTY = 1.0  # for a change as large as the starting weights, times the number of gold links
+PENALTY = 15  # a change as large as the starting weights costs as much as so many wrong links
 TEMPERATURES = (1.0, 0.3)  # of the smoothed loss, relative to the usual gap between rivals
 
 
@@ -87,9 +87,8 @@ def _directions(
         direction = -inverse @ _gradient(hypotheses, weights / (temperature * gap), loss)
         if (length := direction @ metric @ direction) > 0:
             yield direction / np.sqrt(length)
-    if AXES:
-        yield from np.eye(len(scales))[used] / scales[used, None]
-AXES = True
+    yield from np.eye(len(scales))[used] / scales[used, None]
+
 
 def _gradient(hypotheses: Hypotheses, weights: Vector, loss: Loss) -> Vector:
     """Of the loss of the expected counts, with probabilities in proportion to exp(score)."""

@@ -1,0 +1,163 @@
+"""The speed and memory of the whole `vigne align` command, beside its rivals and its targets.
+
+With every rival this takes about an hour on two cores. Run nothing else meanwhile.
+"""
+
+import argparse
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import astuple, dataclass
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from statistics import median
+
+from compare import Result, add_options, check_outputs, compare, find_programs, run_vigne, save
+from corpora import Text, assemble, lines_of
+from measure import Cost
+from tables import heading, machine, row, verdict
+
+COPIES = 10
+LONG_PAIR = 4000  # tokens a side
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    value: float
+    bound: float
+    is_least: bool = False
+
+
+class Cases:
+    """Each public method measures one case, and yields the figures that have targets."""
+
+    def __init__(self, options: argparse.Namespace, folder: Path) -> None:
+        self._options, self._folder, self._threads = options, folder, options.threads
+
+    def small(self) -> Iterator[Figure]:
+        costs = self._beside(assemble(self._options.data, "xlwa-enes", self._folder), "eflomal")
+        if "eflomal" in costs:
+            yield Figure("XL-WA: times faster than eflomal", _faster(costs, "eflomal"), 3, True)
+
+    def medium(self) -> Iterator[Figure]:
+        text = assemble(self._options.data, "hansards:100000", self._folder)
+        costs = self._beside(text, "fast_align", "eflomal", "GIZA++", saved=True)
+        if "fast_align" in costs:
+            ratio = _faster(costs, "fast_align")
+            yield Figure("100,000 pairs: times faster than fast_align", ratio, 12, True)
+        if "GIZA++" in costs:
+            ratio = costs["GIZA++"].cpu_seconds / costs["vigne"].cpu_seconds
+            yield Figure("100,000 pairs: times less CPU than GIZA++", ratio, 200, True)
+
+    def large(self) -> Iterator[Figure]:
+        costs = self._beside(self._hansards, "eflomal", "fast_align")
+        for rival in list(costs)[1:]:
+            yield Figure(f"Hansards: times faster than {rival}", _faster(costs, rival), 25, True)
+        yield Figure("Hansards: peak MiB", costs["vigne"].peak_mib, 500)
+
+    def threads(self) -> Iterator[Figure]:
+        """One and two threads take turns, since a shared machine's speed drifts."""
+        turns = [[self._run(self._hansards, n).wall_seconds for n in (1, 2)] for _ in range(3)]
+        print("\nwall s on 1 and 2 threads:", "; ".join(f"{a:.1f}, {b:.1f}" for a, b in turns))
+        yield Figure("Hansards: 2 threads against 1", median(a / b for a, b in turns), 1.8, True)
+
+    def stages(self) -> Iterator[Figure]:
+        files = self._hansards.source, self._hansards.target, self._folder / "staged"
+        command = [sys.executable, Path(__file__).with_name("stages.py"), *files]
+        report = subprocess.check_output(list(map(str, command)), text=True)
+        print(f"\n{report}")
+        yield Figure("Hansards: serial share, %", float(re.findall(r"share (.*?)%", report)[0]), 3)
+
+    def tenfold(self) -> Iterator[Figure]:
+        text = self._made("tenfold", _differing_copies)
+        before, ten, after = map(self._run, [self._hansards, text, self._hansards])
+        print(f"\n{COPIES} times Hansards: {_in_words(ten)}")
+        ratio = 2 * ten.wall_seconds / (before.wall_seconds + after.wall_seconds)
+        yield Figure("ten times Hansards: times the time", ratio, 11)
+        yield Figure("ten times Hansards: peak MiB", ten.peak_mib, 1024)
+
+    def long(self) -> Iterator[Figure]:
+        cost = self._run(self._made("long", _one_long_sentence))
+        yield Figure("one pair of 4,000 by 4,000: seconds", cost.wall_seconds, 10)
+        yield Figure("one pair of 4,000 by 4,000: peak MiB", cost.peak_mib, 1024)
+
+    @cached_property
+    def _hansards(self) -> Text:
+        return assemble(self._options.data, "hansards", self._folder)
+
+    def _made(self, name: str, lines: Callable[[Path], Iterator[bytes]]) -> Text:
+        paths = [self._folder / f"{name}.{side}" for side in ("src", "trg")]
+        for path, original in zip(paths, [self._hansards.source, self._hansards.target], strict=True):
+            with path.open("wb") as file:
+                file.writelines(lines(original))
+        return Text(paths[0], paths[1], 0, {})
+
+    def _run(self, text: Text, threads: int | None = None) -> Cost:
+        return run_vigne(text, self._folder, threads or self._threads).cost
+
+    def _beside(self, text: Text, *names: str, saved: bool = False) -> dict[str, Cost]:
+        print(f"\n{text.source.stem}, {text.pairs:,} pairs")
+        wanted = [name for name in names if name not in self._options.without]
+        results = compare(text, find_programs(wanted, self._options.programs), self._threads)
+        if saved:
+            self.to_save: tuple[list[Result], Text] = results, text
+        return {result.aligner: result.cost for result in results}
+
+
+def _faster(costs: dict[str, Cost], rival: str) -> float:
+    return costs[rival].wall_seconds / costs["vigne"].wall_seconds
+
+
+def _in_words(cost: Cost) -> str:
+    return f"{cost.wall_seconds:.1f} s, {cost.cpu_seconds:.1f} CPU s, {cost.peak_mib:.0f} MiB"
+
+
+def _differing_copies(path: Path) -> Iterator[bytes]:
+    """Each copy swaps two letters of its own throughout.
+
+    About half of a copy's distinct words are then new, stems and all. So the vocabulary grows
+    in proportion to the text, which is faster than in real corpora.
+    """
+    swaps = [b"ae", b"ts", b"in", b"or", b"lu", b"cd", b"mp", b"at", b"er"]
+    yield from lines_of(path)
+    for letters in swaps[: COPIES - 1]:
+        table = bytes.maketrans(letters, letters[::-1])
+        with path.open("rb") as file:
+            while block := file.read(1 << 20):
+                yield block.translate(table)
+
+
+def _one_long_sentence(path: Path) -> Iterator[bytes]:
+    tokens = (token for line in lines_of(path) for token in line.split())
+    yield b" ".join(islice(tokens, LONG_PAIR)) + b"\n"
+
+
+def main() -> None:
+    cases = [name for name in vars(Cases) if not name.startswith("_")]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, required=True, metavar="DIR")
+    parser.add_argument("--cases", nargs="+", choices=cases, default=cases)
+    parser.add_argument("--without", nargs="+", default=[], metavar="RIVAL", help="such as GIZA++")
+    add_options(parser)
+    parser.set_defaults(threads=2)
+    options = parser.parse_args()
+    check_outputs(options)
+    print(f"{options.threads} threads; {machine()}")
+    with tempfile.TemporaryDirectory() as folder:
+        runner = Cases(options, Path(folder))
+        figures = [figure for case in options.cases for figure in getattr(runner, case)()]
+    heading("", "measured", "target", "")
+    for name, value, bound, is_least in map(astuple, figures):
+        met = value >= bound if is_least else value <= bound
+        target = f"at {'least' if is_least else 'most'} {bound:,}"
+        row(name, f"{value:,.0f}" if value >= 100 else f"{value:.3g}", target, verdict(met))
+    if "medium" in options.cases:  # last, as the plotting library would count as everyone's memory
+        save(*runner.to_save, options.threads, options)
+
+
+if __name__ == "__main__":
+    main()
