@@ -63,7 +63,9 @@ def tuned_aer(text: Text, model: Path) -> tuple[float, float]:
 def same_bytes(text: Text, folder: Path) -> bool:
     model = folder / "same.model"
     runs = [("--threads", 1, "--save-model", model), ("--threads", 2), ("--threads", 5)]
-    outputs = (align(text, folder, *options).read_bytes() for options in [*runs, ("--model", model)])
+    outputs = (
+        align(text, folder, *options).read_bytes() for options in [*runs, ("--model", model)]
+    )
     return len({hashlib.sha256(output).digest() for output in outputs}) == 1
 
 

@@ -119,7 +119,9 @@ def save(results: list[Result], text: Text, threads: int, options: argparse.Name
         "pairs": text.pairs,
         "threads": threads,
         "machine": machine(),
-        "results": [{"aligner": one.aligner, **asdict(one.cost), "aer": one.aer} for one in results],
+        "results": [
+            {"aligner": one.aligner, **asdict(one.cost), "aer": one.aer} for one in results
+        ],
     }
     if options.json:
         options.json.write_text(json.dumps(summary, indent=2) + "\n")

@@ -28,7 +28,7 @@ RIDGE = 2e-4  # against a loss in which each set counts 1
 START = {"link_count": -2.0, "source_posterior": 2.5, "target_posterior": 2.5}
 
 # The sets have no dictionary and no hints, so these keep the weights that they have.
-NOT_FITTED = ("dictionary", "hint", "hint_missing")
+NOT_FITTED = ("dictionary", "rare_dictionary", "hint", "hint_missing")
 FITTED = [name for name in FEATURES if not name.startswith(NOT_FITTED)]
 
 

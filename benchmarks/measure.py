@@ -38,7 +38,9 @@ def measure(stages: Sequence[Sequence[Command]], folder: Path, threads: int) -> 
     # GIZA++ crashes without USER.
     environment = {"USER": "benchmark", **os.environ, "OMP_NUM_THREADS": str(threads)}
     batches = [
-        stage[start : start + threads] for stage in stages for start in range(0, len(stage), threads)
+        stage[start : start + threads]
+        for stage in stages
+        for start in range(0, len(stage), threads)
     ]
     cpu_seconds = peak = 0.0
     started = time.perf_counter()

@@ -17,7 +17,7 @@ def plot(summary: dict[str, Any], path: Path) -> None:
         axes.plot([seconds] * 2, [usual, best], color=colour, linewidth=0.8)
         axes.plot(seconds, usual, "o", color=colour, markerfacecolor="white")
         axes.plot(seconds, best, "o", color=colour)
-        label = {"xytext": (7, -3), "textcoords": "offset points", "color": colour}
+        label: dict[str, Any] = {"xytext": (7, -3), "textcoords": "offset points", "color": colour}
         axes.annotate(result["aligner"], (seconds, best), **label)
     axes.plot([], [], "o", color="#555555", markerfacecolor="white", label="usual settings")
     axes.plot([], [], "o", color="#555555", label="best symmetrisation")

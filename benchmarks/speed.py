@@ -61,9 +61,12 @@ class Cases:
 
     def threads(self) -> Iterator[Figure]:
         """One and two threads take turns, since a shared machine's speed drifts."""
-        turns = [[self._run(self._hansards, n).wall_seconds for n in (1, 2)] for _ in range(3)]
-        print("\nwall s on 1 and 2 threads:", "; ".join(f"{a:.1f}, {b:.1f}" for a, b in turns))
-        yield Figure("Hansards: 2 threads against 1", median(a / b for a, b in turns), 1.8, True)
+        turns = [[self._run(self._hansards, threads) for threads in (1, 2)] for _ in range(3)]
+        print()
+        for one, two in turns:
+            print(f"1 thread: {_in_words(one)}; 2 threads: {_in_words(two)}")
+        ratio = median(one.wall_seconds / two.wall_seconds for one, two in turns)
+        yield Figure("Hansards: 2 threads against 1", ratio, 1.8, True)
 
     def stages(self) -> Iterator[Figure]:
         files = self._hansards.source, self._hansards.target, self._folder / "staged"
@@ -91,7 +94,9 @@ class Cases:
 
     def _made(self, name: str, lines: Callable[[Path], Iterator[bytes]]) -> Text:
         paths = [self._folder / f"{name}.{side}" for side in ("src", "trg")]
-        for path, original in zip(paths, [self._hansards.source, self._hansards.target], strict=True):
+        for path, original in zip(
+            paths, [self._hansards.source, self._hansards.target], strict=True
+        ):
             with path.open("wb") as file:
                 file.writelines(lines(original))
         return Text(paths[0], paths[1], 0, {})

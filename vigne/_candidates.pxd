@@ -33,5 +33,6 @@ cdef class Candidates:
     cdef vector[uint16_t] mark_matrix
 
     cdef int select(self, Py_ssize_t pair) except -1 nogil
+    cdef int look_up(self) except -1 nogil
     cdef int add_marked(self, Py_ssize_t pair) except -1 nogil
     cdef int index(self, int side) except -1 nogil

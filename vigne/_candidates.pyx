@@ -6,8 +6,6 @@ from vigne._hashing cimport scatter
 from vigne._lattice cimport Lattice, Side
 from vigne._types cimport MAX_HINTS, SOURCE, TARGET, Cell, Word, position_in
 
-MOST_HINTS = MAX_HINTS
-
 cdef uint16_t LIKELY = IN_DICTIONARY << 1
 
 
@@ -45,7 +43,10 @@ cdef class Candidates:
     cdef int select(self, Py_ssize_t pair) except -1 nogil:
         """Make `pair` the current one, here and in the lattice."""
         self.cells.clear()
+        self.lattice.listed.clear()
         if self.lattice.select(pair):
+            if self.dictionary is not None:
+                self.look_up()
             self.lattice.infer(NULL, 0)
             self.lattice.find_cells(0, 0.5, self.floor, self.cells)
         if self.hints or self.dictionary is not None:
@@ -54,6 +55,16 @@ cdef class Candidates:
             self.marks.assign(self.cells.size(), 0)
         self.index(SOURCE)
         return self.index(TARGET)
+
+    cdef int look_up(self) except -1 nogil:
+        cdef const Side* source = &self.lattice.sides[SOURCE]
+        cdef const Side* target = &self.lattice.sides[TARGET]
+        cdef int i, j
+        for i in range(1, source.length + 1):
+            for j in range(1, target.length + 1):
+                if self.dictionary.keys.count(word_pair_key(&source.words[i], &target.words[j])):
+                    self.lattice.listed.push_back(Cell(i, j))
+        return 0
 
     cdef int add_marked(self, Py_ssize_t pair) except -1 nogil:
         cdef const Side* source = &self.lattice.sides[SOURCE]
@@ -66,6 +77,8 @@ cdef class Candidates:
         self.mark_matrix.assign((source.length + 1) * width, 0)
         for cell in self.cells:
             self.mark_matrix[cell.source * width + cell.target] = LIKELY
+        for cell in self.lattice.listed:
+            self.mark_matrix[cell.source * width + cell.target] |= IN_DICTIONARY
         for hint in range(self.hints):
             for index in range(self.hint_offsets[hint][pair], self.hint_offsets[hint][pair + 1], 2):
                 link = self.hint_links[hint] + index
@@ -75,10 +88,6 @@ cdef class Candidates:
         for row in range(1, source.length + 1):
             for column in range(1, width):
                 marks = self.mark_matrix[row * width + column]
-                if self.dictionary is not None and self.dictionary.keys.count(
-                    word_pair_key(&source.words[row], &target.words[column])
-                ):
-                    marks |= IN_DICTIONARY
                 if marks:
                     self.cells.push_back(Cell(row, column))
                     self.marks.push_back(marks)

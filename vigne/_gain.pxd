@@ -28,6 +28,7 @@ cdef struct LinkFeatures:
     float punctuation_mismatch
     float diagonal_distance
     float dictionary
+    float rare_dictionary
     float hint_missing
 
 
@@ -73,7 +74,8 @@ cdef cppclass State:
 cdef struct Facts:
     const float* fertilities    # log n(0, 1, ... | word)
     float log_unlinked          # log t(word | empty word)
-    float log_total             # log c(word), the denominator of t(. | word)
+    float total                 # c(word), the denominator of t(. | word)
+    float log_total
     float log_frequency
     float free                  # the part of the word that the two directions do not agree on
     float place                 # in its sentence, from 0 to 1

@@ -21,7 +21,7 @@ from libcpp.vector cimport vector
 
 from vigne._arrays cimport to_array
 from vigne._candidates cimport IN_DICTIONARY, Candidates
-from vigne._lattice cimport Lattice, Side, posterior
+from vigne._lattice cimport Side, posterior
 from vigne._spelling cimport likeness
 from vigne._table cimport Table, pair_count
 from vigne._types cimport (
@@ -40,6 +40,7 @@ _FIELDS = [
 FEATURES = tuple(dict.fromkeys(_FIELDS))
 _FEATURE_OF_FIELD = np.array([FEATURES.index(name) for name in _FIELDS])
 
+cdef float LITTLE_KNOWN = 10  # links of a word, at which a dictionary's word counts half
 cdef float COMMON = 1 / 2000.0  # the share of all words from which a word's frequency tells
 
 
@@ -77,6 +78,9 @@ cdef inline void link_features(Scorer self, int candidate, LinkFeatures* h) noex
     h.diagonal_distance = fabsf(source.place - target.place)
 
     h.dictionary = (marks & IN_DICTIONARY) != 0
+    h.rare_dictionary = 0
+    if h.dictionary:
+        h.rare_dictionary = LITTLE_KNOWN / (LITTLE_KNOWN + min(source.total, target.total))
     h.hint_missing = self.candidates.hints - count_bits(marks & (IN_DICTIONARY - 1))
 
 
@@ -191,7 +195,7 @@ cdef int gather_facts(Scorer self) except -1 nogil:
             unlinked = table.unlinked[side][word.stems[view]] + table.smoothing
             facts.fertilities = self.fertilities[side] + FERTILITIES * word.stems[0]
             facts.log_unlinked = quick_log(unlinked / table.totals[1 - side][EMPTY_STEM])
-            facts.log_total = quick_log(linked)
+            facts.total, facts.log_total = linked, quick_log(linked)
             facts.log_frequency = quick_log(1 + (linked + unlinked) / (COMMON * table.grand_total))
             facts.free = 1
             facts.place = (position - <float>0.5) / sentence.length

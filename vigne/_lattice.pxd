@@ -45,6 +45,8 @@ cdef class Lattice:
     cdef bint is_hmm
     cdef float* link_posteriors[2]  # both sides' posteriors, with a row per source position
 
+    cdef vector[Cell] listed        # cells that a dictionary vouches for; set before `infer`
+
     # Expected counts are added here, unless these are NULL.
     cdef float* jump_counts[2]
     cdef float* diagonal_counts

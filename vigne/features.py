@@ -83,7 +83,9 @@ class Weights:
             raise VigneError(f"{path}: {error}; `vigne weights` prints a file to edit") from None
         try:
             if tables.pop("format", FORMAT) != FORMAT:
-                raise _BadValue("format", f"this vigne reads weights of format {FORMAT}; upgrade it")
+                raise _BadValue(
+                    "format", f"this vigne reads weights of format {FORMAT}; upgrade it"
+                )
             search, features = tables.pop("search", {}), tables.pop("weights", None)
             for key in tables:
                 raise _BadValue(key, f"{key!r} is out of place; use [weights] and [search]")

@@ -47,7 +47,9 @@ class Inputs:
             self._weights = replace(self._weights, beam=options.beam)
         if options.hint:
             in_use(self._weights, len(options.hint))
-        self._dictionary = None if options.dictionary is None else read_dictionary(options.dictionary)
+        self._dictionary = (
+            None if options.dictionary is None else read_dictionary(options.dictionary)
+        )
         self.how: dict[str, Any] = {"threads": options.threads, "progress": not options.quiet}
 
     @contextmanager
@@ -67,7 +69,7 @@ class Inputs:
             self.how["client"] = client
             yield corpus
         if corpus.skipped or not options.quiet:
-            summary = f"vigne: {len(corpus):,} pairs"
+            summary = f"vigne: {len(corpus):,} pair{'s' * (len(corpus) != 1)}"
             if corpus.skipped:
                 summary += f", {corpus.skipped:,} of them skipped as over {MAX_TOKENS:,} tokens"
             print(summary, file=sys.stderr)

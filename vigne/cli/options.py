@@ -8,7 +8,9 @@ from vigne.corpus import MAX_TOKENS
 
 def add_corpus(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "source", metavar="SRC", help="tokenised sentences, or 'source ||| target' lines; - is stdin"
+        "source",
+        metavar="SRC",
+        help="tokenised sentences, or 'source ||| target' lines; - is stdin",
     )
     parser.add_argument("target", metavar="TRG", nargs="?", help="their translations, line by line")
     parser.add_argument(
@@ -27,7 +29,9 @@ def add_model(parser: argparse.ArgumentParser, *, applied: bool) -> None:
     """`applied` is for the commands that align with the model."""
     model = parser.add_argument_group("the model")
     if applied:
-        model.add_argument("--model", metavar="M", help="a saved model; default: train on the input")
+        model.add_argument(
+            "--model", metavar="M", help="a saved model; default: train on the input"
+        )
         model.add_argument(
             "--hint",
             metavar="LINKS",

@@ -1,7 +1,7 @@
 """The envelope of a model file: named arrays, with a version and a checksum. It holds no code.
 
-    magic, format version (u32), size of the whole file (u64), size of the header (u32),
-    header (JSON), the arrays' bytes one after another, CRC-32 of all that came before (u32)
+magic, format version (u32), size of the whole file (u64), size of the header (u32),
+header (JSON), the arrays' bytes one after another, CRC-32 of all that came before (u32)
 """
 
 import json

@@ -23,7 +23,7 @@ def write_model(write: Write, model: LinearModel) -> None:
     counts, stems = model.statistics.counts, model.statistics.stems
     arrays: dict[str, NDArray[Any]] = {"jumps": counts.jumps, "diagonal": counts.diagonal}
     tables = {f"translations.{view}": table for view, table in enumerate(counts.translations)}
-    texts = {}
+    texts: dict[str, bytes] = {}
     for side, name in enumerate(SIDES):
         tables[f"fertilities.{name}"] = counts.fertilities[side]
         texts |= {f"stems.{name}.{view}": some.words for view, some in enumerate(stems[side])}
@@ -34,7 +34,11 @@ def write_model(write: Write, model: LinearModel) -> None:
         order = np.argsort(table.keys)  # threads leave them in no particular one
         arrays |= {f"{name}.keys": table.keys[order], f"{name}.counts": table.counts[order]}
     arrays |= {name: np.frombuffer(text, np.uint8) for name, text in texts.items()}
-    header = {"views": [some.letters for some in stems[0]], "weights": str(model.weights)}
+    header = {
+        "pairs": model.statistics.pairs,
+        "views": [some.letters for some in stems[0]],
+        "weights": str(model.weights),
+    }
     write_container(write, FORMAT, header, arrays)
 
 
@@ -42,12 +46,14 @@ def read_model(path: StrPath) -> LinearModel:
     try:
         header, arrays = read_container(path, FORMAT)
         weights = Weights._parse(header["weights"], f"{path} (its weights)")
-        return LinearModel(_statistics(header["views"], arrays), weights, _dictionary(arrays))
+        return LinearModel(_statistics(header, arrays), weights, _dictionary(arrays))
     except (AttributeError, LookupError, OverflowError, RecursionError, TypeError, ValueError) as e:
         raise VigneError(f"{path}: a damaged model ({e}); train it again") from None
 
 
-def _statistics(views: list[int], arrays: Arrays) -> Statistics:
+def _statistics(header: dict[str, Any], arrays: Arrays) -> Statistics:
+    views, pairs = header["views"], header["pairs"]
+    _require(isinstance(pairs, int) and pairs >= 0, "pairs")
     _require(1 <= len(views) <= MAX_VIEWS, "views")
     _require(all(isinstance(letters, int) and 0 < letters < 2**16 for letters in views), "views")
     stems = [
@@ -67,7 +73,7 @@ def _statistics(views: list[int], arrays: Arrays) -> Statistics:
         _counts(arrays, "jumps").reshape(empty.jumps.shape),
         _counts(arrays, "diagonal").reshape(empty.diagonal.shape),
     )
-    return Statistics(stems, counts)
+    return Statistics(stems, counts, pairs)
 
 
 def _dictionary(arrays: Arrays) -> Dictionary | None:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne._lattice import SHAPES
 from vigne._counter import COUNT_UNIT
+from vigne._lattice import SHAPES
 from vigne._table import TranslationTable
 from vigne.caching import once
 from vigne.words import Stems
@@ -75,9 +75,10 @@ class Statistics:
 
     stems: Sequence[Sequence[Stems]]
     counts: Counts
+    pairs: int
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Statistics, (self.stems, self.counts)
+        return Statistics, (self.stems, self.counts, self.pairs)
 
     @once
     def parameters(self) -> Parameters:
@@ -102,7 +103,7 @@ class Statistics:
         return TranslationTable(*self.counts.translations[view], sizes, smoothing)
 
 
-def _smoothed(counts: NDArray[np.float64], prior: NDArray[np.float64], weight: float) -> Any:
+def _smoothed(counts: NDArray[np.float64], prior: NDArray[Any], weight: float) -> Any:
     """Distributions along the last axis, as if `weight` more events had followed `prior`."""
     counts = counts + weight * prior / prior.sum(axis=-1, keepdims=True)
     return counts / counts.sum(axis=-1, keepdims=True)

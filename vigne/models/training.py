@@ -1,7 +1,7 @@
 """Expectation maximisation over a corpus, by the steps of a schedule."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vigne._counts import Expectation, Shares
 from vigne.corpus import Corpus, Store
@@ -41,7 +41,7 @@ def train(corpus: Corpus, workers: Workers, progress: Progress) -> Statistics:
         for some, frequencies in zip(corpus._words, corpus._frequencies, strict=True)
     ]
     words = list(map(WordList.describe, corpus._words, stems))
-    statistics = Statistics(stems, Counts.empty(len(views)))
+    statistics = Statistics(stems, Counts.empty(len(views)), len(corpus))
     shares: dict[range, Shares] = {}
     with progress("training", sum(len(step.chunks) for step in steps)) as advance:
         for step in steps:
@@ -51,6 +51,6 @@ def train(corpus: Corpus, workers: Workers, progress: Progress) -> Statistics:
             counting = _Counting(statistics, words, corpus._store, step, workers.variant)
             for done in workers.add_up(counting, tasks, totals):
                 advance(done)
-            statistics = Statistics(stems, totals.counts(step.least_count / 2))
+            statistics = replace(statistics, counts=totals.counts(step.least_count / 2))
             shares = totals.shares
     return statistics

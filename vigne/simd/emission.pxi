@@ -15,6 +15,7 @@ from vigne._types cimport EMPTY_STEM, TARGET, Word
 from vigne.simd.lanes cimport Lanes, load, repeat, store, transpose_block
 
 
+cdef float LISTED_COUNT = 10  # a dictionary's entry is worth so many links in the last view
 cdef float SPELLING_BOOST = 40
 # Words with more links than this are known well enough, and false friends would only mislead.
 cdef float WELL_KNOWN = 50
@@ -36,6 +37,7 @@ cdef int fill_emissions(
     cdef Side* target = &lattice.sides[TARGET]
     cdef float* counts = source.posterior  # free until the emissions are done
     cdef const Table* table
+    cdef Cell cell
     cdef int view
     memset(source.emission, 0, <size_t>target.stride * source.stride * sizeof(float))
     for view in range(lattice.views):
@@ -45,6 +47,10 @@ cdef int fill_emissions(
         if own_size:
             take_off(own, own_size, lattice.discount, scratch, counts, source.stride)
         add_view(counts, table.smoothing, scratch, source.emission, source.stride)
+    for cell in lattice.listed:
+        source.emission[cell.source * source.stride + cell.target] += (
+            LISTED_COUNT * scratch.scales[cell.target] / scratch.totals[SOURCE][cell.source]
+        )
     favour_like_spellings(source, target, scratch)
     source.emission[(source.length + 1) * source.stride + target.length + 1] = 1  # the two ends
     transpose(source.emission, target.stride, source.stride, target.emission)

@@ -1,0 +1,14 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+class TranslationTable:
+    def __init__(
+        self,
+        keys: NDArray[np.uint64],
+        counts: NDArray[np.int64],
+        sizes: Sequence[int],
+        smoothing: float,
+    ) -> None: ...
+    def count(self, source: int, target: int) -> float: ...
