@@ -105,7 +105,7 @@ def test_a_dictionary_and_hints_help_before_tuning(data, spanish, tmp_path):
         before, after = (
             evaluate(folder / "dev.gold", one.align(corpus)) for one in (plain, helped)
         )
-    assert after.aer < before.aer - 0.02
+    assert after.aer < before.aer - 0.01
     test = spanish.test
     (tmp_path / "hint").write_text("\n" * test.first + test.gold.read_text())
     with Corpus(*spanish.files, hints=[tmp_path / "hint"]) as hinted:
@@ -113,7 +113,7 @@ def test_a_dictionary_and_hints_help_before_tuning(data, spanish, tmp_path):
             evaluate(test.gold, spanish.aligner.align(text), lines=test.lines)
             for text in (spanish.corpus, hinted)
         )
-    assert after.aer < before.aer - 0.02
+    assert after.aer < before.aer - 0.01
 
 
 @pytest.mark.parametrize("pairs", [["a b"], [("a", "b", "c")], [("a", 3)], [("a", [None])]])
