@@ -11,7 +11,9 @@ MSVC = sysconfig.get_platform().startswith("win")
 X86 = sysconfig.get_platform().endswith(("x86_64", "amd64"))
 CHECKS = bool(os.environ.get("VIGNE_CHECKS"))
 
-FLAGS = ["/O2"] if MSVC else ["-O3", "-g0", "-std=c++17", "-fno-math-errno", "-fno-wrapv"]
+# Without the definition, MSVC's std::mutex crashes on machines with an older C++ runtime.
+MSVC_FLAGS = ["/O2", "/std:c++17", "/utf-8", "/D_DISABLE_CONSTEXPR_MUTEX_CONSTRUCTOR"]
+FLAGS = MSVC_FLAGS if MSVC else ["-O3", "-g0", "-std=c++17", "-fno-math-errno", "-fno-wrapv"]
 if CHECKS and not MSVC:
     FLAGS += ["-g", "-D_GLIBCXX_ASSERTIONS"]
 

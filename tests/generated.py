@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from vigne import Corpus, Weights
 from vigne._gain import FEATURES
-from vigne.corpus import Batch
 from vigne.formats.dictionary import Dictionary
 from vigne.rows import Rows
+from vigne.store import Batch
 
 # Words of the example corpus, and some that its model has never seen.
 SOURCE_WORDS = ["the", "The", "house", "red", "is", "table", "Paris", ".", "horse", "national"]

@@ -23,7 +23,7 @@ def test_a_real_set(spanish):
 
 @pytest.mark.parametrize("size", ["small", "medium", "large"])
 def test_every_schedule_learns_and_gives_the_same_bytes_on_any_threads(size, monkeypatch, tmp_path):
-    monkeypatch.setattr("vigne.corpus.CHUNK_CELLS", (1 << 13, 1 << 13))
+    monkeypatch.setattr("vigne.store.CHUNK_CELLS", (1 << 13, 1 << 13))
     monkeypatch.setattr(schedule, "SAMPLE", (100_000, 100_000))
     if size != "small":
         monkeypatch.setattr(schedule, "SMALL_CORPUS", 0)

@@ -27,7 +27,7 @@ def client():
 
 @pytest.fixture
 def files(tmp_path, monkeypatch):
-    monkeypatch.setattr("vigne.corpus.CHUNK_CELLS", (1 << 13, 1 << 13))
+    monkeypatch.setattr("vigne.store.CHUNK_CELLS", (1 << 13, 1 << 13))
     return write_pairs(tmp_path, cipher(2000)[0])
 
 

@@ -92,7 +92,7 @@ def test_bad_input_is_explained_and_changes_nothing(vigne, content, arguments, w
 def test_long_pairs_can_be_skipped(vigne, model):
     Path("joint").write_text(f"house ||| maison\nhouse ||| {'la ' * 4097}\nhouse ||| maison\n")
     Path("hint").write_text("0-0\n0-4096\n\n")
-    options = "--model", model, "--skip-long", "--hint", "hint", "-q"
+    options = "--model", model, "--skip-long", "--hint", "hint"
     assert vigne("align", "joint", *options) == "0-0\n\n0-0\n"
     assert "1 of them skipped" in vigne.said
 
@@ -158,3 +158,12 @@ def test_a_terminal_gets_a_bar(vigne, monkeypatch, capfd):
         time.sleep(0.3)
         advance(1)
     assert "training  50% |" in capfd.readouterr().err
+
+
+@on_unix
+def test_a_redirected_device_is_appended_to(vigne, tiny, tmp_path):
+    (tmp_path / "log").write_text("before\n")
+    with (tmp_path / "log").open("a") as log:
+        subprocess.run([*VIGNE, "align", tiny.source, tiny.target, "-o", "/dev/stdout"], stdout=log)
+    assert (tmp_path / "log").read_text().startswith("before\n0-0 1-1")
+    vigne("align", tiny.source, tiny.target, "--save-model", "-", fails=["standard output"])

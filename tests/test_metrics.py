@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from nltk.translate import Alignment as NltkAlignment
 from nltk.translate.metrics import alignment_error_rate
 
-from vigne import Gold, evaluate
+from vigne import Gold, Scores, evaluate
 
 links = st.sets(st.tuples(st.integers(0, 4), st.integers(0, 4)), min_size=1)
 
@@ -39,4 +39,4 @@ def test_scores_worked_out_on_paper(vigne, tmp_path):
 
 
 def test_no_links_score_nothing():
-    assert evaluate([Gold([(0, 0)])], [[]]) == (1, 0, 0, 0)
+    assert evaluate([Gold([(0, 0)])], [[]]) == Scores(1, 0, 0, 0)

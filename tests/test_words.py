@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from vigne import Corpus
 from vigne._spelling import cut_words, transliterate
-from vigne.formats import lines
+from vigne.formats import compression
 from vigne.words import WordList
 
 words = st.text("abé\xa0\u2028\x0c語😀", min_size=1, max_size=3)
@@ -19,7 +19,7 @@ sentences = st.lists(st.lists(st.tuples(words, spaces), max_size=6), max_size=40
 
 @given(sentences, st.integers(4, 200))
 def test_reading_gives_back_the_tokens(tmp_path, monkeypatch, text, block):
-    monkeypatch.setattr(lines, "BLOCK_BYTES", block)
+    monkeypatch.setattr(compression, "BLOCK_BYTES", block)
     path = tmp_path / "text"
     path.write_bytes("".join("".join(map("".join, line)) + "\n" for line in text).encode())
     tokens = [[word for word, _ in line] for line in text]

@@ -9,7 +9,9 @@ from vigne.corpus import Corpus
 from vigne.errors import VigneError
 from vigne.evaluation import evaluate
 from vigne.features import Weights
+from vigne.formats.links import LinkFile, read_links
 from vigne.metrics import Scores
+from vigne.symmetrization import symmetrize
 
 __version__ = "0.1.0"
 
@@ -18,10 +20,13 @@ __all__ = [
     "Alignment",
     "Corpus",
     "Gold",
+    "LinkFile",
     "Scores",
     "Tuning",
     "VigneError",
     "Weights",
     "align",
     "evaluate",
+    "read_links",
+    "symmetrize",
 ]

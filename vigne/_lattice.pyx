@@ -6,6 +6,7 @@ from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memset
 from libcpp.vector cimport vector
 
+from vigne._arrays cimport words_in
 from vigne._table cimport TranslationTable
 from vigne._types cimport (
     DIAGONAL_BUCKETS, FERTILITIES, JUMP_BACK, JUMP_CLASSES, NEAR_JUMPS, SOURCE, TARGET, Cell, Word
@@ -33,7 +34,6 @@ cdef class Lattice:
         cdef const float[:, :, ::1] jumps = parameters.jumps
         cdef const int64_t[::1] offsets
         cdef const int32_t[::1] ids
-        cdef const Word[::1] vocabulary
         cdef TranslationTable table
         cdef int side, view
         self.owners = parameters, words, sentences
@@ -46,10 +46,9 @@ cdef class Lattice:
         self.is_hmm = True
         for side in range(2):
             offsets, ids = sentences[side]
-            vocabulary = words[side]
             self.sides[side].offsets = &offsets[0]
             self.sides[side].ids = &ids[0] if ids.shape[0] else NULL
-            self.sides[side].vocabulary = &vocabulary[0] if vocabulary.shape[0] else NULL
+            self.sides[side].vocabulary = words_in(words[side])
             self.sides[side].jumps = &jumps[side, 0, 0]
 
     def posteriors(self, Py_ssize_t pair, bint hmm=True):

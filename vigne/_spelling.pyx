@@ -4,6 +4,7 @@ from libc.stdint cimport uint8_t, uint64_t
 from libcpp.string cimport string
 from libcpp.unordered_map cimport unordered_map
 
+from vigne._arrays cimport words_in
 from vigne._hashing cimport TEXT_HASH_SEED, extend_hash, scatter
 from vigne._types cimport Word
 from vigne.simd.lanes cimport count_bits
@@ -32,13 +33,14 @@ def cut_words(bytes words, int letters):
     return stems
 
 
-def hash_words(bytes words, Word[::1] described):
+def hash_words(bytes words, array):
     """Fill in the identity of each word."""
     cdef const uint8_t* text = words
-    cdef Py_ssize_t index
+    cdef Word* described = words_in(array)
+    cdef Py_ssize_t index, size = len(array)
     cdef uint64_t hashed
     with nogil:
-        for index in range(described.shape[0]):
+        for index in range(size):
             hashed = TEXT_HASH_SEED
             while text[0] != c"\n":
                 hashed = extend_hash(hashed, text[0])
@@ -69,15 +71,16 @@ def transliterate(bytes words, latin):
     return letters
 
 
-def spell_words(bytes words, Word[::1] described):
+def spell_words(bytes words, array):
     """Fill in the letter pairs of each word, its two ends included, and the punctuation flag."""
     cdef const uint8_t* text = words
-    cdef Py_ssize_t index
+    cdef Word* described = words_in(array)
+    cdef Py_ssize_t index, size = len(array)
     cdef Word* word
     cdef uint8_t previous, letter
     cdef uint64_t bit
     with nogil:
-        for index in range(described.shape[0]):
+        for index in range(size):
             word = &described[index]
             word.is_punctuation = True
             previous = c"\n"

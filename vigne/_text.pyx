@@ -1,7 +1,7 @@
 """From UTF-8 text to word ids."""
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memchr, memcmp
+from libc.string cimport memcmp
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
@@ -17,7 +17,7 @@ cdef struct Slot:
 
 
 cdef inline bint is_separator(uint8_t byte) noexcept nogil:
-    return byte <= c" " and (byte == c" " or byte == c"\n" or byte == c"\t" or byte == c"\r")
+    return byte <= c" " and (byte == c" " or byte == c"\n" or byte == c"\t")
 
 
 cdef class Vocabulary:
@@ -157,42 +157,39 @@ def count_ids(const int32_t[::1] ids, Py_ssize_t size):
     return to_array(counts.data(), counts.size(), "i8")
 
 
-cdef inline const char* find_bars(const char* start, const char* end) noexcept nogil:
-    while True:
-        start = <const char*>memchr(start, c"|", end - start)
-        if start == NULL or (end - start >= 3 and start[1] == c"|" and start[2] == c"|"):
-            return start
-        start += 1
-
-
-def split_sides(bytes text):
-    """Split `source ||| target` lines into two texts; a blank line is an empty pair.
-
-    Stops before the first line that has no `|||` or several, so that the caller can tell
-    which one it is. Returns both texts and whether all lines were split.
-    """
-    cdef const char* line = text
-    cdef const char* end = line + len(text)
-    cdef const char* line_end
-    cdef const char* bars
-    cdef string source, target
+def word_starts(bytes text):
+    """For each token that Vocabulary.add finds, the characters before it in its line."""
+    cdef const uint8_t* cursor = text
+    cdef const uint8_t* end = cursor + len(text)
+    cdef vector[int32_t] starts
+    cdef int32_t characters = 0
+    cdef bint between = True
     with nogil:
-        while line < end:
-            line_end = <const char*>memchr(line, c"\n", end - line)
-            if line_end == NULL:
+        while cursor < end:
+            if between and not is_separator(cursor[0]):
+                starts.push_back(characters)
+            between = is_separator(cursor[0])
+            characters = 0 if cursor[0] == c"\n" else characters + (cursor[0] & 0xC0 != 0x80)
+            cursor += 1
+    return to_array(starts.data(), starts.size(), "i4")
+
+
+def find_odd_space(bytes text):
+    """Where the first character ends that str.isspace takes for a space and we do not, or -1."""
+    cdef const uint8_t* start = text
+    cdef Py_ssize_t index, found = -1, size = len(text)
+    cdef uint32_t last = 0  # three bytes
+    with nogil:
+        for index in range(size):
+            last = (last << 8 | start[index]) & 0xFFFFFF
+            if 0x20 <= start[index] < 0x80:
+                continue
+            if (
+                0x0B <= start[index] <= 0x0D or 0x1C <= start[index] <= 0x1F
+                or last & 0xFFFF in (0xC285, 0xC2A0)
+                or 0xE28080 <= last <= 0xE2808A
+                or last in (0xE19A80, 0xE280A8, 0xE280A9, 0xE280AF, 0xE2819F, 0xE38080)
+            ):
+                found = index
                 break
-            bars = find_bars(line, line_end)
-            if bars == NULL:
-                while line < line_end and is_separator(line[0]):
-                    line += 1
-                if line < line_end:
-                    break
-            elif find_bars(bars + 1, line_end) != NULL:
-                break
-            else:
-                source.append(line, bars - line)
-                target.append(bars + 3, line_end - bars - 3)
-            source.push_back(c"\n")
-            target.push_back(c"\n")
-            line = line_end + 1
-    return source, target, line == end
+    return found

@@ -2,37 +2,41 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple, Self
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Self
 
-from vigne.alignment import Alignment, Gold, links_of
-from vigne.corpus import Batch, Corpus
-from vigne.decoding import Result, decode
-from vigne.errors import StrPath, VigneError
+from vigne import simd
+from vigne.alignment import Alignment, Gold, alignments_of
+from vigne.corpus import Corpus
+from vigne.decoding import decode, decode_blocks, decode_stream
+from vigne.errors import Fault, StrPath, VigneError
 from vigne.evaluation import GoldSet
 from vigne.features import Weights, in_use
 from vigne.formats.dictionary import read_dictionary
 from vigne.formats.model_file import read_model, write_model
-from vigne.formats.output import open_output
-from vigne.formats.printers import PRINTERS
-from vigne.formats.text import Pair
+from vigne.formats.output import open_output, write_all
+from vigne.formats.parallel import BOTH, Pair, Sentence, pair_as_lines
+from vigne.formats.printers import PRINTERS, Span, linked_spans, word_links
 from vigne.linear_model import LinearModel
 from vigne.metrics import Judge
 from vigne.models.training import train
 from vigne.progress import reporter
-from vigne.rows import Rows
+from vigne.store import Aligned
+from vigne.text import Text
+from vigne.tokens import Tokenizer
 from vigne.tuning.mert import mert
 from vigne.tuning.problem import Loss, Problem
 from vigne.tuning.validation import cross_validate
-from vigne.workers import Threads, Workers
+from vigne.workers import Result, Threads, Workers
 
 if TYPE_CHECKING:
     from distributed import Client
 
-Text = Corpus | StrPath | Iterable[Pair]
+Pairs = Corpus | StrPath | Iterable[Pair]
 
 
-class Tuning(NamedTuple):
+@dataclass(frozen=True)
+class Tuning:
     """A tuned aligner, and the loss on the gold pairs `before` and `after` tuning.
 
     `held_out` is the loss on pairs that the tuner had not seen: the one to expect on new text.
@@ -46,7 +50,8 @@ class Tuning(NamedTuple):
 
 
 class Aligner:
-    """A trained model, from `train` or `load`. It never changes, so threads may share it.
+    """A trained model, from `train` or `load`. It never changes, so threads may share it,
+    and it can be pickled for other processes.
 
     Wherever a method takes a `corpus`, that is a Corpus or what Corpus takes as one argument.
     `threads` defaults to every usable core; a Dask `client` moves the work to its cluster;
@@ -56,10 +61,13 @@ class Aligner:
     def __init__(self, _model: LinearModel) -> None:
         self._model = _model
 
+    def __repr__(self) -> str:
+        return f"<Aligner trained on {self._model.statistics.pairs:,} pairs>"
+
     @classmethod
     def train(
         cls,
-        corpus: Text,
+        corpus: Pairs,
         *,
         threads: int | None = None,
         client: "Client | None" = None,
@@ -69,6 +77,20 @@ class Aligner:
         with _opened(corpus, threads) as text:
             workers = _workers(text, threads, client)
             return cls(LinearModel(train(text, workers, reporter(progress)), Weights.default()))
+
+    def train_more(
+        self,
+        corpus: Pairs,
+        *,
+        threads: int | None = None,
+        client: "Client | None" = None,
+        progress: bool = False,
+    ) -> Self:
+        """An aligner that has learnt from `corpus` too. The old text is not needed."""
+        with _opened(corpus, threads) as text:
+            workers = _workers(text, threads, client)
+            statistics = train(text, workers, reporter(progress), self._model.statistics)
+        return type(self)(replace(self._model, statistics=statistics))
 
     @classmethod
     def load(cls, path: StrPath) -> Self:
@@ -100,20 +122,44 @@ class Aligner:
 
     def align(
         self,
-        corpus: Text,
+        corpus: Pairs,
         *,
         threads: int | None = None,
         client: "Client | None" = None,
         progress: bool = False,
     ) -> Iterator[Alignment]:
-        """The links of each pair, in order."""
-        with _opened(corpus, threads) as text:
-            for links in self._decode(text, _links_alone, threads, client, progress):
-                yield from (Alignment(links_of(row)) for row in links.lists())
+        """The links of each pair, in order. It reads a few thousand pairs ahead per thread."""
+        for links in self._decode(_as_text(corpus), word_links, threads, client, progress):
+            yield from alignments_of(links)
+
+    def align_pair(
+        self, source: Sentence, target: Sentence, *, tokenize: bool = False
+    ) -> Alignment:
+        """The links of one pair, each side a string or a list of tokens."""
+        try:
+            lines = pair_as_lines(0, (source, target))
+            blocks = list(map(_TOKENIZERS[bool(tokenize)].block, BOTH, lines))
+        except Fault as fault:
+            raise VigneError(f"the {('source', 'target')[fault.side]}: {fault.problem}") from None
+        aligned = decode_blocks(self._model, simd.variants()[0], blocks)
+        return next(alignments_of(word_links(aligned)))
+
+    def align_offsets(
+        self,
+        corpus: Pairs,
+        *,
+        threads: int | None = None,
+        client: "Client | None" = None,
+        progress: bool = False,
+    ) -> Iterator[list[tuple[Span, Span]]]:
+        """For each pair, the (start, end) character offsets of the two tokens of each link."""
+        text = _as_text(corpus, offsets=True)
+        for some in self._decode(text, linked_spans, threads, client, progress):
+            yield from some
 
     def write_links(
         self,
-        corpus: Text,
+        corpus: Pairs,
         path: StrPath,
         *,
         format: str = "pharaoh",
@@ -124,13 +170,12 @@ class Aligner:
         """Align straight into a file ("-" is standard output), which is far the quickest way."""
         if format not in PRINTERS:
             raise VigneError(f"there is no format {format!r}; choose from {', '.join(PRINTERS)}")
-        with open_output(path) as write, _opened(corpus, threads) as text:
-            for lines in self._decode(text, PRINTERS[format](text), threads, client, progress):
-                write(lines)
+        text = _as_text(corpus, offsets=format == "offsets")
+        write_all(path, self._decode(text, PRINTERS[format], threads, client, progress))
 
     def tune(
         self,
-        corpus: Text,
+        corpus: Pairs,
         gold: StrPath | Iterable[Gold],
         *,
         lines: slice | None = None,
@@ -149,24 +194,33 @@ class Aligner:
             words = self._model.describe(text._words)
         judges = [Judge(pair, partial_gold) for pair in gold_set.pairs]
         problem = Problem(self._model, words, batch, judges, Threads().variant)
+        if suspicion := gold_set.suspicion(problem.links(problem.start)):
+            raise VigneError(suspicion)
         weights, *losses = cross_validate(mert, problem, objective, reporter(progress))
         return Tuning(type(self)(problem.model_with(weights)), *losses)
 
     def _decode(
         self,
-        text: Corpus,
-        finish: Callable[[Batch, Rows], Result],
+        text: Corpus | Text,
+        finish: Callable[[Aligned], Result],
         threads: int | None,
         client: "Client | None",
         progress: bool,
     ) -> Iterator[Result]:
-        in_use(self.weights, len(text._store.hints))  # fail here, not on a worker
-        workers = _workers(text, threads, client)
-        return decode(self._model, text, finish, workers, reporter(progress))
+        model, report = self._model, reporter(progress)
+        in_use(self.weights, len(text._store.hints) if isinstance(text, Corpus) else 0)
+        if isinstance(text, Text) and client is None:
+            yield from decode_stream(model, text, finish, Threads(threads), report)
+            return
+        with Corpus._of(text, threads) if isinstance(text, Text) else nullcontext(text) as corpus:
+            yield from decode(model, corpus, finish, _workers(corpus, threads, client), report)
+
+
+_TOKENIZERS = Tokenizer(), Tokenizer(tokenize=True)
 
 
 def align(
-    source: Text,
+    source: Pairs,
     target: StrPath | None = None,
     *,
     threads: int | None = None,
@@ -179,12 +233,12 @@ def align(
         return list(aligner.align(text, threads=threads, client=client, progress=progress))
 
 
-def _links_alone(batch: Batch, links: Rows) -> Rows:
-    return links
+def _as_text(corpus: Pairs, offsets: bool = False) -> Corpus | Text:
+    return corpus if isinstance(corpus, Corpus) else Text(corpus, None, Tokenizer(offsets=offsets))
 
 
 def _opened(
-    corpus: Text, threads: int | None, target: StrPath | None = None
+    corpus: Pairs, threads: int | None, target: StrPath | None = None
 ) -> AbstractContextManager[Corpus]:
     if isinstance(corpus, Corpus):
         return nullcontext(corpus)

@@ -1,24 +1,64 @@
 """The links of one sentence pair."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple, Self
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from operator import index
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.errors import VigneError
+from vigne.rows import Rows
 
 Link = tuple[int, int]
 
 
 class Alignment(tuple[Link, ...]):
-    """Sorted, distinct (source, target) positions, counted from 0. `str` gives Pharaoh."""
+    """Sorted, distinct (source, target) positions, counted from 0.
+
+    It is made from such pairs or from a Pharaoh string, and `str` gives that string.
+    """
 
     __slots__ = ()
 
-    def __new__(cls, links: Iterable[Link] = ()) -> Self:
-        return super().__new__(cls, sorted({(source, target) for source, target in links}))
+    def __new__(cls, links: Iterable[Link] | str = ()) -> Self:
+        if isinstance(links, str):
+            if not re.fullmatch(r"\s*(\d+-\d+(\s+|$))*", links):
+                raise VigneError(f"{links!r} is not Pharaoh links; write them as '0-0 1-2'")
+            links = links_of(list(map(int, re.findall(r"\d+", links))))
+        try:
+            found = sorted({(index(source), index(target)) for source, target in links})
+        except (TypeError, ValueError):
+            raise VigneError("those are not links; give pairs of whole numbers") from None
+        if not all(0 <= position < 1_000_000 for link in found for position in link):
+            raise VigneError("a position is out of range; count from 0, within the sentence")
+        return super().__new__(cls, found)
 
     def __str__(self) -> str:
         return " ".join(f"{source}-{target}" for source, target in self)
 
     def __repr__(self) -> str:
-        return f"Alignment({list(self)})"
+        return f"Alignment({str(self)!r})"
+
+    def to_numpy(self, shape: tuple[int, int] | None = None) -> NDArray[np.bool_]:
+        """A source-by-target matrix, by default just large enough for the links."""
+        positions = np.array(self, np.intp).reshape(-1, 2)
+        needed = positions.max(axis=0, initial=-1) + 1
+        if shape is not None and np.any(needed > shape):
+            raise VigneError(f"the links do not fit into {shape}; give the sentences' lengths")
+        matrix = np.zeros(needed if shape is None else shape, bool)
+        matrix[positions[:, 0], positions[:, 1]] = True
+        return matrix
+
+    def to_nltk(self) -> Any:
+        """An nltk.translate.Alignment."""
+        try:
+            from nltk.translate import Alignment as NltkAlignment
+        except ImportError:
+            raise VigneError("this needs NLTK; pip install nltk") from None
+        return NltkAlignment(self)
 
 
 class Gold(NamedTuple):
@@ -31,3 +71,12 @@ class Gold(NamedTuple):
 def links_of(row: Sequence[int]) -> list[Link]:
     """From the kernels' flat form: source, target, source, target ..."""
     return list(zip(row[::2], row[1::2], strict=True))
+
+
+def alignments_of(links: Rows) -> Iterator[Alignment]:
+    """From rows that are sorted already."""
+    return (tuple.__new__(Alignment, links_of(row)) for row in links.lists())
+
+
+def rows_of(alignments: Iterable[Iterable[Link]]) -> Rows:
+    return Rows.from_lists(list(chain(*Alignment(links))) for links in alignments)

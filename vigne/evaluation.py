@@ -1,16 +1,29 @@
 """Matching gold links with the lines that they are about, and scoring links against them."""
 
 import os
-from collections.abc import Iterable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from vigne.alignment import Gold, Link, links_of
-from vigne.corpus import Batch, Corpus, check_same_length
-from vigne.errors import StrPath, VigneError
+from vigne.alignment import Alignment, Gold, Link, links_of, rows_of
+from vigne.corpus import Corpus
+from vigne.errors import StrPath, VigneError, unequal_lengths
 from vigne.formats.links import check_range, read_gold, read_link_blocks
 from vigne.metrics import Scores, score
+from vigne.places import word_counts
 from vigne.rows import Rows
+from vigne.store import Batch
+
+# Ways in which gold may be written otherwise, each with its option and what undoes it.
+MISREADINGS: dict[str, tuple[str, Callable[[int, int], Link]]] = {
+    "one-based": ("--gold-one-based", lambda i, j: (i - 1, j - 1)),
+    "swapped": ("--gold-swapped", lambda i, j: (j, i)),
+    "one-based and swapped": ("--gold-one-based --gold-swapped", lambda i, j: (j - 1, i - 1)),
+    "zero-based against one-based links": ("--links-one-based", lambda i, j: (i + 1, j + 1)),
+}
+LEAST_EVIDENCE = 20  # gold links
+PAIRS_TO_TRY = 500
 
 
 @dataclass(frozen=True)
@@ -30,9 +43,10 @@ class GoldSet:
         if isinstance(gold, str | os.PathLike):
             found = cls(gold, read_gold(gold))
         else:
-            found = cls("the gold", list(gold))
-            if not all(isinstance(pair, Gold) for pair in found.pairs):
+            pairs = list(gold)
+            if not all(isinstance(pair, Gold) for pair in pairs):
                 raise VigneError("the gold is not Gold; give vigne.Gold(sure_links) for each pair")
+            found = cls("the gold", [Gold(*map(Alignment, pair)) for pair in pairs])
         if not any(pair.sure for pair in found.pairs):
             raise VigneError(f"{found.name}: no sure link to compare with; write them as 3-4")
         return found
@@ -40,16 +54,28 @@ class GoldSet:
     def batch_of(self, corpus: Corpus, lines: slice | None) -> Batch:
         """The pairs that the gold is about. Raises if a link falls outside its pair."""
         batch = corpus._store.read(self.lines_in(corpus._names[0], len(corpus), lines))
-        links = Rows.from_lists(list(chain(*pair.sure, *pair.possible)) for pair in self.pairs)
-        check_range(self.name, 0, links, [side.lengths for side in batch.sentences])
+        links = rows_of(chain(*pair) for pair in self.pairs)
+        check_range(self.name, 0, links, word_counts(batch.sentences, batch.places), "gold")
         return batch
+
+    def links_in(
+        self, links: StrPath | Iterable[Iterable[Link]], lines: slice | None
+    ) -> list[list[Link]]:
+        """The links of the pairs that the gold is about."""
+        if isinstance(links, str | os.PathLike):
+            blocks = read_link_blocks(links, len(self.pairs) if lines is None else lines.stop or 0)
+            name, rows = links, Rows.join([block.links for block in blocks])
+        else:
+            name, rows = "the links", rows_of(links)
+        return list(map(links_of, rows.part(self.lines_in(name, rows.size, lines)).lists()))
 
     def lines_in(self, name: StrPath, size: int, lines: slice | None) -> range:
         """The lines that the gold is about, of the `size` that `name` has."""
         wanted = len(self.pairs)
         if lines is None:
-            remedy = "give one line per pair, or say with --lines A:B which lines have gold links"
-            check_same_length([name, self.name], [size, wanted], remedy)
+            if size != wanted:
+                remedy = "give a line per pair, or say with --lines A:B which have gold links"
+                raise unequal_lengths([name, self.name], [size, wanted], remedy)
             return range(size)
         chosen = range(size)[lines]
         if len(chosen) != wanted or chosen.step != 1 or (lines.stop or 0) > size:
@@ -59,6 +85,30 @@ class GoldSet:
                 f"{wanted:,} are {max(size - wanted, 0)}:{size}"
             )
         return chosen
+
+    def suspicion(self, links: Sequence[Sequence[Link]]) -> str | None:
+        """What seems wrong with the gold, if it would fit `links` far better read otherwise."""
+        gold, links = self.pairs[:PAIRS_TO_TRY], links[:PAIRS_TO_TRY]
+        positions = [position for pair in gold for link in pair.sure for position in link]
+        if len(positions) < 2 * LEAST_EVIDENCE:
+            return None
+
+        def aer(undo: Callable[[int, int], Link]) -> float:
+            redone = [Gold(*([undo(*link) for link in some] for some in pair)) for pair in gold]
+            return score(redone, links, 0.5, False).aer
+
+        rates = {name: aer(undo) for name, (_, undo) in MISREADINGS.items()}
+        best, now = min(rates, key=rates.__getitem__), aer(lambda i, j: (i, j))
+        # Moved along the diagonal, links still fit fairly well. But then none is at 0.
+        if best.startswith("zero") and any(0 in link for some in links for link in some):
+            return None
+        margin = 0.0 if 0 not in positions else 0.1
+        if rates[best] >= now - margin:
+            return None
+        return (
+            f"{self.name} looks {best}: read so, the AER is {rates[best]:.0%} and not {now:.0%}; "
+            f"pass {MISREADINGS[best][0]}"
+        )
 
 
 def evaluate(
@@ -72,13 +122,11 @@ def evaluate(
     """Score `links` against `gold`; each is a file or has an item per pair.
 
     `lines` is the part of `links` that the gold is about. `alpha` is the weight of precision
-    in F. `partial_gold` ignores a link unless both its words have some gold link.
+    in F. `partial_gold` ignores a link unless both its words have some gold link. Gold that
+    looks one-based or swapped gets a warning.
     """
     gold_set = GoldSet.of(gold)
-    if isinstance(links, str | os.PathLike):
-        name, rows = links, Rows.join([block.links for block in read_link_blocks(links)])
-    else:
-        name = "the links"
-        rows = Rows.from_lists(list(chain(*pair)) for pair in links)
-    chosen = rows.part(gold_set.lines_in(name, rows.size, lines))
-    return score(gold_set.pairs, list(map(links_of, chosen.lists())), alpha, partial_gold)
+    chosen = gold_set.links_in(links, lines)
+    if suspicion := gold_set.suspicion(chosen):
+        warnings.warn(suspicion, stacklevel=2)
+    return score(gold_set.pairs, chosen, alpha, partial_gold)

@@ -7,6 +7,7 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from types import MappingProxyType
 from typing import Self
 
 import numpy as np
@@ -32,6 +33,9 @@ class _BadValue(VigneError):
         super().__init__(problem)
         self.key = key
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return VigneError, self.args
+
 
 @dataclass(frozen=True)
 class Weights:
@@ -46,7 +50,11 @@ class Weights:
     threshold: float = 4.0
     floor: float = 0.1
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Weights, (dict(self.features), self.beam, self.threshold, self.floor)
+
     def __post_init__(self) -> None:
+        object.__setattr__(self, "features", MappingProxyType(dict(self.features)))
         for name, weight in self.features.items():
             if name != ANY_HINT and name not in FEATURES:
                 close = difflib.get_close_matches(str(name), FEATURES, n=1)

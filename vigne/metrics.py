@@ -1,7 +1,8 @@
 """Links against gold links (Och and Ney 2003). A corpus's scores come from sums of counts."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,8 @@ from vigne.alignment import Gold, Link
 from vigne.errors import VigneError
 
 
-class Scores(NamedTuple):
+@dataclass(frozen=True)
+class Scores:
     """Fractions from 0 to 1."""
 
     aer: float

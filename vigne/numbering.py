@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne._text import Vocabulary
-from vigne.formats.text import Block
+from vigne._text import Vocabulary, count_ids
 from vigne.rows import Rows
+from vigne.tokens import Block
 
 MOST_KNOWN = 1 << 19  # words; the copy stops growing here, since later ones are rare
 
@@ -17,6 +17,7 @@ class Draft(NamedTuple):
 
     block: Block
     word_ids: NDArray[np.int32]  # by the block's own id; -1 if new
+    frequencies: NDArray[np.int64]  # likewise
     new_words: bytes
     token_ids: NDArray[np.int32]
     new_tokens: NDArray[np.intp]
@@ -38,16 +39,18 @@ class Numbering:
     def draft(self, block: Block) -> Draft:
         word_ids, new_words = self._known.find(block.words)
         token_ids = word_ids.take(block.sentences.values, mode="clip")
-        return Draft(block, word_ids, new_words, token_ids, np.flatnonzero(token_ids < 0))
+        frequencies = count_ids(block.sentences.values, len(word_ids))
+        new_tokens = np.flatnonzero(token_ids < 0)
+        return Draft(block, word_ids, frequencies, new_words, token_ids, new_tokens)
 
     def finish(self, draft: Draft) -> Rows:
-        block, word_ids, new_words, token_ids, new_tokens = draft
+        block, word_ids, frequencies, new_words, token_ids, new_tokens = draft
         new_ids = self._vocabulary.add(new_words).values
         word_ids[word_ids < 0] = new_ids
         token_ids[new_tokens] = word_ids[block.sentences.values[new_tokens]]
         if len(self._vocabulary) > len(self._frequencies):
             self._frequencies = np.pad(self._frequencies, (0, len(self._vocabulary)))
-        np.add.at(self._frequencies, word_ids, block.frequencies)
+        np.add.at(self._frequencies, word_ids, frequencies)
         self._missed += len(new_ids)
         if self._missed > len(self._vocabulary) // 4 and len(self._vocabulary) < MOST_KNOWN:
             self._known, self._missed = self._vocabulary.copy(), 0

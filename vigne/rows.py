@@ -1,12 +1,15 @@
 """Rows of integers of unequal length: sentences as word ids, alignments as positions."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
+
+from vigne.errors import StrPath, explained
 
 
 class Rows(NamedTuple):
@@ -22,9 +25,13 @@ class Rows(NamedTuple):
         return cls(offsets, np.fromiter(chain.from_iterable(rows), np.int32))
 
     @classmethod
+    def blank(cls, size: int) -> Self:
+        return cls(np.zeros(size + 1, np.int64), np.zeros(0, np.int32))
+
+    @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
         if not parts:
-            return cls.from_lists([])
+            return cls.blank(0)
         if len(parts) == 1:
             return parts[0]
         offsets = np.cumsum(np.concatenate([[0], *(part.lengths for part in parts)]))
@@ -46,6 +53,10 @@ class Rows(NamedTuple):
         offsets = self.offsets[rows.start : rows.stop + 1]
         return Rows(offsets - offsets[0], self.values[offsets[0] : offsets[-1]])
 
+    def row_numbers(self) -> NDArray[np.intp]:
+        """The row of each value."""
+        return np.repeat(np.arange(self.size), self.lengths)
+
     def row_of(self, index: int) -> int:
         """The row that holds values[index]."""
         return int(np.searchsorted(self.offsets, index, side="right")) - 1
@@ -56,19 +67,31 @@ class Rows(NamedTuple):
         return Rows(offsets, self.values[np.repeat(~unwanted, self.lengths)])
 
 
+def writing_in(temp_dir: StrPath) -> AbstractContextManager[None]:
+    return explained(
+        f"{temp_dir}: the temporary folder cannot be written",
+        "make room there or name another with --temp-dir",
+    )
+
+
 class RowFile:
     """Rows on disk. It holds no open file, so any thread or process can read any range."""
 
     def __init__(self, path: Path) -> None:
         self._offsets = path.with_suffix(".offsets")
         self._values = path.with_suffix(".values")
-        self._offsets.write_bytes(bytes(8))
-        self._values.write_bytes(b"")
+        with writing_in(path.parent.parent):
+            self._offsets.write_bytes(bytes(8))
+            self._values.write_bytes(b"")
         self._end = 0
         self.size = 0
 
     def append(self, rows: Rows) -> None:
-        with self._offsets.open("ab") as offsets, self._values.open("ab") as values:
+        with (
+            writing_in(self._values.parent.parent),
+            self._offsets.open("ab") as offsets,
+            self._values.open("ab") as values,
+        ):
             offsets.write((rows.offsets[1:] + self._end).data)
             values.write(rows.values.data)
         self._end += len(rows.values)

@@ -60,6 +60,10 @@ class Stems:
         index.add(self.words)
         return index
 
+    def extended(self, others: "Stems") -> "Stems":
+        """These stems with their ids, and then those of `others` that are new."""
+        return Stems(self.letters, self.words + self._index.find(others.words)[1])
+
 
 def fold(words: bytes) -> bytes:
     """Remove differences of case, and of how accents are encoded."""
@@ -86,6 +90,13 @@ class WordList:
         self._described = np.zeros(self.folded.count(b"\n"), WORD)
         hash_words(self.folded, self._described)
         spell_words(transliterate(self.folded, _in_latin_letters), self._described)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return WordList, (self.spellings,)
+
+    @once
+    def as_list(self) -> list[bytes]:
+        return self.spellings.split(b"\n")
 
     def describe(self, views: Sequence[Stems] = ()) -> Words:
         """A WORD for each word, with its stems in `views`."""

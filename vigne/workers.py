@@ -6,6 +6,8 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from queue import Queue
+from threading import Event, Thread
 from typing import Protocol, Self, TypeVar
 
 from vigne import simd
@@ -61,6 +63,18 @@ class Threads:
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
 
+    def stream(self, job: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+        """Like `map`, but a result does not wait while later tasks are slow to come."""
+        if self.count == 1:
+            yield from map(job, tasks)
+            return
+        pool = ThreadPoolExecutor(self.count, thread_name_prefix="vigne")
+        try:
+            for future in read_ahead((pool.submit(job, task) for task in tasks), 2 * self.count):
+                yield future.result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
     def add_up(
         self, job: Callable[[Task, Sum], None], tasks: Sequence[Task], totals: Sum
     ) -> Iterator[int]:
@@ -80,6 +94,36 @@ def in_order(futures: Iterable[Promise[Result]], ahead: int) -> Iterator[Result]
             yield waiting.popleft().result()
     while waiting:
         yield waiting.popleft().result()
+
+
+def read_ahead(items: Iterable[Result], most: int) -> Iterator[Result]:
+    """The same items, which a thread of their own starts to fetch at once."""
+    queue: Queue[tuple[Result] | BaseException | None] = Queue(most)
+    abandoned = Event()
+
+    def fetch() -> None:
+        try:
+            for item in items:
+                queue.put((item,))
+                if abandoned.is_set():
+                    return
+            queue.put(None)
+        except BaseException as error:
+            queue.put(error)
+
+    def deliver() -> Iterator[Result]:
+        try:
+            while (found := queue.get()) is not None:
+                if isinstance(found, BaseException):
+                    raise found
+                yield found[0]
+        finally:
+            abandoned.set()
+            while not queue.empty():  # the thread may be waiting for room
+                queue.get()
+
+    Thread(target=fetch, name="vigne-reader", daemon=True).start()
+    return deliver()
 
 
 def usable_cores(quota_file: Path = Path("/sys/fs/cgroup/cpu.max")) -> int:

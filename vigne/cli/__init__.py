@@ -5,13 +5,37 @@ import gc
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
 from vigne import VigneError, __version__
-from vigne.cli import align, evaluate, train, tune, weights
+from vigne.cli import (
+    align,
+    atools,
+    convert,
+    evaluate,
+    fast_align,
+    info,
+    symmetrize,
+    train,
+    tune,
+    weights,
+)
+from vigne.cli.inputs import print_notes
 
-COMMANDS = {"align": align, "train": train, "tune": tune, "eval": evaluate, "weights": weights}
+COMMANDS = {
+    "align": align,
+    "train": train,
+    "tune": tune,
+    "info": info,
+    "weights": weights,
+    "eval": evaluate,
+    "convert": convert,
+    "symmetrize": symmetrize,
+    "fast_align": fast_align,
+    "atools": atools,
+}
 
 
 class _Stopped(BaseException):
@@ -24,7 +48,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
         prog="vigne", description="Find which words translate which.", allow_abbrev=False
     )
     parser.add_argument("--version", action="version", version=f"vigne {__version__}")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(dest="subcommand", metavar="COMMAND", required=True)
     for name, module in COMMANDS.items():
         about = module.__doc__
         command = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
@@ -35,9 +59,12 @@ def run(arguments: Sequence[str] | None = None) -> int:
         options = commands.choices[name].parse_intermixed_args(arguments[1:])
     else:
         options = parser.parse_args(arguments)
-        name = options.command
+        name = options.subcommand
     try:
-        COMMANDS[name].run(options)
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = lambda message, *where, **more: print_notes([message])
+            COMMANDS[name].run(options)
     except VigneError as error:
         print(f"vigne: error: {error}", file=sys.stderr)
         return 1

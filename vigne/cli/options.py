@@ -2,37 +2,48 @@
 
 import argparse
 import re
+from collections.abc import Callable
 
-from vigne.corpus import MAX_TOKENS
+from vigne import LinkFile
+from vigne.tokens import MAX_TOKENS, SUBWORDS
 
 
 def add_corpus(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    add = parser.add_argument
+    add(
         "source",
         metavar="SRC",
-        help="tokenised sentences, or 'source ||| target' lines; - is stdin",
+        help="sentences, or both sides as ||| lines, TSV or TMX; - is stdin",
     )
-    parser.add_argument("target", metavar="TRG", nargs="?", help="their translations, line by line")
-    parser.add_argument(
-        "--skip-long",
-        action="store_true",
-        help=f"give a pair with over {MAX_TOKENS:,} tokens on a side no links, instead of an error",
+    add("target", metavar="TRG", nargs="?", help="their translations, line by line")
+    add = parser.add_argument_group("reading").add_argument
+    add("--tokenize", action="store_true", help="the text is raw: split punctuation and CJK off")
+    add("--subwords", choices=SUBWORDS, help="the text is in such pieces: link whole words")
+    add_reading(add)
+    add(
+        "--skip-long", action="store_true", help=f"no links, not an error, over {MAX_TOKENS} tokens"
     )
-    running = parser.add_argument_group("running")
-    running.add_argument("--threads", type=int, metavar="N", help="default: every usable core")
-    running.add_argument("--temp-dir", metavar="DIR", help="where to keep the corpus's word ids")
-    running.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    running.add_argument("-q", "--quiet", action="store_true", help="report no progress")
+    add = parser.add_argument_group("running").add_argument
+    add("--threads", type=int, metavar="N", help="default: every usable core")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add("-q", "--quiet", action="store_true", help="report no progress")
+
+
+def add_reading(add: Callable[..., object]) -> None:
+    """The options that the stand-in for fast_align has too."""
+    add("--unicode-spaces", action="store_true", help="every Unicode space separates tokens")
+    add("--encoding", metavar="NAME", help="default: UTF-8, or what a byte-order mark says")
+    add("--columns", type=_columns, metavar="S,T", help="of a TSV file, counted from 1")
+    add("--languages", type=_two, metavar="S,T", help="of a TMX file, such as en,fr")
+    add("--temp-dir", metavar="DIR", help="where to keep the corpus's word ids")
 
 
 def add_model(parser: argparse.ArgumentParser, *, applied: bool) -> None:
     """`applied` is for the commands that align with the model."""
-    model = parser.add_argument_group("the model")
+    add = parser.add_argument_group("the model").add_argument
     if applied:
-        model.add_argument(
-            "--model", metavar="M", help="a saved model; default: train on the input"
-        )
-        model.add_argument(
+        add("--model", metavar="M", help="a saved model; default: train on the input")
+        add(
             "--hint",
             metavar="LINKS",
             action="append",
@@ -40,25 +51,51 @@ def add_model(parser: argparse.ArgumentParser, *, applied: bool) -> None:
             help="another aligner's links for the same pairs; may be repeated",
         )
     else:
-        parser.set_defaults(model=None, hint=[])
-    model.add_argument("--dictionary", metavar="FILE", help="lines of word, tab, translation")
-    model.add_argument("--weights", metavar="FILE", help="features and weights; see vigne weights")
-    model.add_argument("--beam", type=int, metavar="N", help="alignments that the search keeps")
+        add("--model", metavar="M", help="go on training this model")
+        parser.set_defaults(hint=[])
+    add("--dictionary", metavar="FILE", help="lines of word, tab, translation")
+    add("--weights", metavar="FILE", help="features and weights; see vigne weights")
+    add("--beam", type=int, metavar="N", help="alignments that the search keeps; default 1")
 
 
 def add_gold(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    add = parser.add_argument
+    add(
         "--lines",
         type=_line_range,
         metavar="A:B",
         help="the lines that the gold is about, as a Python slice: skip A, end with line B",
     )
-    parser.add_argument(
+    add(
         "--alpha", type=float, default=0.5, metavar="A", help="precision's weight in F; default 0.5"
     )
-    parser.add_argument(
-        "--partial-gold", action="store_true", help="ignore the words that have no gold link"
+    add("--partial-gold", action="store_true", help="ignore the words that have no gold link")
+
+
+def add_link_options(parser: argparse.ArgumentParser, *roles: str) -> None:
+    add = parser.add_argument_group("link files (Pharaoh, NAACL or GIZA++)").add_argument
+    for role in roles:
+        add(f"--{role}-one-based", action="store_true", help="it is Pharaoh counted from 1")
+        add(f"--{role}-swapped", action="store_true", help="it has the target first")
+
+
+def link_file(options: argparse.Namespace, role: str) -> LinkFile:
+    given = vars(options)
+    return LinkFile(
+        given[role], one_based=given[f"{role}_one_based"], swapped=given[f"{role}_swapped"]
     )
+
+
+def _two(text: str) -> list[str]:
+    if not (found := re.fullmatch(r"\s*([\w-]+)\s*,\s*([\w-]+)\s*", text)):
+        raise argparse.ArgumentTypeError(f"{text!r}: give the source's, a comma, and the target's")
+    return list(found.groups())
+
+
+def _columns(text: str) -> list[int]:
+    if not all(number.isdecimal() and len(number) < 6 for number in _two(text)):
+        raise argparse.ArgumentTypeError(f"{text!r}: give two numbers, as in 1,2")
+    return list(map(int, _two(text)))
 
 
 def _line_range(text: str) -> slice:

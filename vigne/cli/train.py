@@ -1,8 +1,9 @@
-"""train a model and save it"""
+"""train a model, or go on training one, and save it"""
 
 import argparse
 
-from vigne.cli.inputs import Inputs, check_outputs
+from vigne import Aligner
+from vigne.cli.inputs import Inputs
 from vigne.cli.options import add_corpus, add_model
 
 
@@ -13,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    check_outputs(options, None, options.output)
-    inputs = Inputs(options)
+    inputs = Inputs(options, options.output)
     with inputs.corpus() as corpus:
-        inputs.aligner(corpus).save(options.output)
+        train = inputs.loaded.train_more if inputs.loaded else Aligner.train
+        inputs.configured(train(corpus, **inputs.how)).save(options.output)

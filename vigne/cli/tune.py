@@ -3,8 +3,8 @@
 import argparse
 import sys
 
-from vigne.cli.inputs import Inputs, check_outputs
-from vigne.cli.options import add_corpus, add_gold, add_model
+from vigne.cli.inputs import Inputs
+from vigne.cli.options import add_corpus, add_gold, add_link_options, add_model, link_file
 from vigne.evaluation import GoldSet
 
 
@@ -15,11 +15,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--loss", choices=["aer", "f"], default="aer", help="default: aer")
     add_gold(parser)
     add_model(parser, applied=True)
+    add_link_options(parser, "gold", "hint")
 
 
 def run(options: argparse.Namespace) -> None:
-    check_outputs(options, None, options.output)
-    inputs, gold = Inputs(options), GoldSet.of(options.gold)
+    inputs, gold = Inputs(options, options.output), GoldSet.of(link_file(options, "gold"))
     with inputs.corpus() as corpus:
         gold.batch_of(corpus, options.lines)  # fail before training, not after
         tuning = inputs.aligner(corpus).tune(

@@ -66,8 +66,10 @@ cdef inline char* write_number(char* cursor, int32_t number) noexcept nogil:
     return cursor + 1
 
 
-def format_links(links):
-    """One line per row."""
+def format_links(links, bytes marks=b""):
+    """One line per row. `marks` may have a byte for each link, in place of its dash."""
+    cdef const char* mark = marks
+    cdef Py_ssize_t marked = len(marks)
     cdef const int64_t[::1] offsets = links.offsets
     cdef const int32_t[::1] positions = links.values
     cdef Py_ssize_t row, index
@@ -80,6 +82,8 @@ def format_links(links):
             for index in range(offsets[row], offsets[row + 1]):
                 cursor = write_number(cursor, positions[index])
                 cursor[0] = c" " if index % 2 else c"-"
+                if index % 2 == 0 and index // 2 < marked:
+                    cursor[0] = mark[index // 2]
                 cursor += 1
             cursor -= offsets[row] < offsets[row + 1]
             cursor[0] = c"\n"

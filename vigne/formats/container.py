@@ -8,13 +8,13 @@ import json
 import struct
 import zlib
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.errors import StrPath, VigneError, explained
+from vigne.errors import StrPath, VigneError
+from vigne.formats.compression import read_bytes
 from vigne.formats.output import Write
 
 MAGIC = b"vigne model\n"
@@ -43,11 +43,11 @@ def read_container(path: StrPath, newest: int) -> tuple[dict[str, Any], Arrays]:
     Raises VigneError for a damaged envelope. A sound one round a senseless header raises
     whatever Python does.
     """
-    with explained(f"{path}: cannot be read", "check the path"), Path(path).open("rb") as file:
-        data = file.read(len(MAGIC))
-        if not MAGIC.startswith(data):
-            raise VigneError(f"{path}: not a vigne model; `vigne train` makes one")
-        data += file.read()
+    pieces = read_bytes(path)
+    data = next(pieces, b"")
+    if not MAGIC.startswith(data[: len(MAGIC)]):
+        raise VigneError(f"{path}: not a vigne model; `vigne train` makes one")
+    data = b"".join([data, *pieces])
     again = "copy or train the model again"
     if len(data) < PREFIX.size:
         raise VigneError(f"{path}: cut short, at {len(data)} bytes; {again}")

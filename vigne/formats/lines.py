@@ -1,70 +1,116 @@
-"""Text files as blocks of whole lines. Every reader of text starts here."""
+"""Text files as blocks of whole UTF-8 lines. Every reader of text starts here."""
 
 import codecs
-import sys
-from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
-from functools import partial
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
-from pathlib import Path
 
-from vigne.errors import StrPath, VigneError, at_line, explained
+import numpy as np
 
-BLOCK_BYTES = 1 << 21
+from vigne.errors import Fault, StrPath, VigneError, at_line, unequal_lengths
+from vigne.formats.compression import read_bytes
 
-PACKED = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "xz", b"\x28\xb5\x2f\xfd": "zstd", b"PK\3\4": "zip"}
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+DECLARED = re.compile(rb"<\?xml[^>]* encoding=[\"'](?!(?i:utf))([\w-]+)")
+
+# The end of a line of a file that was pasted into a column of another.
+STRAY_RETURNS = re.compile(rb"\r+(?=\n|\t| *\|\|\|)")
 
 
-def read_blocks(path: StrPath) -> Iterator[bytes]:
+def read_blocks(path: StrPath, encoding: str | None = None) -> Iterator[bytes]:
     """The text of a file ("-" is standard input) in blocks that each end in a line feed.
 
-    A byte-order mark is dropped, and UTF-16 that has one becomes UTF-8. A carriage return ends
-    a line only in a file that has no line feeds; elsewhere readers take it for a space.
+    A byte-order mark or an XML declaration overrules `encoding`. A lone carriage return ends
+    a line only in a file that has no line feeds. `decode` is left to check UTF-8.
     """
-    with (
-        explained(f"{path}: cannot be read", "check the path"),
-        nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb") as file,
-    ):
-        yield from _whole_lines(_as_utf8(path, iter(partial(file.read, BLOCK_BYTES), b"")))
+    for block in _whole_lines(_as_utf8(path, read_bytes(path), encoding)):
+        if b"\r" in block:
+            block = block.replace(b"\r\n", b"\n")
+        yield STRAY_RETURNS.sub(b"", block) if b"\r" in block else block
 
 
-def read_lines(path: StrPath) -> Iterator[str]:
+def read_lines(path: StrPath, encoding: str | None = None) -> Iterator[str]:
     """The lines of a small file, without their ends."""
     line = 0
-    for block in read_blocks(path):
-        for text in decode(path, block, line).split("\n")[:-1]:
-            yield text.removesuffix("\r")
-            line += 1
-
-
-def decode(path: StrPath, block: bytes, first_line: int) -> str:
-    """Decode a block, or raise an error that names the line at fault."""
-    try:
-        text = block.decode()
-    except UnicodeDecodeError as error:
-        position, cause = error.start, f"not UTF-8 (byte 0x{block[error.start]:02X})"
-    else:
-        position, cause = block.find(b"\0"), "not UTF-8 text (it has a zero byte)"
-        if position < 0:
-            return text
-    line = first_line + block.count(b"\n", 0, position)
-    raise at_line(path, line, f"{cause}; convert it, as with iconv -f ENCODING -t utf-8")
-
-
-def _as_utf8(path: StrPath, pieces: Iterator[bytes]) -> Iterator[bytes]:
-    first = next(pieces, b"")
-    for magic, kind in PACKED.items():
-        if first.startswith(magic):
-            raise VigneError(f"{path}: compressed with {kind}; unpack it, or pipe it in")
-    if first.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+    for block in read_blocks(path, encoding):
         try:
-            for text in codecs.iterdecode(chain([first], pieces), "utf-16"):
-                yield text.encode()
-        except UnicodeDecodeError as error:
-            raise VigneError(f"{path}: broken UTF-16 ({error.reason}); save it as UTF-8") from None
-    else:
-        yield first.removeprefix(codecs.BOM_UTF8)
-        yield from pieces
+            lines = decode(block, "save it as UTF-8").split("\n")[:-1]
+        except Fault as fault:
+            raise fault.at(path, line) from None
+        yield from lines
+        line += len(lines)
+
+
+def decode(block: bytes, remedy: str = "name its encoding, as in --encoding latin-1") -> str:
+    """Raises a Fault unless the block is UTF-8."""
+    try:
+        return block.decode()
+    except UnicodeDecodeError as error:
+        problem = f"not UTF-8 (byte 0x{block[error.start]:02X}); {remedy}"
+        raise Fault(block.count(b"\n", 0, error.start), problem) from None
+
+
+def peek(blocks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
+    """The first line that is not blank, if the first block has one, and all the blocks."""
+    first = next(blocks, b"")
+    found = re.search(rb"^.*\S.*", first, re.MULTILINE)
+    return found[0] if found else b"", chain([first] if first else [], blocks)
+
+
+def in_step(names: Sequence[StrPath], files: Sequence[Iterator[bytes]]) -> Iterator[list[bytes]]:
+    """Equally many lines of two files at a time, without waiting for more than is needed."""
+    waiting, line = [b"", b""], 0
+    while all(
+        waiting := [rest or next(file, b"") for rest, file in zip(waiting, files, strict=True)]
+    ):
+        ends = [np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n")) for text in waiting]
+        size = min(map(len, ends))
+        cuts = [int(some[size - 1]) + 1 for some in ends]
+        yield [text[:cut] for text, cut in zip(waiting, cuts, strict=True)]
+        waiting, line = [text[cut:] for text, cut in zip(waiting, cuts, strict=True)], line + size
+    if any(waiting):
+        raise unequal_lengths(names, [None if rest else line for rest in waiting])
+
+
+def _as_utf8(path: StrPath, pieces: Iterator[bytes], encoding: str | None) -> Iterator[bytes]:
+    first = next(pieces, b"")
+    if declared := DECLARED.match(first):
+        encoding = declared[1].decode()
+    encoding = next((name for mark, name in MARKS.items() if first.startswith(mark)), encoding)
+    if encoding in (None, "utf-8"):
+        if first.count(b"\0", 0, 200) > 1 + len(first[:200]) / 10:
+            problem = "full of zero bytes; if it is UTF-16 text, pass --encoding utf-16-le"
+            raise at_line(path, 0, problem)
+        yield from chain([first.removeprefix(codecs.BOM_UTF8)], pieces)
+        return
+    assert encoding is not None
+    try:
+        "a".encode(encoding)
+    except (LookupError, UnicodeError):
+        raise VigneError(
+            f"{path}: there is no encoding {encoding!r}; try latin-1 or cp1251"
+        ) from None
+    decoder, line = codecs.getincrementaldecoder(encoding)(), 0
+    for piece in chain([first], pieces, [b""]):
+        state = decoder.getstate()
+        try:
+            text = decoder.decode(piece, final=not piece)
+        except UnicodeError as error:
+            decoder.setstate(state)
+            decoder.errors = "ignore"
+            good = len(piece) - len(getattr(error, "object", piece)) + getattr(error, "start", 0)
+            line += decoder.decode(piece[: max(good, 0)]).count("\n")
+            raise at_line(
+                path, line, f"not {encoding}; name the right one with --encoding"
+            ) from None
+        line += text.count("\n")
+        yield text.encode(errors="replace")
 
 
 def _whole_lines(pieces: Iterable[bytes]) -> Iterator[bytes]:

@@ -1,6 +1,10 @@
-"""Link files: a line per pair, of zero-based `source-target` positions (Pharaoh)."""
+"""Link files of any format, as rows of zero-based source and target positions."""
 
-from collections.abc import Iterator
+import glob
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +13,29 @@ from numpy.typing import NDArray
 from vigne.alignment import Alignment, Gold, links_of
 from vigne.errors import StrPath, at_line
 from vigne.formats._pharaoh import parse_links
-from vigne.formats.lines import decode, read_blocks
+from vigne.formats.lines import peek, read_blocks
+from vigne.formats.numbered_links import GIZA_HEADER, NAACL_LINK, read_giza, read_naacl
+from vigne.link_rows import swapped
 from vigne.rows import Rows
+
+
+@dataclass(frozen=True)
+class LinkFile:
+    """Stands for a path wherever links are read, and says how to take its numbers.
+
+    `one_based` is for Pharaoh files that count from 1; `swapped` is for any that have the
+    target first.
+    """
+
+    path: StrPath
+    _: KW_ONLY
+    one_based: bool = False
+    swapped: bool = False
+
+    def __fspath__(self) -> str:
+        return os.fspath(self.path)
+
+    __str__ = __fspath__
 
 
 class LinkBlock(NamedTuple):
@@ -19,17 +44,83 @@ class LinkBlock(NamedTuple):
     sure: NDArray[np.bool_]
 
 
-def read_link_blocks(path: StrPath) -> Iterator[LinkBlock]:
-    line = 0
-    for text in read_blocks(path):
-        links, sure, fault = parse_links(text)
-        if fault >= 0:
-            decode(path, text, line)
-            found = text[fault : fault + 40].split(b"\n")[0].split(b" ")[0].decode(errors="ignore")
-            problem = f"{found!r} is not a link; write 3-4, or 3?4 for a possible gold link"
-            raise at_line(path, line + links.size, problem)
-        yield LinkBlock(range(line, line + links.size), links, sure)
-        line += links.size
+class LinkReader:
+    """The first line decides the format. With `reverse`, GIZA++'s links are turned round, since
+    its reverse run has the target where the source belongs."""
+
+    def __init__(self, path: StrPath, reverse: bool = False) -> None:
+        self.file = path if isinstance(path, LinkFile) else LinkFile(path)
+        self._parts: Sequence[StrPath] = [self.file]
+        if not os.access(path, os.F_OK):  # MGIZA writes a part per thread
+            self._parts = sorted(glob.glob(glob.escape(str(path)) + ".part*")) or self._parts  # noqa: PTH207
+        self._start, self._blocks = peek(read_blocks(self._parts[0]))
+        self._is_giza = bool(GIZA_HEADER.match(self._start)) or self._parts != [self.file]
+        self.may_end_early = False  # known once it is read: see Numbered
+        self._is_numbered = self._is_giza or bool(NAACL_LINK.fullmatch(self._start))
+        self._swapped = self.file.swapped or (reverse and self._is_giza)
+
+    def __iter__(self) -> Iterator[LinkBlock]:
+        line = 0
+        for links, sure in self._numbered() if self._is_numbered else self._pharaoh():
+            yield LinkBlock(
+                range(line, line + links.size), swapped(links) if self._swapped else links, sure
+            )
+            line += links.size
+
+    def _numbered(self) -> Iterator[tuple[Rows, NDArray[np.bool_]]]:
+        if self._is_giza:
+            others = ((part, read_blocks(part)) for part in self._parts[1:])
+            found = read_giza([(self._parts[0], self._blocks), *others])
+        else:
+            found = read_naacl(self.file, self._blocks)
+        self.may_end_early = found.may_end_early
+        yield found.links, found.sure
+
+    def _pharaoh(self) -> Iterator[tuple[Rows, NDArray[np.bool_]]]:
+        line = 0
+        has_text = b"|||" in self._start or (
+            self._start.count(b"\t") == 2 and parse_links(self._start + b"\n")[2] >= 0
+        )
+        for text in self._blocks:
+            if has_text:
+                text = b"".join(_links_field(one) + b"\n" for one in text.split(b"\n")[:-1])
+            links, sure, fault = parse_links(text)
+            if fault >= 0:
+                found = re.split(rb"[ \n]", text[fault : fault + 40])[0].decode(errors="replace")
+                problem = f"{found!r} is not a link; write 3-4, or 3?4 for a possible gold link"
+                raise at_line(self.file, line + links.size, problem)
+            if self.file.one_based:
+                if (zeros := np.flatnonzero(links.values == 0)).size:
+                    problem = "position 0, so this file does not count from 1; drop that option"
+                    raise at_line(self.file, line + links.row_of(zeros[0]), problem)
+                links.values[:] -= 1
+            yield links, sure
+            line += links.size
+
+
+def _links_field(line: bytes) -> bytes:
+    """From XL-WA's three columns, or from what fast_align prints with -s or -f."""
+    fields = line.split(b"|||" if b"|||" in line else b"\t")
+    if len(fields) == 2 and re.fullmatch(rb"\s*-?(inf|nan|[\d.]+(e[-+]\d+)?)\s*", fields[1]):
+        return fields[0]
+    return fields[min(2, len(fields) - 1)]
+
+
+def read_link_blocks(path: StrPath, pad_to: int = 0) -> Iterator[LinkBlock]:
+    """A file that numbers its pairs is taken to have at least `pad_to`."""
+    reader, line = LinkReader(path), 0
+    for block in reader:
+        yield block
+        line = block.lines.stop
+    if reader.may_end_early and line < pad_to:
+        yield LinkBlock(range(line, pad_to), Rows.blank(pad_to - line), np.zeros(0, bool))
+
+
+def read_links(path: StrPath) -> list[Alignment]:
+    """The links of a file in any format, possible ones included."""
+    return [
+        Alignment(links_of(row)) for block in read_link_blocks(path) for row in block.links.lists()
+    ]
 
 
 def read_gold(path: StrPath) -> list[Gold]:
@@ -43,17 +134,23 @@ def read_gold(path: StrPath) -> list[Gold]:
 
 
 def check_range(
-    path: StrPath, first_line: int, links: Rows, lengths: list[NDArray[np.int64]]
+    path: StrPath, first_line: int, links: Rows, lengths: list[NDArray[np.int64]], role: str
 ) -> None:
-    """Raise unless every link falls inside its pair, whose sides have `lengths`."""
+    """Raise unless every link falls inside its pair. `role` starts the file's options' names."""
     positions = links.values.reshape(-1, 2)
     limits = np.repeat(np.stack(lengths, axis=1), links.lengths // 2, axis=0)
     outside = np.flatnonzero((positions < 0) | (positions >= limits))
-    if outside.size:
-        link = outside[0] // 2
-        raise at_line(
-            path,
-            first_line + links.row_of(outside[0]),
-            f"link {positions[link, 0]}-{positions[link, 1]} is outside its pair of "
-            f"{limits[link, 0]} by {limits[link, 1]} tokens; links count from 0, source first",
-        )
+    if not outside.size:
+        return
+    remedy = "links count from 0, source first"
+    if np.all((positions > 0) & (positions <= limits)):
+        remedy += f", and these look one-based: pass --{role}-one-based"
+    elif np.all(positions[:, ::-1] < limits):
+        remedy += f", and these look swapped: pass --{role}-swapped"
+    link = outside[0] // 2
+    raise at_line(
+        path,
+        first_line + links.row_of(outside[0]),
+        f"link {positions[link, 0]}-{positions[link, 1]} is outside its pair of "
+        f"{limits[link, 0]} by {limits[link, 1]} tokens; {remedy}",
+    )

@@ -101,7 +101,7 @@ def _words(arrays: Arrays, name: str) -> bytes:
     """A word list, which is UTF-8 and has no separator but the line feed after each word."""
     words = arrays[name].tobytes()
     _require(not words or words.decode().endswith("\n"), name)
-    _require(not any(stray in b"\n" + words for stray in (b" ", b"\t", b"\r", b"\n\n")), name)
+    _require(not any(stray in b"\n" + words for stray in (b" ", b"\t", b"\n\n")), name)
     return words
 
 

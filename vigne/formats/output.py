@@ -1,14 +1,16 @@
 """Output that appears whole or not at all."""
 
 import os
+import re
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from vigne.errors import StrPath, explained
+from vigne.formats.compression import compressor_for
 
 Write = Callable[[bytes | memoryview], None]
 
@@ -19,18 +21,33 @@ class _Abandoned(Exception):
 
 def check_writable(path: StrPath) -> None:
     """Raise what `open_output` would, and change nothing."""
-    if not Path(path).is_fifo():  # whose reader would take the closing for the end
-        with suppress(_Abandoned), open_output(path):
-            raise _Abandoned
+    with suppress(OSError):
+        if Path(path).is_fifo():  # whose reader would take the closing for the end
+            return
+    with suppress(_Abandoned), open_output(path):
+        raise _Abandoned
 
 
-def print_output(text: str) -> None:
-    with open_output("-") as write:
-        write(text.encode())
+def write_all(path: StrPath, pieces: Iterable[bytes]) -> None:
+    with open_output(path) as write:
+        for piece in pieces:
+            write(piece)
 
 
 @contextmanager
 def open_output(path: StrPath, *, durable: bool = False) -> Iterator[Write]:
+    """As _open_atomically, and compressed if the name ends in .gz, .bz2, .xz or .zst."""
+    compressor = compressor_for(path)
+    with _open_atomically(path, durable) as write:
+        if compressor is None:
+            yield write
+        else:
+            yield lambda data: write(compressor.compress(data))
+            write(compressor.flush())
+
+
+@contextmanager
+def _open_atomically(path: StrPath, durable: bool) -> Iterator[Write]:
     """Write to a hidden file that replaces `path` if the block succeeds, and goes if it fails.
 
     Standard output ("-"), pipes and devices cannot be replaced, so they are written directly.
@@ -53,11 +70,12 @@ def open_output(path: StrPath, *, durable: bool = False) -> Iterator[Write]:
         return
     with failing():
         direct = Path(path).exists() and not Path(path).is_file()
+        direct |= bool(re.match(r"/dev/(std|fd/)|/proc/self/fd/", os.fspath(path)))
         final = Path(path) if direct else Path(os.path.realpath(path))
         draft = final if direct else final.with_name(f".vigne-{os.urandom(6).hex()}")
     try:
         with failing():
-            file = draft.open("wb")
+            file = draft.open("ab")
         try:
             yield write
             if durable and not direct:

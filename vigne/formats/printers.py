@@ -1,36 +1,58 @@
-"""The ways of printing a batch's links, a line per pair."""
+"""What can be made of an aligned batch. The printers give a line per pair."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from vigne.alignment import links_of
-from vigne.corpus import Batch, Corpus
+from vigne.errors import VigneError
 from vigne.formats._pharaoh import format_links
+from vigne.places import between_words, places_of_links
 from vigne.rows import Rows
+from vigne.store import Aligned
 
-Printer = Callable[[Batch, Rows], bytes]
-
-
-def _pharaoh(batch: Batch, links: Rows) -> bytes:
-    return format_links(links)
+Span = tuple[int, int]
 
 
-class _LinkedWords:
-    """For people: `the:la  house:maison`."""
-
-    def __init__(self, corpus: Corpus) -> None:
-        self._spellings = [words.spellings.split(b"\n") for words in corpus._words]
-
-    def __call__(self, batch: Batch, links: Rows) -> bytes:
-        sources, targets = self._spellings
-        sentences = (side.lists() for side in batch.sentences)
-        return b"".join(
-            b"  ".join(sources[source[i]] + b":" + targets[target[j]] for i, j in links_of(row))
-            + b"\n"
-            for source, target, row in zip(*sentences, links.lists(), strict=True)
-        )
+def word_links(aligned: Aligned) -> Rows:
+    return between_words(aligned.links, aligned.batch.places)
 
 
-PRINTERS: dict[str, Callable[[Corpus], Printer]] = {
-    "pharaoh": lambda corpus: _pharaoh,
-    "words": _LinkedWords,
+def linked_spans(aligned: Aligned) -> list[list[tuple[Span, Span]]]:
+    if not aligned.batch.places:
+        raise VigneError("this corpus has kept no offsets; read it with offsets=True")
+    bounds = places_of_links(aligned.links, aligned.batch.places)[:, :, 1:]
+    rows = Rows(2 * aligned.links.offsets, bounds.flatten()).lists()
+    return [list(zip(spans[::2], spans[1::2], strict=True)) for spans in map(links_of, rows)]
+
+
+def spelt(aligned: Aligned) -> Iterator[tuple[list[bytes], ...]]:
+    """Each pair's source and target tokens."""
+    sides = (
+        [[words.as_list[token] for token in row] for row in sentences.lists()]
+        for words, sentences in zip(aligned.words, aligned.batch.sentences, strict=True)
+    )
+    return zip(*sides, strict=True)
+
+
+def _pharaoh(aligned: Aligned) -> bytes:
+    return format_links(word_links(aligned))
+
+
+def _offsets(aligned: Aligned) -> bytes:
+    return "".join(
+        " ".join(f"{a}:{b}-{c}:{d}" for (a, b), (c, d) in pair) + "\n"
+        for pair in linked_spans(aligned)
+    ).encode()
+
+
+def _words(aligned: Aligned) -> bytes:
+    return b"".join(
+        b"  ".join(source[i] + b":" + target[j] for i, j in links_of(row)) + b"\n"
+        for (source, target), row in zip(spelt(aligned), aligned.links.lists(), strict=True)
+    )
+
+
+PRINTERS: dict[str, Callable[[Aligned], bytes]] = {
+    "pharaoh": _pharaoh,
+    "offsets": _offsets,
+    "words": _words,
 }

@@ -63,3 +63,10 @@ class Totals:
         with self._lock:
             self._jumps += (counts.jumps * details).astype(np.int64)
             self._diagonal += (counts.diagonal * diagonal).astype(np.int64)
+
+
+def added(one: Counts, other: Counts) -> Counts:
+    totals = Totals(len(one.translations))
+    totals._add(one)
+    totals._add(other)
+    return totals.counts()

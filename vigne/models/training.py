@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from vigne._counts import Expectation, Shares
-from vigne.corpus import Corpus, Store
+from vigne.corpus import Corpus
 from vigne.models.schedule import Step, plan
 from vigne.models.statistics import Counts, Statistics
-from vigne.models.totals import Totals
+from vigne.models.totals import Totals, added
 from vigne.progress import Progress
 from vigne.simd import lattice_type
-from vigne.words import WordList, Words, rank_stems
+from vigne.store import Store
+from vigne.words import Stems, WordList, Words, rank_stems
 from vigne.workers import Workers
 
 
@@ -34,23 +35,36 @@ class _Counting:
             totals.shares[lines] = expectation.remembered
 
 
-def train(corpus: Corpus, workers: Workers, progress: Progress) -> Statistics:
+def train(
+    corpus: Corpus, workers: Workers, progress: Progress, old: Statistics | None = None
+) -> Statistics:
+    """The counts of `old` stay as they are, and those of the corpus come on top."""
     views, steps = plan(corpus._cells, corpus._chunks)
-    stems = [
-        [rank_stems(some.folded, frequencies, letters) for letters in views]
-        for some, frequencies in zip(corpus._words, corpus._frequencies, strict=True)
-    ]
-    words = list(map(WordList.describe, corpus._words, stems))
-    statistics = Statistics(stems, Counts.empty(len(views)), len(corpus))
+    statistics = _start(corpus, views, old)
+    words = list(map(WordList.describe, corpus._words, statistics.stems))
+    counts = Counts.empty(len(statistics.stems[0]))
     shares: dict[range, Shares] = {}
     with progress("training", sum(len(step.chunks) for step in steps)) as advance:
         for step in steps:
             tasks = [(lines, shares.pop(lines, None)) for lines in step.chunks]
-            totals = Totals(len(views))
-            totals.carry(statistics.counts, step)
+            totals = Totals(len(counts.translations))
+            totals.carry(counts, step)
             counting = _Counting(statistics, words, corpus._store, step, workers.variant)
             for done in workers.add_up(counting, tasks, totals):
                 advance(done)
-            statistics = replace(statistics, counts=totals.counts(step.least_count / 2))
-            shares = totals.shares
+            counts, shares = totals.counts(step.least_count / 2), totals.shares
+            statistics = replace(statistics, counts=added(old.counts, counts) if old else counts)
     return statistics
+
+
+def _start(corpus: Corpus, views: Sequence[int], old: Statistics | None) -> Statistics:
+    if old is None:
+        blank = [Stems(letters, b"") for letters in views]
+        old = Statistics([blank, blank], Counts.empty(len(views)), 0)
+    stems = [
+        [known.extended(rank_stems(words.folded, frequencies, known.letters)) for known in side]
+        for side, words, frequencies in zip(
+            old.stems, corpus._words, corpus._frequencies, strict=True
+        )
+    ]
+    return Statistics(stems, old.counts, old.pairs + len(corpus))

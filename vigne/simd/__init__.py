@@ -3,6 +3,7 @@
 import os
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 
 from vigne._lattice import Lattice
 from vigne.errors import VigneError
@@ -21,7 +22,7 @@ def allowed_variants() -> list[str]:
 
 def variants() -> list[str]:
     """The allowed variants that this CPU runs."""
-    usable = [variant for variant in allowed_variants() if variant in instruction_sets()]
+    usable = [variant for variant in allowed_variants() if _runs(variant)]
     if not usable:
         raise VigneError("this CPU cannot run the kernels that VIGNE_SIMD names; unset it")
     return usable
@@ -29,7 +30,13 @@ def variants() -> list[str]:
 
 @cache
 def lattice_type(variant: str) -> type[Lattice]:
-    if variant not in instruction_sets():
+    if not _runs(variant):
         raise VigneError(f"this CPU cannot run the {variant} kernels; set VIGNE_SIMD=portable")
     lattice: type[Lattice] = import_module(f"vigne.simd.{variant}").VectorLattice
     return lattice
+
+
+@cache
+def _runs(variant: str) -> bool:
+    """A build for several architectures at once has only the portable kernels."""
+    return variant in instruction_sets() and find_spec(f"vigne.simd.{variant}") is not None

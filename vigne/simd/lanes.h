@@ -10,13 +10,18 @@
 #include <immintrin.h>
 #endif
 
+// Defining VIGNE_PLAIN_LANES builds the code for other compilers, so that it can be tested.
+#if defined(__GNUC__) && !defined(VIGNE_PLAIN_LANES)
+#define VIGNE_GNU 1
+#endif
+
 #if defined(__AVX2__)
 constexpr int LANES = 8;
 #else
 constexpr int LANES = 4;
 #endif
 
-#if defined(__GNUC__)
+#if defined(VIGNE_GNU)
 typedef float Lanes __attribute__((vector_size(sizeof(float) * LANES)));
 #else
 struct Lanes {
@@ -42,7 +47,7 @@ static inline Lanes load(const float* from) {
 // load(row + offset), for many small constant offsets from one aligned row. AVX2 loads that
 // straddle two vectors are slow, so it shifts the values in from loads that the offsets share.
 static inline Lanes load_shifted(const float* row, int offset) {
-#if defined(__GNUC__) && defined(__AVX2__)
+#if defined(VIGNE_GNU) && defined(__AVX2__)
     __m256i low = __m256i(load(row + (offset & ~3))), high = __m256i(load(row + (offset & ~3) + 4));
     switch (offset & 3) {
         case 1: return Lanes(_mm256_alignr_epi8(high, low, 4));
@@ -56,7 +61,7 @@ static inline Lanes load_shifted(const float* row, int offset) {
 static inline void store(float* to, Lanes lanes) { std::memcpy(to, &lanes, sizeof lanes); }
 
 static inline Lanes repeat(float value) {
-#if defined(__GNUC__)
+#if defined(VIGNE_GNU)
     return value - Lanes{};
 #else
     Lanes lanes;
@@ -66,7 +71,7 @@ static inline Lanes repeat(float value) {
 }
 
 static inline float sum_lanes(Lanes lanes) {
-#if defined(__GNUC__) && defined(__AVX2__)
+#if defined(VIGNE_GNU) && defined(__AVX2__)
     __m128 half = _mm256_castps256_ps128(lanes) + _mm256_extractf128_ps(lanes, 1);
     return (half[0] + half[2]) + (half[1] + half[3]);
 #else
@@ -78,9 +83,9 @@ static inline float sum_lanes(Lanes lanes) {
 
 // Bit n is set where lane n is at least `floor`.
 static inline uint32_t lanes_from(Lanes lanes, float floor) {
-#if defined(__GNUC__) && defined(__AVX2__)
+#if defined(VIGNE_GNU) && defined(__AVX2__)
     return _mm256_movemask_ps(_mm256_cmp_ps(lanes, repeat(floor), _CMP_GE_OQ));
-#elif defined(__GNUC__) && defined(VIGNE_X86)
+#elif defined(VIGNE_GNU) && defined(VIGNE_X86)
     return _mm_movemask_ps(_mm_cmpge_ps(lanes, repeat(floor)));
 #else
     uint32_t bits = 0;
@@ -93,7 +98,7 @@ static inline uint32_t lanes_from(Lanes lanes, float floor) {
 static inline float largest(const float* values, size_t size) {
     float top = 0;
     size_t index = 0;
-#if defined(__GNUC__)
+#if defined(VIGNE_GNU)
     Lanes tops = repeat(0);
     for (; index + LANES <= size; index += LANES) {
         Lanes lanes = load(values + index);
@@ -106,7 +111,7 @@ static inline float largest(const float* values, size_t size) {
 }
 
 static inline int count_bits(uint64_t bits) {
-#if defined(__GNUC__) && (defined(__POPCNT__) || !defined(VIGNE_X86))
+#if defined(VIGNE_GNU) && (defined(__POPCNT__) || !defined(VIGNE_X86))
     return __builtin_popcountll(bits);
 #else
     bits -= bits >> 1 & 0x5555555555555555;
@@ -116,7 +121,7 @@ static inline int count_bits(uint64_t bits) {
 }
 
 static inline int lowest_bit(uint64_t bits) {
-#if defined(__GNUC__)
+#if defined(VIGNE_GNU)
     return __builtin_ctzll(bits);
 #else
     return count_bits((bits & (0 - bits)) - 1);
@@ -159,7 +164,7 @@ static inline float dot(const Floats& left, const Floats& right) {
     float one[SIZE], other[SIZE], sums[2] = {};
     std::memcpy(one, &left, sizeof one);
     std::memcpy(other, &right, sizeof other);
-#if defined(__GNUC__)
+#if defined(VIGNE_GNU)
 #pragma GCC unroll 64
 #endif
     for (int index = 0; index < SIZE; index++) sums[index % 2] += one[index] * other[index];
@@ -185,7 +190,7 @@ static inline void transpose_block(const float* from, int from_stride, float* to
 }
 
 static inline void prefetch(const void* address) {
-#if defined(__GNUC__)
+#if defined(VIGNE_GNU)
     __builtin_prefetch(address);
 #elif defined(VIGNE_X86)
     _mm_prefetch(static_cast<const char*>(address), _MM_HINT_T0);

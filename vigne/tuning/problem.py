@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from vigne._core import Search
 from vigne._gain import FEATURES
-from vigne.alignment import links_of
-from vigne.corpus import Batch
+from vigne.alignment import Link, links_of
 from vigne.errors import VigneError
 from vigne.features import in_use
 from vigne.linear_model import LinearModel
 from vigne.metrics import Judge, check_alpha, rates
+from vigne.places import between_words
+from vigne.store import Batch
 from vigne.words import Words
 
 Vector = NDArray[np.float64]
@@ -71,10 +72,22 @@ class Problem:
     def search(self, weights: Vector) -> Search:
         return self.model_with(weights).search(self._words, self._batch, self._variant)
 
+    def links(self, weights: Vector) -> list[list[Link]]:
+        """Each pair's best alignment, between words as the gold is."""
+        found = between_words(self.search(weights).align(), self._batch.places)
+        return list(map(links_of, found.lists()))
+
     def counts(self, weights: Vector) -> NDArray[np.int64]:
         """A row of counts for each pair's best alignment."""
-        rows = map(links_of, self.search(weights).align().lists())
-        return np.array(list(map(Judge.count, self.judges, rows)))
+        return np.array(list(map(Judge.count, self.judges, self.links(weights))))
+
+    def candidates(self, search: Search, pair: int) -> list[Link]:
+        """Make `pair` the scorer's current one. Returns the words of its candidates."""
+        cells = search.scorer.select(pair)
+        if not self._batch.places:
+            return cells
+        source, target = (side.values[side.offsets[pair] :: 3] for side in self._batch.places)
+        return [(int(source[i]), int(target[j])) for i, j in cells]
 
 
 class Pool:
@@ -89,7 +102,7 @@ class Pool:
         search, new = self._problem.search(weights), 0
         for pair, found in self._found.items():
             judge, best = self._problem.judges[pair], search.nbest(pair, size)
-            candidates = search.scorer.select(pair)
+            candidates = self._problem.candidates(search, pair)
             for _, links in best:
                 if (key := frozenset(links)) not in found:
                     counts = judge.count(map(candidates.__getitem__, links))

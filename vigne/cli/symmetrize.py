@@ -1,0 +1,29 @@
+"""join the two directions of another aligner"""
+
+import argparse
+
+from vigne.cli.inputs import check_outputs
+from vigne.cli.options import add_link_options, link_file
+from vigne.formats._pharaoh import format_links
+from vigne.formats.output import write_all
+from vigne.symmetrization import METHODS, USUAL, join, side_by_side
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("forward", metavar="FORWARD", help="at most one link per target word")
+    parser.add_argument("reverse", metavar="REVERSE", help="at most one link per source word")
+    parser.add_argument("-o", "--output", metavar="LINKS", default="-", help="default: stdout")
+    parser.add_argument(
+        "--method",
+        choices=METHODS,
+        default=USUAL,
+        metavar="NAME",
+        help=f"{', '.join(METHODS)}; default: {USUAL}",
+    )
+    add_link_options(parser, "forward", "reverse")
+
+
+def run(options: argparse.Namespace) -> None:
+    check_outputs([options.output], [options.forward, options.reverse])
+    both = side_by_side(link_file(options, "forward"), link_file(options, "reverse"))
+    write_all(options.output, (format_links(join(*rows, options.method)) for rows in both))

@@ -1,0 +1,65 @@
+"""Signs that a corpus is not what its user takes it for. Each check returns its notes."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.errors import StrPath
+from vigne.store import Store
+from vigne.words import WordList
+
+FIRST_BYTES = 1 << 15  # of a word list, which has the frequent words early
+STUCK = re.compile(r"\w\w[.,;:!?]$|[、。，].|.[、。，]")
+ALONE = re.compile(r"[.,;:!?、。，]$")
+PIECE = re.compile(r"^▁|.@@$")
+
+WINDOW = 400  # lines
+MOST_WINDOWS = 64
+SHORTEST_WINDOW = 30
+FURTHEST_SHIFT = 10
+
+
+def looks_untokenised(
+    names: Sequence[StrPath], words: Sequence[WordList], frequencies: Sequence[NDArray[np.int64]]
+) -> list[str]:
+    for name, side, counts in zip(names, words, frequencies, strict=True):
+        first = side.spellings[:FIRST_BYTES].decode(errors="ignore").split("\n")[:-1]
+        stuck, alone, pieces = (
+            counts[[index for index, word in enumerate(first) if test(word)]].sum()
+            for test in (STUCK.search, ALONE.match, PIECE.search)
+        )
+        if pieces >= max(5, 0.03 * counts[: len(first)].sum()):
+            return [f"{name} looks like subwords; for links between words, pass --subwords"]
+        if stuck >= max(5, 2 * alone, 0.02 * counts[: len(first)].sum()):
+            return [f"{name} looks untokenised, with punctuation stuck to words; pass --tokenize"]
+    return []
+
+
+def looks_shifted(names: Sequence[StrPath], store: Store) -> list[str]:
+    """The lengths of translations go together. So see whether they do better a few lines apart."""
+    pairs = store.sides[0].size
+    windows = min(MOST_WINDOWS, -(-2 * pairs // WINDOW))
+    for start in np.linspace(0, max(pairs - WINDOW, 0), windows).astype(int).tolist():
+        lines = range(start, min(start + WINDOW, pairs))
+        if len(lines) < SHORTEST_WINDOW:
+            break
+        source, target = (_standardised(lengths) for lengths in store.lengths(lines))
+        middle = len(lines) - 1
+        fits = np.correlate(target, source, "full")[
+            middle - FURTHEST_SHIFT : middle + FURTHEST_SHIFT + 1
+        ]
+        shift = int(fits.argmax()) - FURTHEST_SHIFT
+        if fits.max() > max(fits[FURTHEST_SHIFT] + 0.3, 0.5, 4 / np.sqrt(len(lines))):
+            return [
+                f"the sides look shifted in lines {lines.start + 1} to {lines.stop}: line n of "
+                f"{names[0]} fits line n{shift:+} of the target; look for a lost or extra line"
+            ]
+    return []
+
+
+def _standardised(lengths: NDArray[np.int64]) -> NDArray[np.float64]:
+    logs = np.log1p(lengths)
+    logs -= logs.mean()
+    return np.asarray(logs / max(float(np.linalg.norm(logs)), 1e-6))

@@ -1,0 +1,122 @@
+"""The bytes of a file, pipe or standard input, whether plain, gzip, bzip2, xz or zstd."""
+
+import io
+import os
+import re
+import select
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import nullcontext
+from importlib import import_module
+from itertools import chain
+from pathlib import Path
+from typing import IO, Any, Protocol
+
+from vigne.errors import StrPath, VigneError, explained
+
+BLOCK_BYTES = 1 << 21
+
+ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+
+# Input is known by its first bytes, so that pipes work. Each module has an `open`.
+MODULES = {
+    rb"\x1f\x8b": "gzip",
+    rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": "bz2",
+    rb"\xfd7zXZ\0": "lzma",
+    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": ZSTD,
+}
+LONGEST_MAGIC = 10
+
+
+class Compressor(Protocol):
+    def compress(self, data: bytes | memoryview, /) -> bytes: ...
+
+    def flush(self) -> bytes: ...
+
+
+def compressor_for(path: StrPath) -> Compressor | None:
+    """Output goes by its name. The levels are quick ones, as aligning is quick too."""
+    makers: dict[str, tuple[str, str, dict[str, int]]] = {
+        ".gz": ("zlib", "compressobj", {"level": 3, "wbits": 31}),
+        ".bz2": ("bz2", "BZ2Compressor", {}),
+        ".xz": ("lzma", "LZMACompressor", {"preset": 1}),
+        ".zst": (ZSTD, "ZstdCompressor", {}),
+    }
+    if not (maker := makers.get(Path(path).suffix.lower())):
+        return None
+    compressor: Compressor = getattr(import_module(maker[0]), maker[1])(**maker[2])
+    return compressor
+
+
+def is_pipe(path: StrPath) -> bool:
+    """Whether more of it may be yet to come."""
+    try:
+        status = os.fstat(sys.stdin.fileno()) if os.fspath(path) == "-" else Path(path).stat()
+    except (OSError, ValueError):
+        return False
+    return not stat.S_ISREG(status.st_mode)
+
+
+def read_bytes(path: StrPath) -> Iterator[bytes]:
+    """The unpacked content in pieces. From a plain pipe, a piece is what has arrived."""
+    with (
+        explained(f"{path}: cannot be read", "check the path"),
+        nullcontext(getattr(sys.stdin.buffer, "raw", sys.stdin.buffer))
+        if os.fspath(path) == "-"
+        else Path(path).open("rb", buffering=0) as file,
+    ):
+        pieces = _arriving(file, gather=os.name == "posix" and is_pipe(path))
+        first = b""
+        while len(first) < LONGEST_MAGIC and b"\n" not in first and (more := next(pieces, b"")):
+            first += more
+        if first.startswith(b"PK\3\4"):
+            raise VigneError(
+                f"{path}: a zip archive or a spreadsheet; unpack it, or save it as text"
+            )
+        pieces = chain([first] if first else [], pieces)
+        module = next((name for magic, name in MODULES.items() if re.match(magic, first)), None)
+        yield from _unpacked(path, import_module(module), pieces) if module else pieces
+
+
+def _arriving(file: IO[bytes], gather: bool) -> Iterator[bytes]:
+    while piece := file.read(BLOCK_BYTES):
+        parts, size = [piece], len(piece)
+        # A pipe holds little. A writer that has just filled it is worth a moment's wait.
+        while gather and len(piece) >= 4096 and size < BLOCK_BYTES:
+            piece = file.read(BLOCK_BYTES) if select.select([file], [], [], 0.002)[0] else b""
+            parts.append(piece)
+            size += len(piece)
+        yield b"".join(parts)
+
+
+class _Joined(io.RawIOBase):
+    """Pieces as a file again."""
+
+    def __init__(self, pieces: Iterator[bytes]) -> None:
+        self._pieces, self._rest = pieces, memoryview(b"")
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        self._rest = self._rest or memoryview(next(self._pieces, b""))
+        size = min(len(buffer), len(self._rest))
+        buffer[:size], self._rest = self._rest[:size], self._rest[size:]
+        return size
+
+
+def _unpacked(path: StrPath, module: Any, pieces: Iterator[bytes]) -> Iterator[bytes]:
+    with module.open(io.BufferedReader(_Joined(pieces))) as file:
+        while True:
+            try:
+                piece = file.read(BLOCK_BYTES)
+            except MemoryError:
+                raise
+            except Exception as error:  # each module has errors of its own
+                raise VigneError(
+                    f"{path}: its compression is damaged or cut short ({error}); copy it again"
+                ) from None
+            if not piece:
+                return
+            yield piece

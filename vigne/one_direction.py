@@ -1,0 +1,122 @@
+"""Aligning as fast_align does, with at most one link per generated word, in its output formats."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from vigne._counter import Counter
+from vigne.corpus import Corpus
+from vigne.decoding import decode
+from vigne.formats._pharaoh import format_links
+from vigne.formats.output import open_output, write_all
+from vigne.formats.printers import spelt
+from vigne.formats.word_table import write_word_table
+from vigne.linear_model import LinearModel
+from vigne.link_rows import sorted_links, swapped
+from vigne.models.diagonal import Settings, WordTable, count_links
+from vigne.progress import Progress
+from vigne.rows import Rows
+from vigne.store import Aligned, Batch
+from vigne.text import Text
+from vigne.tokens import Block
+from vigne.words import WordList
+from vigne.workers import Threads
+
+FORBIDDEN = -1000.0  # a weight that no link's gain outweighs
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Direction:
+    """The target is generated from the source, or in `reverse` the source from the target."""
+
+    reverse: bool
+    settings: Settings
+    pool: Threads
+    progress: Progress
+
+    def _limited(self, model: LinearModel) -> LinearModel:
+        kinds = "many_to_many", "one_to_many" if self.reverse else "many_to_one"
+        features = {**model.weights.features, **dict.fromkeys(kinds, FORBIDDEN)}
+        return replace(model, weights=replace(model.weights, features=features))
+
+    def length_ratio(self, corpus: Corpus) -> float:
+        """The mean of generated length over given length."""
+        total, pairs = 0.0, 0
+        for lines in corpus._chunks:
+            given, generated = self._given_first(corpus._store.lengths(lines))
+            total += float(np.sum(generated[given > 0] / given[given > 0]))
+            pairs += int(np.count_nonzero(given))
+        return total / pairs if pairs else 1.0
+
+    def write(
+        self, model: LinearModel, corpus: Corpus, scores: bool, table: str | None, threshold: float
+    ) -> None:
+        """Print the links, perhaps with `scores`, and write the pruned `table` if it is named."""
+        counter = Counter() if scores or table else None
+        lines = self._lines(model, corpus, counter, None)
+        if counter and scores:  # the scores need the table, which needs all the links
+            deque(lines, maxlen=0)
+            lines = self._lines(model, corpus, None, self._table(counter, corpus))
+        write_all("-", lines)
+        if counter and table:
+            with open_output(table) as write:
+                write_word_table(write, self._table(counter, corpus), threshold)
+
+    def _lines(
+        self, model: LinearModel, corpus: Corpus, counter: Counter | None, scorer: WordTable | None
+    ) -> Iterator[bytes]:
+        """Each pair's links, with its score under `scorer`. `counter` counts the links."""
+        ids = scorer.ids(self._spellings(corpus)) if scorer else []
+
+        def finish(aligned: Aligned) -> bytes:
+            sentences = self._given_first(aligned.batch.sentences)
+            if counter:
+                count_links(counter, sentences, self._turned(aligned.links))
+            in_generated_order = (
+                aligned.links if self.reverse else swapped(sorted_links(swapped(aligned.links)))
+            )
+            text = format_links(in_generated_order)
+            if not scorer:
+                return text
+            scores = scorer.align(ids, sentences, self.settings)[1].tolist()
+            return b"".join(
+                b"%s ||| %g\n" % both for both in zip(text.splitlines(), scores, strict=True)
+            )
+
+        return decode(self._limited(model), corpus, finish, self.pool, self.progress)
+
+    def _table(self, counter: Counter, corpus: Corpus) -> WordTable:
+        return WordTable.of_counts(counter, *self._spellings(corpus))
+
+    def forced_lines(self, table: WordTable, text: Text) -> Iterator[bytes]:
+        """source ||| target ||| links ||| score, by the table alone."""
+
+        def job(blocks: list[Block]) -> bytes:
+            words, sentences = [b.words for b in blocks], [b.sentences for b in blocks]
+            links, scores = table.align(
+                table.ids(self._given_first(words)), self._given_first(sentences), self.settings
+            )
+            aligned = Aligned(list(map(WordList, words)), Batch(sentences), self._turned(links))
+            printed = format_links(aligned.links).splitlines()
+            return b"".join(
+                b" ".join([*source, b"|||", *target, b"|||", *row.split(), b"||| %g\n" % score])
+                for (source, target), row, score in zip(
+                    spelt(aligned), printed, scores.tolist(), strict=True
+                )
+            )
+
+        return text.read(job, self.pool, paired=True)
+
+    def _given_first(self, sides: Sequence[Item]) -> Sequence[Item]:
+        return sides[::-1] if self.reverse else sides
+
+    def _spellings(self, corpus: Corpus) -> Sequence[bytes]:
+        return self._given_first([some.spellings for some in corpus._words])
+
+    def _turned(self, links: Rows) -> Rows:
+        return swapped(links) if self.reverse else links

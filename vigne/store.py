@@ -1,0 +1,71 @@
+"""A corpus's temporary files, and the chunks in which workers read them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.errors import explained
+from vigne.rows import RowFile, Rows
+from vigne.words import WordList
+
+# Chunks depend on the text alone, never on the number of workers, so results do not either.
+FEWEST_CHUNKS = 512
+CHUNK_CELLS = (1 << 16, 1 << 21)
+LINES_AT_ONCE = 1 << 18
+
+
+class Batch(NamedTuple):
+    """Some pairs: each side's sentences, each other aligner's links, and any places by side."""
+
+    sentences: Sequence[Rows]
+    hints: Sequence[Rows] = ()
+    places: Sequence[Rows] = ()
+
+
+class Aligned(NamedTuple):
+    """A batch, the words that its ids stand for, and the links between its tokens."""
+
+    words: Sequence[WordList]
+    batch: Batch
+    links: Rows
+
+
+@dataclass(frozen=True)
+class Store:
+    """A file for each Rows of a Batch. It is small, so workers can be sent it."""
+
+    sides: list[RowFile]
+    hints: list[RowFile]
+    places: list[RowFile]
+
+    def read(self, lines: range) -> Batch:
+        with explained(
+            "the corpus's temporary files cannot be read",
+            "keep the corpus open and --temp-dir in place, where every worker sees it",
+        ):
+            kinds = self.sides, self.hints, self.places
+            return Batch(*([file.read(lines) for file in files] for files in kinds))
+
+    def lengths(self, lines: range) -> list[NDArray[np.int64]]:
+        return [side.lengths(lines) for side in self.sides]
+
+    def cut_into_chunks(self) -> tuple[int, list[range]]:
+        """The number of cells, and runs of lines that hold about equally many."""
+        total = max((int(cells[-1]) for _, cells in self._running_cells()), default=0)
+        size = np.clip(total // FEWEST_CHUNKS, *CHUNK_CELLS)
+        cuts = {0, self.sides[0].size}
+        for start, cells in self._running_cells():
+            cuts.update((start + 1 + np.flatnonzero(np.diff(cells // size))).tolist())
+        edges = sorted(cuts)
+        return total, list(map(range, edges, edges[1:]))
+
+    def _running_cells(self) -> Iterator[tuple[int, NDArray[np.int64]]]:
+        before, pairs = 0, self.sides[0].size
+        for start in range(0, pairs, LINES_AT_ONCE):
+            source, target = self.lengths(range(start, min(start + LINES_AT_ONCE, pairs)))
+            cells = before + np.cumsum((source + 2) * (target + 2))
+            yield start, cells
+            before = int(cells[-1])
