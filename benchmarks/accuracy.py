@@ -3,6 +3,7 @@
 import argparse
 import hashlib
 import tempfile
+from dataclasses import astuple
 from pathlib import Path
 from statistics import mean
 
@@ -89,7 +90,7 @@ def main() -> None:
             texts[name] = text = assemble(options.data, name, folder)
             links = align(text, folder, "--save-model", folder / f"{text.source.stem}.model")
             part = text.parts[options.part]
-            aer, precision, recall, _ = evaluate(part.gold, links, lines=part.lines)
+            aer, precision, recall, _ = astuple(evaluate(part.gold, links, lines=part.lines))
             rates[name] = 100 * aer
             report(name, 100 * aer, f"{100 * precision:.1f}", f"{100 * recall:.1f}")
         if xlwa := [rate for name, rate in rates.items() if name.startswith("xlwa")]:

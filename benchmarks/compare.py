@@ -13,7 +13,6 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from importlib.util import find_spec
-from itertools import chain
 from pathlib import Path
 
 from corpora import Part, Text, assemble, count_lines
@@ -22,13 +21,11 @@ from rivals import RIVALS, Links, Programs, Rival, clean, read_pharaoh
 from tables import heading, machine, row
 
 from vigne import VigneError, evaluate
-from vigne.alignment import links_of
+from vigne.alignment import links_of, rows_of
 from vigne.formats.links import read_gold
-from vigne.rows import Rows
-from vigne.symmetrization import join
+from vigne.symmetrization import USUAL, join
 from vigne.workers import usable_cores
 
-USUAL = "grow-diag-final-and"
 USUAL_RIVALS = ["GIZA++", "fast_align", "eflomal"]
 
 
@@ -74,7 +71,7 @@ def score_rival(rival: Rival, folder: Path, kept: Sequence[int], part: Part) -> 
         links: list[Links] = [set() for _ in range(part.count)]
         for line, found in rival.read(folder, direction, wanted).items():
             links[kept[line] - part.first] = found
-        outputs[direction] = Rows.from_lists(list(chain(*some)) for some in links)
+        outputs[direction] = rows_of(links)
     joined = {
         method: join(outputs["forward"], outputs["reverse"], method)
         for method in (USUAL, "grow-diag", "intersect")

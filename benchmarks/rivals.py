@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from corpora import Text, lines_of
-from measure import Command
+from measure import Command, vigne_command
 
 Links = set[tuple[int, int]]
 Lines = Container[int]
@@ -60,8 +60,13 @@ def eflomal_stages(programs: Programs, *options: str) -> Stages:
 
 
 def fast_align_stages(programs: Programs) -> Stages:
-    align = [programs["fast_align"], "-i", "both", "-d", "-o", "-v"]
-    join = [programs["atools"], "-i", "forward", "-j", "reverse", "-c", "grow-diag-final-and"]
+    """Without programs, vigne stands in for them."""
+    fast_align, atools = (
+        [programs[name]] if programs else vigne_command(name).arguments
+        for name in ("fast_align", "atools")
+    )
+    align = [*fast_align, "-i", "both", "-d", "-o", "-v"]
+    join = [*atools, "-i", "forward", "-j", "reverse", "-c", "grow-diag-final-and"]
     return [
         [Command(align, "forward")],
         [Command([*align, "-r"], "reverse")],
@@ -105,6 +110,7 @@ def read_giza(folder: Path, direction: str, wanted: Lines) -> dict[int, Links]:
 RIVALS = {
     "GIZA++": Rival(("GIZA++", "mkcls", "plain2snt.out", "snt2cooc.out"), giza_stages, read_giza),
     "fast_align": Rival(("fast_align", "atools"), fast_align_stages, read_pharaoh),
+    "stand-in": Rival((), fast_align_stages, read_pharaoh),
     "eflomal": Rival(("eflomal-align",), eflomal_stages, read_pharaoh),
     "eflomal-prefix": Rival(
         ("eflomal-align",),

@@ -15,9 +15,19 @@ from itertools import islice
 from pathlib import Path
 from statistics import median
 
-from compare import Result, add_options, check_outputs, compare, find_programs, run_vigne, save
+from compare import (
+    Result,
+    add_options,
+    check_outputs,
+    compare,
+    find_programs,
+    run_vigne,
+    save,
+    score_rival,
+)
 from corpora import Text, assemble, lines_of
-from measure import Cost
+from measure import Cost, measure, vigne_command
+from rivals import RIVALS, clean
 from tables import heading, machine, row, verdict
 
 COPIES = 10
@@ -70,9 +80,7 @@ class Cases:
 
     def stages(self) -> Iterator[Figure]:
         files = self._hansards.source, self._hansards.target, self._folder / "staged"
-        command = [sys.executable, Path(__file__).with_name("stages.py"), *files]
-        report = subprocess.check_output(list(map(str, command)), text=True)
-        print(f"\n{report}")
+        report = _script("stages.py", *files)
         yield Figure("Hansards: serial share, %", float(re.findall(r"share (.*?)%", report)[0]), 3)
 
     def tenfold(self) -> Iterator[Figure]:
@@ -87,6 +95,34 @@ class Cases:
         cost = self._run(self._made("long", _one_long_sentence))
         yield Figure("one pair of 4,000 by 4,000: seconds", cost.wall_seconds, 10)
         yield Figure("one pair of 4,000 by 4,000: peak MiB", cost.peak_mib, 1024)
+
+    def stand_in(self) -> Iterator[Figure]:
+        """Each direction of `vigne fast_align` beside the original's."""
+        rivals = find_programs(["fast_align", "stand-in"], self._options.programs)
+        heading("set", "program", "forward s", "forward AER", "reverse s", "reverse AER")
+        for name in "xlwa-enes", "hansards:100000":
+            text, figures = assemble(self._options.data, name, self._folder), []
+            kept = clean(text, self._folder)
+            for program, paths in rivals.items():
+                stages = RIVALS[program].stages(paths)[:2]
+                seconds = [
+                    measure([one], self._folder, self._threads).wall_seconds for one in stages
+                ]
+                aer = score_rival(RIVALS[program], self._folder, kept, text.parts["test"])
+                figures.append([seconds[0], 100 * aer["forward"], seconds[1], 100 * aer["reverse"]])
+                row(name, program, *(f"{figure:.2f}" for figure in figures[-1]))
+            if len(figures) == 2:
+                worst = max(ours / theirs for theirs, ours in zip(*figures, strict=True))
+                yield Figure(
+                    f"{name}: the stand-in's time or AER over fast_align's, at worst", worst, 1
+                )
+
+    def saved(self) -> Iterator[Figure]:
+        files = self._folder / "model", self._hansards.source, self._hansards.target
+        measure([[vigne_command("train", *files[1:], "-o", files[0])]], self._folder, self._threads)
+        loading, pair = map(float, re.findall(r": ([\d.]+)", _script("latency.py", *files)))
+        yield Figure("loading the Hansards model: seconds", loading, 0.2)
+        yield Figure("one pair of 25 words from Python: ms", pair, 0.2)
 
     @cached_property
     def _hansards(self) -> Text:
@@ -111,6 +147,15 @@ class Cases:
         if saved:
             self.to_save: tuple[list[Result], Text] = results, text
         return {result.aligner: result.cost for result in results}
+
+
+def _script(name: str, *files: Path) -> str:
+    """Runs another benchmark in a process of its own, and shows and returns its report."""
+    report = subprocess.check_output(
+        [sys.executable, Path(__file__).with_name(name), *files], text=True
+    )
+    print(f"\n{report}")
+    return report
 
 
 def _faster(costs: dict[str, Cost], rival: str) -> float:
