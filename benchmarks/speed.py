@@ -169,8 +169,7 @@ def _in_words(cost: Cost) -> str:
 def _differing_copies(path: Path) -> Iterator[bytes]:
     """Each copy swaps two letters of its own throughout.
 
-    About half of a copy's distinct words are then new, stems and all. So the vocabulary grows
-    in proportion to the text, which is faster than in real corpora.
+    So every copy brings new words and new stems, which is faster growth than in real corpora.
     """
     swaps = [b"ae", b"ts", b"in", b"or", b"lu", b"cd", b"mp", b"at", b"er"]
     yield from lines_of(path)
