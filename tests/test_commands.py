@@ -167,3 +167,19 @@ def test_a_redirected_device_is_appended_to(vigne, tiny, tmp_path):
         subprocess.run([*VIGNE, "align", tiny.source, tiny.target, "-o", "/dev/stdout"], stdout=log)
     assert (tmp_path / "log").read_text().startswith("before\n0-0 1-1")
     vigne("align", tiny.source, tiny.target, "--save-model", "-", fails=["standard output"])
+
+
+def test_languages_the_other_way_round_are_noticed(vigne, tiny, model):
+    links = vigne("align", tiny.source, tiny.target, "--format", "words").replace(":", "\t")
+    Path("words").write_bytes(links.replace("  ", "\n").encode())
+    options = "--model", model, "--dictionary", "words", "-q"
+    vigne("align", tiny.source, tiny.target, *options)
+    assert vigne.said == ""
+    vigne("align", tiny.target, tiny.source, *options)
+    assert "swap SRC and TRG" in vigne.said
+    assert "swap its columns" in vigne.said
+
+
+def test_no_model_is_made_from_nothing(vigne):
+    Path("empty").touch()
+    vigne("train", "empty", "-o", "model", fails=["empty: no pairs"])

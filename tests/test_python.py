@@ -122,3 +122,13 @@ def test_weights_cannot_change_and_their_errors_cross_processes(aligner):
     with pytest.raises(VigneError) as raised:
         aligner.using(beam=0)
     assert str(pickle.loads(pickle.dumps(raised.value))) == str(raised.value)
+
+
+def test_arguments_of_the_wrong_kind(aligner, tiny, tmp_path):
+    (weights := vigne.Weights({"spelling": 1})).save(tmp_path / "weights")
+    assert aligner.using(weights=tmp_path / "weights").weights == weights
+    for wrong in {"weights": {"spelling": 1}}, {"dictionary": {"house": "maison"}}:
+        with pytest.raises(VigneError, match="not a file"):
+            aligner.using(**wrong)
+    with pytest.raises(VigneError, match="give a slice"):
+        vigne.evaluate(tiny.gold, tiny.gold, lines=(0, 50))

@@ -83,3 +83,9 @@ def test_gold_and_hints_count_the_users_words_too(tiny, tmp_path):
         tuning = Aligner.train(corpus).tune(corpus, map(Gold, gold))
     assert hint[:10] == [0, 0, 0, 1, 1, 0, 1, 1, 2, 2]  # "(" and "the" are one word
     assert tuning.after <= tuning.before < 0.05
+
+
+def test_text_without_spaces_is_pointed_to_offsets():
+    pairs = [("日本の水墨画を一変させた。", "He changed Japanese ink painting.")]
+    assert "--format offsets" in Corpus(pairs, tokenize=True).notes[0]
+    assert Corpus(pairs, tokenize=True, offsets=True).notes == []

@@ -108,11 +108,13 @@ class Aligner:
     def using(
         self,
         *,
-        weights: Weights | None = None,
+        weights: Weights | StrPath | None = None,
         dictionary: StrPath | None = None,
         beam: int | None = None,
     ) -> Self:
         """An aligner with the same statistics, and with whatever is given here."""
+        if weights is not None and not isinstance(weights, Weights):
+            weights = Weights.load(weights)
         model = replace(self._model, weights=weights or self.weights)
         if beam is not None:
             model = replace(model, weights=replace(model.weights, beam=beam))

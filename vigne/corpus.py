@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from vigne.diagnosis import looks_shifted, looks_untokenised
+from vigne.diagnosis import looks_shifted, looks_unspaced, looks_untokenised
 from vigne.errors import StrPath, unequal_lengths
 from vigne.formats.links import check_range, read_link_blocks
 from vigne.formats.parallel import Pair
@@ -119,6 +119,8 @@ class Corpus:
             self.notes: list[str] = text.notes() + looks_shifted(self._names, self._store)
             if not text.tokenizer.splits_words:
                 self.notes += looks_untokenised(self._names, self._words, self._frequencies)
+            elif not text.tokenizer.offsets:
+                self.notes += looks_unspaced(self._names, self._store)
         except BaseException:
             self.close()
             raise

@@ -1,19 +1,24 @@
 """Signs that a corpus is not what its user takes it for. Each check returns its notes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vigne._text import Vocabulary
 from vigne.errors import StrPath
+from vigne.places import word_counts
 from vigne.store import Store
-from vigne.words import WordList
+from vigne.words import FIRST_STEM, Stems, WordList
 
 FIRST_BYTES = 1 << 15  # of a word list, which has the frequent words early
 STUCK = re.compile(r"\w\w[.,;:!?]$|[、。，].|.[、。，]")
 ALONE = re.compile(r"[.,;:!?、。，]$")
 PIECE = re.compile(r"^▁|.@@$")
+
+TOKENS_PER_CLAUSE = 4
+COMMON_STEMS = 500
 
 WINDOW = 400  # lines
 MOST_WINDOWS = 64
@@ -34,6 +39,51 @@ def looks_untokenised(
             return [f"{name} looks like subwords; for links between words, pass --subwords"]
         if stuck >= max(5, 2 * alone, 0.02 * counts[: len(first)].sum()):
             return [f"{name} looks untokenised, with punctuation stuck to words; pass --tokenize"]
+    return []
+
+
+def looks_unspaced(names: Sequence[StrPath], store: Store) -> list[str]:
+    """Links between words say little where a word between spaces is a whole clause."""
+    sentences, _, places = store.read(range(min(WINDOW, store.sides[0].size)))
+    for name, tokens, words in zip(names, sentences, word_counts(sentences, places), strict=True):
+        if len(tokens.values) > TOKENS_PER_CLAUSE * words.sum():
+            return [
+                f"{name} has few spaces, and links count words between them; use --format offsets"
+            ]
+    return []
+
+
+def _fits_reversed(listed: Sequence[bytes], fit: Callable[[int, bytes], int]) -> bool:
+    """Whether a source and a target word list go far better with each other's side.
+
+    fit(side, words) says how many of some folded words belong to that side.
+    """
+    straight, turned = (
+        sum(fit(side, words) for side, words in zip(sides, listed, strict=True))
+        for sides in ((0, 1), (1, 0))
+    )
+    return turned >= max(10, 2 * straight)
+
+
+def model_looks_reversed(stems: Sequence[Sequence[Stems]], words: Sequence[WordList]) -> list[str]:
+    def common(side: int, some: bytes) -> int:
+        ids = stems[side][-1].ids(some)
+        return int(np.count_nonzero((ids >= FIRST_STEM) & (ids < COMMON_STEMS)))
+
+    starts = [side.folded[: side.folded.rfind(b"\n", 0, FIRST_BYTES) + 1] for side in words]
+    if _fits_reversed(starts, common):
+        return ["the model was trained with the languages the other way round; swap SRC and TRG"]
+    return []
+
+
+def dictionary_looks_reversed(entries: Sequence[bytes], words: Sequence[WordList]) -> list[str]:
+    def listed(side: int, some: bytes) -> int:
+        vocabulary = Vocabulary()
+        vocabulary.add(entries[side])
+        return int(np.count_nonzero(vocabulary.find(some)[0] >= 0))
+
+    if _fits_reversed([side.folded for side in words], listed):
+        return ["the dictionary seems to have the target language first; swap its columns"]
     return []
 
 

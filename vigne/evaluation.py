@@ -63,7 +63,9 @@ class GoldSet:
     ) -> list[list[Link]]:
         """The links of the pairs that the gold is about."""
         if isinstance(links, str | os.PathLike):
-            blocks = read_link_blocks(links, len(self.pairs) if lines is None else lines.stop or 0)
+            blocks = read_link_blocks(
+                links, len(self.pairs) if lines is None else getattr(lines, "stop", 0) or 0
+            )
             name, rows = links, Rows.join([block.links for block in blocks])
         else:
             name, rows = "the links", rows_of(links)
@@ -77,6 +79,8 @@ class GoldSet:
                 remedy = "give a line per pair, or say with --lines A:B which have gold links"
                 raise unequal_lengths([name, self.name], [size, wanted], remedy)
             return range(size)
+        if not isinstance(lines, slice):
+            raise VigneError(f"lines is {lines!r}; give a slice, such as slice(100, 200)")
         chosen = range(size)[lines]
         if len(chosen) != wanted or chosen.step != 1 or (lines.stop or 0) > size:
             raise VigneError(

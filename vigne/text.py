@@ -80,7 +80,7 @@ class Text:
             line, side = self._odd_space
             notes.append(
                 f"{self.names[side]}, {self._unit} {line + 1}: a Unicode space stays inside "
-                "its token, here and later; --unicode-spaces splits there"
+                "its word, here and later; --unicode-spaces splits there"
             )
         if self.skipped:
             notes.append(

@@ -5,11 +5,12 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import replace
+from dataclasses import astuple, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vigne import Aligner, Corpus, LinkFile, VigneError, Weights
+from vigne.diagnosis import dictionary_looks_reversed, model_looks_reversed
 from vigne.features import in_use
 from vigne.formats.dictionary import read_dictionary
 from vigne.formats.output import check_writable
@@ -89,6 +90,12 @@ class Inputs:
             Corpus._of(self.text, hints=hints, temp_dir=options.temp_dir, **self.how) as corpus,
         ):
             print_notes(corpus.notes)
+            if self.loaded:
+                print_notes(
+                    model_looks_reversed(self.loaded._model.statistics.stems, corpus._words)
+                )
+            if self._dictionary:
+                print_notes(dictionary_looks_reversed(astuple(self._dictionary), corpus._words))
             self.how["client"] = client
             yield corpus
         if not options.quiet:

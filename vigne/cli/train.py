@@ -2,7 +2,7 @@
 
 import argparse
 
-from vigne import Aligner
+from vigne import Aligner, VigneError
 from vigne.cli.inputs import Inputs
 from vigne.cli.options import add_corpus, add_model
 
@@ -16,5 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     inputs = Inputs(options, options.output)
     with inputs.corpus() as corpus:
+        if not len(corpus):
+            raise VigneError(f"{options.source}: no pairs to train on; check what wrote it")
         train = inputs.loaded.train_more if inputs.loaded else Aligner.train
         inputs.configured(train(corpus, **inputs.how)).save(options.output)

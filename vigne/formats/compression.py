@@ -60,6 +60,8 @@ def is_pipe(path: StrPath) -> bool:
 
 def read_bytes(path: StrPath) -> Iterator[bytes]:
     """The unpacked content in pieces. From a plain pipe, a piece is what has arrived."""
+    if not isinstance(path, str | os.PathLike):
+        raise VigneError(f"a {type(path).__name__} is not a file; give a file's path")
     with (
         explained(f"{path}: cannot be read", "check the path"),
         nullcontext(getattr(sys.stdin.buffer, "raw", sys.stdin.buffer))
