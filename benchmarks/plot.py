@@ -21,7 +21,7 @@ def plot(summary: dict[str, Any], path: Path) -> None:
         axes.annotate(result["aligner"], (seconds, best), **label)
     axes.plot([], [], "o", color="#555555", markerfacecolor="white", label="usual settings")
     axes.plot([], [], "o", color="#555555", label="best symmetrisation")
-    axes.legend(frameon=False, loc="upper left")
+    axes.legend(loc="upper left")
     axes.set_xscale("log")
     axes.xaxis.set_major_formatter("{x:,g}")
     axes.margins(x=0.18, y=0.15)
