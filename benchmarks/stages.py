@@ -78,7 +78,9 @@ def profile(source: Path, target: Path, links: Path) -> dict[str, list[float]]:
     """Each stage's seconds of each kind."""
     clock, jobs, build = Clock(), defaultdict[str, int](int), once.__get__
 
-    def timed_map(_: Threads, job: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
+    def timed_map(
+        _: Threads, job: Callable[[Any], Any], tasks: Iterable[Any], live: bool = False
+    ) -> Iterator[Any]:
         with clock.during("pipelined"):
             for task in tasks:
                 jobs[stage] += 1

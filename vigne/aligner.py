@@ -19,6 +19,7 @@ from vigne.formats.parallel import BOTH, Pair, Sentence, pair_as_lines
 from vigne.formats.printers import PRINTERS, Span, linked_spans, word_links
 from vigne.linear_model import LinearModel
 from vigne.metrics import Judge
+from vigne.models.statistics import Statistics
 from vigne.models.training import train
 from vigne.progress import reporter
 from vigne.store import Aligned
@@ -74,9 +75,8 @@ class Aligner:
         progress: bool = False,
     ) -> Self:
         """Learn the statistics of a corpus. The weights are the default ones."""
-        with _opened(corpus, threads) as text:
-            workers = _workers(text, threads, client)
-            return cls(LinearModel(train(text, workers, reporter(progress)), Weights.default()))
+        statistics = _trained(corpus, None, threads, client, progress)
+        return cls(LinearModel(statistics, Weights.default()))
 
     def train_more(
         self,
@@ -87,9 +87,7 @@ class Aligner:
         progress: bool = False,
     ) -> Self:
         """An aligner that has learnt from `corpus` too. The old text is not needed."""
-        with _opened(corpus, threads) as text:
-            workers = _workers(text, threads, client)
-            statistics = train(text, workers, reporter(progress), self._model.statistics)
+        statistics = _trained(corpus, self._model.statistics, threads, client, progress)
         return type(self)(replace(self._model, statistics=statistics))
 
     @classmethod
@@ -140,7 +138,7 @@ class Aligner:
         """The links of one pair, each side a string or a list of tokens."""
         try:
             lines = pair_as_lines(0, (source, target))
-            blocks = list(map(_TOKENIZERS[bool(tokenize)].block, BOTH, lines))
+            blocks = list(map(Tokenizer(tokenize).block, BOTH, lines))
         except Fault as fault:
             raise VigneError(f"the {('source', 'target')[fault.side]}: {fault.problem}") from None
         aligned = decode_blocks(self._model, simd.variants()[0], blocks)
@@ -218,9 +216,6 @@ class Aligner:
             yield from decode(model, corpus, finish, _workers(corpus, threads, client), report)
 
 
-_TOKENIZERS = Tokenizer(), Tokenizer(tokenize=True)
-
-
 def align(
     source: Pairs,
     target: StrPath | None = None,
@@ -233,6 +228,17 @@ def align(
     with _opened(source, threads, target) as text:
         aligner = Aligner.train(text, threads=threads, client=client, progress=progress)
         return list(aligner.align(text, threads=threads, client=client, progress=progress))
+
+
+def _trained(
+    corpus: Pairs,
+    old: Statistics | None,
+    threads: int | None,
+    client: "Client | None",
+    progress: bool,
+) -> Statistics:
+    with _opened(corpus, threads) as text:
+        return train(text, _workers(text, threads, client), reporter(progress), old)
 
 
 def _as_text(corpus: Pairs, offsets: bool = False) -> Corpus | Text:

@@ -77,10 +77,12 @@ def model_looks_reversed(stems: Sequence[Sequence[Stems]], words: Sequence[WordL
 
 
 def dictionary_looks_reversed(entries: Sequence[bytes], words: Sequence[WordList]) -> list[str]:
+    vocabularies = Vocabulary(), Vocabulary()
+    for vocabulary, column in zip(vocabularies, entries, strict=True):
+        vocabulary.add(column)
+
     def listed(side: int, some: bytes) -> int:
-        vocabulary = Vocabulary()
-        vocabulary.add(entries[side])
-        return int(np.count_nonzero(vocabulary.find(some)[0] >= 0))
+        return int(np.count_nonzero(vocabularies[side].find(some)[0] >= 0))
 
     if _fits_reversed([side.folded for side in words], listed):
         return ["the dictionary seems to have the target language first; swap its columns"]

@@ -57,15 +57,21 @@ class Direction:
         self, model: LinearModel, corpus: Corpus, scores: bool, table: str | None, threshold: float
     ) -> None:
         """Print the links, perhaps with `scores`, and write the pruned `table` if it is named."""
-        counter = Counter() if scores or table else None
+        if not scores and not table:
+            write_all("-", self._lines(model, corpus, None, None))
+            return
+        counter = Counter()
         lines = self._lines(model, corpus, counter, None)
-        if counter and scores:  # the scores need the table, which needs all the links
+        if scores:  # they need the table, which needs all the links, so printing must wait
             deque(lines, maxlen=0)
-            lines = self._lines(model, corpus, None, self._table(counter, corpus))
-        write_all("-", lines)
-        if counter and table:
+        else:
+            write_all("-", lines)
+        counted = WordTable.of_counts(counter, *self._spellings(corpus))
+        if scores:
+            write_all("-", self._lines(model, corpus, None, counted))
+        if table:
             with open_output(table) as write:
-                write_word_table(write, self._table(counter, corpus), threshold)
+                write_word_table(write, counted, threshold)
 
     def _lines(
         self, model: LinearModel, corpus: Corpus, counter: Counter | None, scorer: WordTable | None
@@ -89,9 +95,6 @@ class Direction:
             )
 
         return decode(self._limited(model), corpus, finish, self.pool, self.progress)
-
-    def _table(self, counter: Counter, corpus: Corpus) -> WordTable:
-        return WordTable.of_counts(counter, *self._spellings(corpus))
 
     def forced_lines(self, table: WordTable, text: Text) -> Iterator[bytes]:
         """source ||| target ||| links ||| score, by the table alone."""

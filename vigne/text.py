@@ -63,7 +63,7 @@ class Text:
             blocks = list(map(self.tokenizer.block, passage.sides, passage.unwrap(*passage.texts)))
             return blocks, job(blocks)
 
-        results = (pool.stream if self.is_live else pool.map)(work, self._passages(paired))
+        results = pool.map(work, self._passages(paired), self.is_live)
         try:
             for blocks, result in results:
                 for block in blocks:

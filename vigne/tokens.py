@@ -116,10 +116,10 @@ class _Kinds(dict[int, str]):
             kind = "m"
         elif unicodedata.name(character, "").startswith(UNSPACED_SCRIPTS):
             kind = "x"
+        elif character in "-.,":
+            kind = "-" if character == "-" else "."
         else:
-            kind = {"L": "w", "N": "0"}.get(category[0]) or {"-": "-", ".": ".", ",": "."}.get(
-                character, "x"
-            )
+            kind = {"L": "w", "N": "0"}.get(category[0], "x")
         self[code] = kind
         return kind
 

@@ -52,26 +52,21 @@ class Threads:
         self.count = count or usable_cores()
         self.variant = simd.variants()[0]
 
-    def map(self, job: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+    def map(
+        self, job: Callable[[Task], Result], tasks: Iterable[Task], live: bool = False
+    ) -> Iterator[Result]:
+        """If the tasks are `live`, a result does not wait while later ones are slow to come."""
         if self.count == 1:
             yield from map(job, tasks)
             return
         pool = ThreadPoolExecutor(self.count, thread_name_prefix="vigne")
         try:
             futures = (pool.submit(job, task) for task in tasks)
-            yield from in_order(futures, ahead=2 * self.count + 2)
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
-
-    def stream(self, job: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
-        """Like `map`, but a result does not wait while later tasks are slow to come."""
-        if self.count == 1:
-            yield from map(job, tasks)
-            return
-        pool = ThreadPoolExecutor(self.count, thread_name_prefix="vigne")
-        try:
-            for future in read_ahead((pool.submit(job, task) for task in tasks), 2 * self.count):
-                yield future.result()
+            if live:
+                for future in read_ahead(futures, 2 * self.count):
+                    yield future.result()
+            else:
+                yield from in_order(futures, ahead=2 * self.count + 2)
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
 

@@ -35,10 +35,10 @@ def read_blocks(path: StrPath, encoding: str | None = None) -> Iterator[bytes]:
         yield STRAY_RETURNS.sub(b"", block) if b"\r" in block else block
 
 
-def read_lines(path: StrPath, encoding: str | None = None) -> Iterator[str]:
+def read_lines(path: StrPath) -> Iterator[str]:
     """The lines of a small file, without their ends."""
     line = 0
-    for block in read_blocks(path, encoding):
+    for block in read_blocks(path):
         try:
             lines = decode(block, "save it as UTF-8").split("\n")[:-1]
         except Fault as fault:
