@@ -18,7 +18,7 @@ FLAGS = MSVC_FLAGS if MSVC else ["-O3", "-g0", "-std=c++17", "-fno-math-errno", 
 if CHECKS and not MSVC:
     FLAGS += ["-O1", "-g1", "-D_GLIBCXX_ASSERTIONS"]
 
-# Only such modules may use instructions that some CPUs lack; vigne.base.cpu picks at run time.
+# Only such modules may use instructions that some CPUs lack; vigne.runtime.cpu picks at run time.
 AVX2 = ["-mavx2", "-mfma", "-mpopcnt", "-mbmi"]
 X86_FLAGS = {
     "avx2": ["/arch:AVX2"] if MSVC else AVX2,
@@ -28,7 +28,7 @@ X86_FLAGS = {
 MACROS = [("Py_LIMITED_API", "0x030B0000")] * STABLE_ABI + [("VIGNE_X86_KERNELS", "1")] * X86
 
 # Cython's support code, such as memory views, which would otherwise be compiled into every module.
-SHARED = "vigne.base._cython"
+SHARED = "vigne.runtime._cython"
 
 
 def kernels() -> list[Extension]:
@@ -39,7 +39,7 @@ def kernels() -> list[Extension]:
             ".".join(path.with_suffix("").parts),
             [path.as_posix()],
             language="c++",
-            include_dirs=["vigne/base"],
+            include_dirs=["vigne/runtime"],
             depends=[header.as_posix() for header in Path("vigne").rglob("*.h")],
             extra_compile_args=FLAGS + X86_FLAGS.get(path.stem, []),
             **abi,

@@ -12,11 +12,11 @@ from corpora import Text, assemble, lines_of, pairs_of, set_names
 from tables import heading, machine, row
 
 from vigne import Aligner, Alignment, Gold
-from vigne.base.cores import usable_cores
-from vigne.benchmark.measure import measure, vigne_command
-from vigne.evaluation.bootstrap import interval, resampled, spread
-from vigne.evaluation.metrics import Judge, rates
-from vigne.formats.links import read_gold
+from vigne.io.formats.links import read_gold
+from vigne.runtime.cores import usable_cores
+from vigne.tools.benchmark.measure import measure, vigne_command
+from vigne.tuning.evaluation.bootstrap import interval, resampled, spread
+from vigne.tuning.evaluation.metrics import Judge, rates
 
 Counts = list[tuple[int, int, int, int]]  # a Judge's, by pair
 

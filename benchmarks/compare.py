@@ -8,8 +8,8 @@ from pathlib import Path
 from corpora import Text, assemble
 
 from vigne import Comparison, VigneError, compare_aligners
-from vigne.base.cores import usable_cores
-from vigne.benchmark.rivals import RIVALS, USUAL_RIVALS
+from vigne.runtime.cores import usable_cores
+from vigne.tools.benchmark.rivals import RIVALS, USUAL_RIVALS
 
 
 def compare(

@@ -15,12 +15,12 @@ from fit_weights import dev_problem, error_rates, fit
 from tables import heading, machine, row
 
 from vigne import Aligner, Corpus, Weights, align, evaluate
-from vigne.evaluation.bootstrap import named, resampled, spread
-from vigne.evaluation.metrics import Judge
+from vigne.encoder.loading import encoder_of
 from vigne.features import needs_statistics
-from vigne.formats.links import read_gold
-from vigne.links.alignment import Link
-from vigne.neural.loading import encoder_of
+from vigne.io.formats.links import read_gold
+from vigne.io.links.alignment import Link
+from vigne.tuning.evaluation.bootstrap import named, resampled, spread
+from vigne.tuning.evaluation.metrics import Judge
 from vigne.weights import PRESETS
 
 HANSARDS = "hansards:100000"

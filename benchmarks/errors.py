@@ -10,8 +10,8 @@ from corpora import Text, assemble, lines_of, pairs_of, set_names
 from tables import heading, row
 
 from vigne import Aligner, Corpus
-from vigne.formats.links import read_gold
-from vigne.links.alignment import Link
+from vigne.io.formats.links import read_gold
+from vigne.io.links.alignment import Link
 
 FUNCTION_WORD = 1 / 500  # of all tokens
 RARE_WORD = 2  # occurrences

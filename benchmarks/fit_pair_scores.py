@@ -18,13 +18,13 @@ from numpy.typing import NDArray
 from tables import heading, row
 
 from vigne import Aligner, VigneWarning
-from vigne.base.execution import Execution
+from vigne.decode.batches import LinkedBatch
+from vigne.decode.pair_network import SHIPPED
+from vigne.decode.pair_scores import evidence
+from vigne.decode.scorer.network import Floats, Round
+from vigne.io.links.matrices import probabilities_of
 from vigne.linking import Job
-from vigne.links.matrices import probabilities_of
-from vigne.models.pair_network import SHIPPED
-from vigne.output.pair_scores import evidence
-from vigne.scorer.network import Floats, Round
-from vigne.search.batches import LinkedBatch
+from vigne.runtime.execution import Execution
 from vigne.tuning.descent import Schedule, fitted, table_inputs
 
 # Lines of training text. pair_scores.py damages the first 100,000 of Hansards, so these are later.

@@ -13,12 +13,12 @@ from projection_sets import Marked, Place, folders, is_tags, marked, name_of, pl
 from tables import heading, row
 
 import vigne
-from vigne.base.execution import Execution
-from vigne.projection.annotated import Sentence, Settings
-from vigne.projection.labels.chunks import BIO
-from vigne.projection.projecting import ProjectionJob
-from vigne.projection.scoring.runs import Floats, Indices
-from vigne.projection.scoring.scorer import Scorer, softmax
+from vigne.runtime.execution import Execution
+from vigne.tools.projection.annotated import Sentence, Settings
+from vigne.tools.projection.labels.chunks import BIO
+from vigne.tools.projection.projecting import ProjectionJob
+from vigne.tools.projection.scoring.runs import Floats, Indices
+from vigne.tools.projection.scoring.scorer import Scorer, softmax
 
 UNITS, EPOCHS, STEP, DECAY, SPANS_PER_STEP = 48, 16, 0.004, 0.3, 64
 SMALL_CORPUS, TINY_CORPORA, MOST_ENCODED = 700, (1, 2, 3, 5, 10, 20, 50, 100), 1000  # pairs

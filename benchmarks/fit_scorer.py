@@ -22,12 +22,7 @@ from tables import heading, row
 
 from vigne import Aligner, Corpus, Gold, Weights, read_gold
 from vigne.aligner import model_of
-from vigne.base import cpu
-from vigne.corpus.public import stored_of
-from vigne.evaluation.metrics import Judge
-from vigne.links.matrices import probabilities_of
-from vigne.neural.settings import FEWEST_PAIRS
-from vigne.scorer.network import (
+from vigne.decode.scorer.network import (
     CELL_INPUTS,
     SECOND_INPUTS,
     WINDOW,
@@ -36,8 +31,13 @@ from vigne.scorer.network import (
     Network,
     network_of,
 )
-from vigne.scorer.portable import Inputs, second_inputs
+from vigne.decode.scorer.portable import Inputs, second_inputs
+from vigne.encoder.settings import FEWEST_PAIRS
+from vigne.io.corpus.public import stored_of
+from vigne.io.links.matrices import probabilities_of
+from vigne.runtime import cpu
 from vigne.tuning.descent import Indices, Schedule, first_inputs, fitted, scored, table_inputs
+from vigne.tuning.evaluation.metrics import Judge
 from vigne.tuning.problem import GoldPairs
 from vigne.tuning.regression import regress
 from vigne.tuning.scorer_examples import Examples

@@ -1,6 +1,6 @@
 """Fit the weights of `vigne segment` to the word F1 of kftt's dev lines, at several sizes.
 
-It prints them for WEIGHTS in vigne/transforms/word_evidence.py.
+It prints them for WEIGHTS in vigne/tools/transforms/word_evidence.py.
 """
 
 import argparse
@@ -14,10 +14,10 @@ from corpora import assemble, pairs_of
 from packing import word_f1
 
 from vigne import Segmenter, Weights
-from vigne.base.execution import Execution
-from vigne.corpus.text import Text
-from vigne.transforms.segmentation import LONGEST, ROUNDS, Learning
-from vigne.transforms.word_evidence import WEIGHTS, Evidence, WordCandidates
+from vigne.io.corpus.text import Text
+from vigne.runtime.execution import Execution
+from vigne.tools.transforms.segmentation import LONGEST, ROUNDS, Learning
+from vigne.tools.transforms.word_evidence import WEIGHTS, Evidence, WordCandidates
 
 START, STEPS = Evidence(-6, 0.6, -10, 6), Evidence(1, 0.08, 4, 2)
 

@@ -1,4 +1,4 @@
-"""Fit vigne/documents/weights.toml to the dev groups, by conditional likelihood.
+"""Fit vigne/tools/sentences/weights.toml to the dev groups, by conditional likelihood.
 
 Each set is seen as it is, with passages missing, and as short excerpts that are aligned alone.
 """
@@ -14,15 +14,15 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 from sentences import Bead, Document, read_set, without
 
-from vigne.base.execution import Execution
-from vigne.documents._paths import posteriors
-from vigne.documents.aligning import Rounds
-from vigne.documents.collection import Collection
-from vigne.documents.encoded import sentence_encoder
-from vigne.documents.groups import Band, Floats, Groups
-from vigne.documents.reading import Lines
-from vigne.documents.search import TRANSITIONS, Search, transitions
-from vigne.neural.encoder import Encoded, Encoder
+from vigne.encoder.encoder import Encoded, Encoder
+from vigne.runtime.execution import Execution
+from vigne.tools.sentences._paths import posteriors
+from vigne.tools.sentences.aligning import Rounds
+from vigne.tools.sentences.collection import Collection
+from vigne.tools.sentences.encoded import sentence_encoder
+from vigne.tools.sentences.groups import Band, Floats, Groups
+from vigne.tools.sentences.reading import Lines
+from vigne.tools.sentences.search import TRANSITIONS, Search, transitions
 
 # The rounds before the one that is fitted have these weights.
 START = {"pair": 2, "shape": 1, "length_difference": -1, "words": 2, "skip": -1}

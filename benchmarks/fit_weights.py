@@ -18,11 +18,11 @@ from numpy.typing import NDArray
 
 from vigne import Aligner, Corpus, Weights
 from vigne.aligner import model_of
-from vigne.base.workers import Threads
-from vigne.corpus.public import stored_of
-from vigne.evaluation.gold import GoldSet
-from vigne.evaluation.metrics import Judge
+from vigne.io.corpus.public import stored_of
+from vigne.runtime.workers import Threads
 from vigne.tuning.calibration import calibrated
+from vigne.tuning.evaluation.gold import GoldSet
+from vigne.tuning.evaluation.metrics import Judge
 from vigne.tuning.examples import examples
 from vigne.tuning.perceptron import perceptron
 from vigne.tuning.problem import GoldPairs, Loss, Problem

@@ -17,21 +17,21 @@ import atheris
 
 with atheris.instrument_imports(include=["vigne"]):
     import vigne
-    import vigne.corpus.parse_storing
-    import vigne.formats.dependencies
-    import vigne.formats.single_file
-    import vigne.formats.tmx
-    import vigne.formats.xliff
-    from vigne.base.errors import Fault
-    from vigne.base.workers import Threads
-    from vigne.compat.word_table import read_word_table
-    from vigne.corpus.subwords import PIECE, piece_spans
-    from vigne.corpus.text import Text
-    from vigne.corpus.units import Units
-    from vigne.formats.dictionary import read_dictionary
-    from vigne.formats.links import read_link_blocks
-    from vigne.formats.parses import read_parses
-    from vigne.transforms.word_list import read_words
+    import vigne.io.corpus.parse_storing
+    import vigne.io.formats.dependencies
+    import vigne.io.formats.single_file
+    import vigne.io.formats.tmx
+    import vigne.io.formats.xliff
+    from vigne.io.corpus.subwords import PIECE, piece_spans
+    from vigne.io.corpus.text import Text
+    from vigne.io.corpus.units import Units
+    from vigne.io.formats.dictionary import read_dictionary
+    from vigne.io.formats.links import read_link_blocks
+    from vigne.io.formats.parses import read_parses
+    from vigne.runtime.errors import Fault
+    from vigne.runtime.workers import Threads
+    from vigne.tools.compat.word_table import read_word_table
+    from vigne.tools.transforms.word_list import read_words
 
 PAIR = "the red house\tla maison rouge\n"
 TMX = (

@@ -13,11 +13,11 @@ from tables import heading, row
 from vigne import Corpus, read_links
 from vigne._core import Search
 from vigne.aligner import model_of
-from vigne.compat.giza_tables import import_giza
-from vigne.corpus.public import stored_of
-from vigne.formats.links import LinkFile
-from vigne.linear_model import FeatureContext
-from vigne.models.generative import decoder
+from vigne.baselines.generative import decoder
+from vigne.io.corpus.public import stored_of
+from vigne.io.formats.links import LinkFile
+from vigne.model import FeatureContext
+from vigne.tools.compat.giza_tables import import_giza
 
 
 def log_probabilities(folder: Path, way: str, beam: int) -> NDArray[np.float64]:

@@ -10,8 +10,8 @@ from corpora import Text, assemble, lines_of
 from tables import heading, machine, row
 
 from vigne import Aligner
-from vigne.base.cores import usable_cores
-from vigne.benchmark.measure import measure, vigne_command
+from vigne.runtime.cores import usable_cores
+from vigne.tools.benchmark.measure import measure, vigne_command
 
 SIZES = (20, 100, 300, 1000, 3000)
 

@@ -17,20 +17,20 @@ from tables import heading, machine, row
 
 from vigne import Aligner, Alignment, Corpus, Gold, Weights, evaluate, symmetrize
 from vigne.aligner import model_of
-from vigne.base.progress import reporter
-from vigne.base.workers import Threads
-from vigne.benchmark.measure import measure, vigne_command
-from vigne.corpus.public import stored_of
-from vigne.evaluation.bootstrap import compare
-from vigne.evaluation.gold import GoldSet
-from vigne.evaluation.metrics import Judge, completed, fully_connected_counts, rates
-from vigne.evaluation.rule_counts import rule_counts
+from vigne.baselines.syntax.deletion import directions
 from vigne.features import DELETION
-from vigne.linear_model import FeatureContext
-from vigne.links.alignment import Link, alignments_of
-from vigne.links.link_rows import sorted_links
-from vigne.syntax.deletion import directions
+from vigne.io.corpus.public import stored_of
+from vigne.io.links.alignment import Link, alignments_of
+from vigne.io.links.link_rows import sorted_links
+from vigne.model import FeatureContext
+from vigne.runtime.progress import reporter
+from vigne.runtime.workers import Threads
+from vigne.tools.benchmark.measure import measure, vigne_command
 from vigne.tuning.calibration import calibrated
+from vigne.tuning.evaluation.bootstrap import compare
+from vigne.tuning.evaluation.gold import GoldSet
+from vigne.tuning.evaluation.metrics import Judge, completed, fully_connected_counts, rates
+from vigne.tuning.evaluation.rule_counts import rule_counts
 from vigne.tuning.mert import mert
 from vigne.tuning.perceptron import perceptron
 from vigne.tuning.problem import GoldPairs, Loss, Problem

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.output.pair_scores import THRESHOLD
+from vigne.decode.pair_scores import THRESHOLD
 
 Pairs = list[tuple[str, str]]
 Scores = NDArray[np.float64]

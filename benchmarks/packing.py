@@ -11,9 +11,9 @@ from corpora import Text, assemble
 from tables import heading, machine, row
 
 from vigne import Corpus, align
-from vigne.evaluation.detail import evaluate_detail
-from vigne.transforms.packing import pack
-from vigne.transforms.segmentation import Segmenter
+from vigne.tools.transforms.packing import pack
+from vigne.tools.transforms.segmentation import Segmenter
+from vigne.tuning.evaluation.detail import evaluate_detail
 
 SETS = ("roen", "encs", "hansards:10000")
 

@@ -14,7 +14,7 @@ from noise import COLUMNS, DAMAGES, Pairs, Scores, area, crawls, damaged, figure
 from tables import heading, row
 
 from vigne import Aligner, VigneWarning, score
-from vigne.output.pair_scores import THRESHOLD
+from vigne.decode.pair_scores import THRESHOLD
 
 
 def scores_of(pairs: Pairs, **options: Any) -> Scores:

@@ -13,12 +13,12 @@ from tables import heading, row
 
 from vigne import Aligner, Corpus, Weights
 from vigne.aligner import model_of
-from vigne.base.workers import Threads
-from vigne.corpus.public import stored_of
-from vigne.evaluation.bootstrap import compare, interval
-from vigne.evaluation.metrics import Judge
 from vigne.features import DEPENDENCIES, LABELLED
-from vigne.formats.links import read_gold
+from vigne.io.corpus.public import stored_of
+from vigne.io.formats.links import read_gold
+from vigne.runtime.workers import Threads
+from vigne.tuning.evaluation.bootstrap import compare, interval
+from vigne.tuning.evaluation.metrics import Judge
 from vigne.tuning.logistic import logistic
 from vigne.tuning.problem import GoldPairs, Loss, Problem
 from vigne.tuning.svm import svm

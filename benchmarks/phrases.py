@@ -11,9 +11,9 @@ from corpora import assemble, count_lines, pairs_of, set_names
 from tables import heading, row
 
 from vigne import Aligner, Corpus, write_phrases
-from vigne.base.cores import usable_cores
-from vigne.benchmark.measure import measure, vigne_command
-from vigne.formats.links import read_gold
+from vigne.io.formats.links import read_gold
+from vigne.runtime.cores import usable_cores
+from vigne.tools.benchmark.measure import measure, vigne_command
 
 MIN_COUNTS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.5)
 LIST_SIZE = 10

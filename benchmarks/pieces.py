@@ -12,7 +12,7 @@ from corpora import assemble
 from tables import heading, row
 
 import vigne
-from vigne.formats.lines import read_lines
+from vigne.io.formats.lines import read_lines
 
 
 def main() -> None:

@@ -14,9 +14,9 @@ from corpora import Text, assemble, pairs_of
 from tables import heading, machine, row
 
 from vigne import Aligner, Corpus, Weights
-from vigne.base.cores import usable_cores
-from vigne.benchmark.measure import measure, vigne_command
 from vigne.features import GENERATIVE, submodels_for
+from vigne.runtime.cores import usable_cores
+from vigne.tools.benchmark.measure import measure, vigne_command
 
 PRESETS = [
     "default",

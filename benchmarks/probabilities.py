@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from tables import heading, row
 
 from vigne import Aligner, Corpus, WeightedAlignment, evaluate
-from vigne.formats.links import read_gold
-from vigne.links.alignment import Gold
+from vigne.io.formats.links import read_gold
+from vigne.io.links.alignment import Gold
 
 BINS = 10
 LIST_SIZE = 50

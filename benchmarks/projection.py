@@ -17,7 +17,7 @@ from projection_sets import Place, chunks, folders, is_tags, marked, name_of, wi
 from tables import heading, machine, row
 
 from vigne import Aligner, project
-from vigne.projection.labels.chunks import BIO
+from vigne.tools.projection.labels.chunks import BIO
 
 CONTENT = {"ADJ", "ADV", "NOUN", "NUM", "PROPN", "VERB"}
 HANSARDS = "hansards:100000"

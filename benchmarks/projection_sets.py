@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from vigne.projection.inline.parser import Parsed
-from vigne.projection.labels.chunks import BIO
-from vigne.projection.labels.columns import Table, joined
+from vigne.tools.projection.inline.parser import Parsed
+from vigne.tools.projection.labels.chunks import BIO
+from vigne.tools.projection.labels.columns import Table, joined
 
 Place = tuple[str, int, int]  # a label, and characters of the translation
 

@@ -13,7 +13,7 @@ import numpy as np
 from tables import heading, row
 
 import vigne
-from vigne.benchmark.measure import measure, vigne_command
+from vigne.tools.benchmark.measure import measure, vigne_command
 
 Bead = tuple[tuple[int, ...], ...]  # source lines and target lines
 

@@ -11,8 +11,8 @@ from corpora import Text, assemble
 from tables import heading, machine, row
 
 import vigne
-from vigne.base.cores import usable_cores
-from vigne.benchmark.measure import measure, vigne_command
+from vigne.runtime.cores import usable_cores
+from vigne.tools.benchmark.measure import measure, vigne_command
 
 BIG_PAGE = "big.html"
 

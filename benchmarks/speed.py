@@ -20,13 +20,13 @@ from corpora import Text, assemble, lines_of
 from tables import heading, machine, row
 
 from vigne import Corpus, evaluate
-from vigne.benchmark.measure import Command, Cost, measure, vigne_command
-from vigne.benchmark.plot import check_plot
-from vigne.benchmark.rivals import FAST_ALIGN, find_programs
-from vigne.benchmark.scoring import word_links
-from vigne.benchmark.workload import Workload
-from vigne.corpus.public import stored_of
-from vigne.formats.output import check_outputs
+from vigne.io.corpus.public import stored_of
+from vigne.io.formats.output import check_outputs
+from vigne.tools.benchmark.measure import Command, Cost, measure, vigne_command
+from vigne.tools.benchmark.plot import check_plot
+from vigne.tools.benchmark.rivals import FAST_ALIGN, find_programs
+from vigne.tools.benchmark.scoring import word_links
+from vigne.tools.benchmark.workload import Workload
 
 COPIES = 10
 LONG_PAIR = 4000  # tokens a side

@@ -24,10 +24,10 @@ from unittest.mock import patch
 from tables import heading, row
 
 from vigne import Aligner, Corpus
-from vigne.base.caching import once
-from vigne.base.workers import Threads
-from vigne.benchmark.measure import vigne_command
-from vigne.corpus.public import stored_of
+from vigne.io.corpus.public import stored_of
+from vigne.runtime.caching import once
+from vigne.runtime.workers import Threads
+from vigne.tools.benchmark.measure import vigne_command
 
 CORES = 64
 

@@ -1,6 +1,6 @@
 """Markdown tables, printed a row at a time because a row may take minutes."""
 
-from vigne.benchmark.results import Machine
+from vigne.tools.benchmark.results import Machine
 
 
 def heading(*names: str) -> None:

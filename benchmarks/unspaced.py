@@ -13,8 +13,8 @@ from corpora import assemble
 from tables import heading, row
 
 import vigne
-from vigne.corpus import units
-from vigne.formats.lines import read_lines
+from vigne.io.corpus import units
+from vigne.io.formats.lines import read_lines
 
 LANGUAGES = ("tha", "jpn", "zho-CN", "kor", "swa")
 

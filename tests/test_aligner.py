@@ -7,9 +7,9 @@ from generated import cipher
 
 import vigne
 from vigne import Aligner, Corpus, Gold, VigneError, evaluate
-from vigne.base.cores import usable_cores
-from vigne.base.cpu import variants
 from vigne.em import schedule
+from vigne.runtime.cores import usable_cores
+from vigne.runtime.cpu import variants
 
 
 def test_fifty_pairs_are_enough(tiny):
@@ -23,8 +23,8 @@ def test_a_real_set(spanish):
 
 @pytest.mark.parametrize("size", ["small", "medium", "large"])
 def test_every_schedule_learns_and_gives_the_same_bytes_on_any_threads(size, monkeypatch, tmp_path):
-    monkeypatch.setattr("vigne.corpus.store.CHUNK_CELLS", (1 << 13, 1 << 13))
-    monkeypatch.setattr("vigne.base.workers.WORK_PER_PART", 500)
+    monkeypatch.setattr("vigne.io.corpus.store.CHUNK_CELLS", (1 << 13, 1 << 13))
+    monkeypatch.setattr("vigne.runtime.workers.WORK_PER_PART", 500)
     monkeypatch.setattr(schedule, "SAMPLE", (100_000, 100_000))
     if size != "small":
         monkeypatch.setattr(schedule, "SMALL_CORPUS", 0)

@@ -13,13 +13,13 @@ def sources(*suffixes):
 
 
 def test_the_package_lists_the_pipeline_and_little_else():
-    assert len({path.stem for path in sources(".py", ".pyx") if path.parent == PACKAGE}) <= 12
+    assert len({path.stem for path in sources(".py", ".pyx") if path.parent == PACKAGE}) <= 14
+    assert len(list(PACKAGE.glob("*/__init__.py"))) <= 10
 
 
 def test_kernels_import_only_downwards():
-    [contract] = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"][
-        "contracts"
-    ]
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    contract = settings["tool"]["importlinter"]["contracts"][0]
     depths = {
         name: n for n, layer in enumerate(contract["layers"]) for name in re.findall(r"\w+", layer)
     }

@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vigne import Corpus
-from vigne.base._spelling import cut_words, transliterate
-from vigne.corpus.public import stored_of
-from vigne.formats import compression
-from vigne.words import FIRST_STEM, View, WordList, rank_stems
+from vigne.io.corpus.public import stored_of
+from vigne.io.formats import compression
+from vigne.runtime._spelling import cut_words, transliterate
+from vigne.runtime.words import FIRST_STEM, View, WordList, rank_stems
 
 words = st.text("abé\xa0\u2028\x0c語😀", min_size=1, max_size=3)
 spaces = st.text(" \t", min_size=1, max_size=2)

@@ -4,78 +4,75 @@ The names here, and the fields of what they return, are the whole public interfa
 below may change in any release.
 """
 
-import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from vigne.base import moved
-from vigne.base.errors import VigneError, VigneWarning
-from vigne.base.version import VERSION
+from vigne.runtime.errors import VigneError, VigneWarning
+from vigne.runtime.version import VERSION
 
 if TYPE_CHECKING:
     from vigne.aligner import Aligner, Tuning
-    from vigne.benchmark.comparing import compare_aligners
-    from vigne.benchmark.report import Comparison
-    from vigne.compat.giza_tables import import_giza
-    from vigne.compat.link_files import convert, symmetrize
-    from vigne.corpus.public import Corpus
-    from vigne.documents.public import align_sentences
-    from vigne.documents.results import SentenceAlignment, SentenceGroup
-    from vigne.evaluation.detail import DetailedEvaluation, evaluate_detail
-    from vigne.evaluation.gold import evaluate
-    from vigne.evaluation.metrics import Evaluation
-    from vigne.extract.lexicon import Lexicon, LexiconEntry, lexicon
-    from vigne.extract.phrases import write_phrases
-    from vigne.extract.rules import rules
+    from vigne.baselines.syntax.rules import Rule
+    from vigne.decode.output.results import TokenAlignment, WeightedAlignment
     from vigne.filtering.rows import Filtered, filter_pairs
     from vigne.filtering.scores import score, write_scores
-    from vigne.formats.links import LinkFile, read_gold, read_links
+    from vigne.io.corpus.public import Corpus
+    from vigne.io.formats.links import LinkFile, read_gold, read_links
+    from vigne.io.links.alignment import Alignment, Gold
+    from vigne.io.report import report
     from vigne.jobs import align, tune, write_links
-    from vigne.links.alignment import Alignment, Gold
-    from vigne.output.report import report
-    from vigne.output.results import TokenAlignment, WeightedAlignment
-    from vigne.pictures.picture import Picture, show
-    from vigne.projection.annotated import Projection
-    from vigne.projection.projecting import project, write_projection
-    from vigne.syntax.rules import Rule
-    from vigne.transforms.packing import Packing, pack
-    from vigne.transforms.segmentation import Segmenter
+    from vigne.tools.benchmark.comparing import compare_aligners
+    from vigne.tools.benchmark.report import Comparison
+    from vigne.tools.compat.giza_tables import import_giza
+    from vigne.tools.compat.link_files import convert, symmetrize
+    from vigne.tools.extract.lexicon import Lexicon, LexiconEntry, lexicon
+    from vigne.tools.extract.phrases import write_phrases
+    from vigne.tools.extract.rules import rules
+    from vigne.tools.pictures.picture import Picture, show
+    from vigne.tools.projection.annotated import Projection
+    from vigne.tools.projection.projecting import project, write_projection
+    from vigne.tools.sentences.public import align_sentences
+    from vigne.tools.sentences.results import SentenceAlignment, SentenceGroup
+    from vigne.tools.transforms.packing import Packing, pack
+    from vigne.tools.transforms.segmentation import Segmenter
+    from vigne.tuning.evaluation.detail import DetailedEvaluation, evaluate_detail
+    from vigne.tuning.evaluation.gold import evaluate
+    from vigne.tuning.evaluation.metrics import Evaluation
     from vigne.weights import Weights
 
 # Each name's module is imported on first use, so that a program waits only for what it needs.
 _LATER = {
     "aligner": ["Aligner", "Tuning"],
-    "corpus.public": ["Corpus"],
-    "evaluation.gold": ["evaluate"],
-    "evaluation.metrics": ["Evaluation"],
-    "formats.links": ["LinkFile", "read_gold", "read_links"],
+    "io.corpus.public": ["Corpus"],
+    "tuning.evaluation.gold": ["evaluate"],
+    "tuning.evaluation.metrics": ["Evaluation"],
+    "io.formats.links": ["LinkFile", "read_gold", "read_links"],
     "jobs": ["align", "tune", "write_links"],
-    "links.alignment": ["Alignment", "Gold"],
-    "output.results": ["TokenAlignment", "WeightedAlignment"],
+    "io.links.alignment": ["Alignment", "Gold"],
+    "decode.output.results": ["TokenAlignment", "WeightedAlignment"],
     "weights": ["Weights"],
-    "output.report": ["report"],
+    "decode.output.report": ["report"],
     "filtering.scores": ["score", "write_scores"],
     "filtering.rows": ["filter_pairs", "Filtered"],
-    "extract.lexicon": ["LexiconEntry", "Lexicon", "lexicon"],
-    "extract.phrases": ["write_phrases"],
-    "compat.link_files": ["convert", "symmetrize"],
-    "benchmark.comparing": ["compare_aligners"],
-    "benchmark.report": ["Comparison"],
-    "compat.giza_tables": ["import_giza"],
-    "documents.public": ["align_sentences"],
-    "documents.results": ["SentenceAlignment", "SentenceGroup"],
-    "pictures.picture": ["Picture", "show"],
-    "projection.annotated": ["Projection"],
-    "projection.projecting": ["project", "write_projection"],
-    "syntax.rules": ["Rule"],
-    "extract.rules": ["rules"],
-    "evaluation.detail": ["DetailedEvaluation", "evaluate_detail"],
-    "transforms.packing": ["Packing", "pack"],
-    "transforms.segmentation": ["Segmenter"],
+    "tools.extract.lexicon": ["LexiconEntry", "Lexicon", "lexicon"],
+    "tools.extract.phrases": ["write_phrases"],
+    "tools.compat.link_files": ["convert", "symmetrize"],
+    "tools.benchmark.comparing": ["compare_aligners"],
+    "tools.benchmark.report": ["Comparison"],
+    "tools.compat.giza_tables": ["import_giza"],
+    "tools.sentences.public": ["align_sentences"],
+    "tools.sentences.results": ["SentenceAlignment", "SentenceGroup"],
+    "tools.pictures.picture": ["Picture", "show"],
+    "tools.projection.annotated": ["Projection"],
+    "tools.projection.projecting": ["project", "write_projection"],
+    "baselines.syntax.rules": ["Rule"],
+    "tools.extract.rules": ["rules"],
+    "tuning.evaluation.detail": ["DetailedEvaluation", "evaluate_detail"],
+    "tools.transforms.packing": ["Packing", "pack"],
+    "tools.transforms.segmentation": ["Segmenter"],
 }
 
 __version__ = VERSION
-sys.meta_path.append(moved.Finder())
 
 __all__ = [
     "Aligner",

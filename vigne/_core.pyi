@@ -2,7 +2,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne._gain import Scorer
-from vigne.base.rows import Rows
+from vigne.runtime.rows import Rows
 
 class Search:
     @property

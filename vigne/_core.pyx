@@ -1,6 +1,6 @@
 """What every search gives, and the main one: beam search by adding links.
 
-The searches with other moves are in vigne.search.moves.
+The searches with other moves are in vigne.decode.moves.
 """
 
 cimport cython
@@ -11,11 +11,11 @@ from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.algorithm cimport reverse, sort
 from libcpp.vector cimport vector
 
-from vigne.base._arrays cimport to_array, to_rows
+from vigne.runtime._arrays cimport to_array, to_rows
 from vigne._gain cimport Scorer, State
-from vigne.base._hashing cimport scatter
-from vigne.base._types cimport Cell
-from vigne.base.lanes cimport first_reaching, largest
+from vigne.runtime._hashing cimport scatter
+from vigne.runtime._types cimport Cell
+from vigne.runtime.lanes cimport first_reaching, largest
 
 cdef enum:
     NONE = -1

@@ -2,10 +2,10 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
-from vigne.search._candidates cimport Candidates
-from vigne.search._groups cimport Links
+from vigne.decode._candidates cimport Candidates
+from vigne.decode._groups cimport Links
 from vigne.em._lattice cimport Lattice
-from vigne.base._types cimport MAX_HINTS, BySide, Cell
+from vigne.runtime._types cimport MAX_HINTS, BySide, Cell
 
 
 # docs/features.md defines each. A feature that stands in two structs is the sum of two parts.

@@ -3,8 +3,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.base.rows import Rows
-from vigne.search._candidates import Candidates
+from vigne.decode._candidates import Candidates
+from vigne.runtime.rows import Rows
 
 FEATURES: tuple[str, ...]
 STATISTICAL: frozenset[str]

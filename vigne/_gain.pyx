@@ -21,16 +21,16 @@ from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
-from vigne.base._arrays cimport to_array, to_rows
-from vigne.search._candidates cimport IN_DICTIONARY, Candidates
-from vigne.search._groups cimport FeatureGroup, Links, Partners, add_cell, add_partners, partners_of
+from vigne.runtime._arrays cimport to_array, to_rows
+from vigne.decode._candidates cimport IN_DICTIONARY, Candidates
+from vigne.decode._groups cimport FeatureGroup, Links, Partners, add_cell, add_partners, partners_of
 from vigne.em._lattice cimport Side, mean_posterior, posterior
-from vigne.base._spelling cimport likeness
+from vigne.runtime._spelling cimport likeness
 from vigne.em._table cimport Table, pair_count
-from vigne.base._types cimport (
+from vigne.runtime._types cimport (
     EMPTY_STEM, FERTILITIES, MAX_HINTS, SOURCE, TARGET, Cell, Word, position_in
 )
-from vigne.base.lanes cimport count_bits, dot, quick_log
+from vigne.runtime.lanes cimport count_bits, dot, quick_log
 
 
 cdef Features NOTHING  # all zero
@@ -317,7 +317,7 @@ cdef int gather_facts(Scorer self) except -1 nogil:
     return 0
 
 
-include "search/link_matrix.pxi"
+include "decode/link_matrix.pxi"
 
 
 @cython.final

@@ -5,29 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self, Unpack, cast
 
-from vigne.base import cpu
-from vigne.base.errors import Fault, StrPath, VigneError, warn
-from vigne.base.execution import Execution
-from vigne.base.messages import Message
-from vigne.base.workers import Result
-from vigne.corpus.conventions import Conventions
-from vigne.corpus.public import Pairs, text_of
-from vigne.corpus.stored import StoredCorpus, stored
-from vigne.corpus.text import Reading, Source, Text
-from vigne.corpus.tokens import Tokenizer
-from vigne.formats.dictionary import Entries
-from vigne.formats.objects import Sentence, pair_as_lines
-from vigne.formats.output import check_outputs, open_output, write_text
-from vigne.formats.parallel import BOTH
-from vigne.linear_model import LinearModel
-from vigne.links.alignment import SIDES, Alignment, Gold, alignments_of
-from vigne.models.configuration import Configuration, System
-from vigne.models.description import describe
-from vigne.models.model_file import read_model, write_model
-from vigne.models.training import check_trainable, train_further
-from vigne.output.pair_scores import pair_scores
-from vigne.output.printers import WITH_OFFSETS, linked_spans, printer, word_links
-from vigne.output.results import (
+from vigne.configuration import Configuration, System
+from vigne.decode.batches import LinkedBatch
+from vigne.decode.decoding import decode, decode_blocks, stored_for
+from vigne.decode.output.printers import WITH_OFFSETS, linked_spans, printer, word_links
+from vigne.decode.output.results import (
     Span,
     TokenAlignment,
     WeightedAlignment,
@@ -35,16 +17,34 @@ from vigne.output.results import (
     weighted,
     with_tokens,
 )
-from vigne.output.writing import write_decoded
-from vigne.search.batches import LinkedBatch
-from vigne.search.decoding import decode, decode_blocks, stored_for
-from vigne.search.suitability import (
+from vigne.decode.output.writing import write_decoded
+from vigne.decode.pair_scores import pair_scores
+from vigne.decode.suitability import (
     cut_for,
     reading_notes,
     text_notes,
     units_of,
     warn_of_useless_hints,
 )
+from vigne.description import describe
+from vigne.io.corpus.conventions import Conventions
+from vigne.io.corpus.public import Pairs, text_of
+from vigne.io.corpus.stored import StoredCorpus, stored
+from vigne.io.corpus.text import Reading, Source, Text
+from vigne.io.corpus.tokens import Tokenizer
+from vigne.io.formats.dictionary import Entries
+from vigne.io.formats.objects import Sentence, pair_as_lines
+from vigne.io.formats.output import check_outputs, open_output, write_text
+from vigne.io.formats.parallel import BOTH
+from vigne.io.links.alignment import SIDES, Alignment, Gold, alignments_of
+from vigne.model import LinearModel
+from vigne.model_file import read_model, write_model
+from vigne.runtime import cpu
+from vigne.runtime.errors import Fault, StrPath, VigneError, warn
+from vigne.runtime.execution import Execution
+from vigne.runtime.messages import Message
+from vigne.runtime.workers import Result
+from vigne.training import check_trainable, train_further
 from vigne.tuning.job import TuningJob
 from vigne.tuning.problem import Loss
 from vigne.weights import Weights

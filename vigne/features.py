@@ -9,9 +9,9 @@ from functools import cache
 from typing import NamedTuple
 
 from vigne._gain import FEATURES, STATISTICAL
-from vigne.base.errors import VigneError
-from vigne.base.messages import Message
-from vigne.links.alignment import SIDES
+from vigne.io.links.alignment import SIDES
+from vigne.runtime.errors import VigneError
+from vigne.runtime.messages import Message
 
 ANY_HINT = "hint"  # the weight of each hint that has no hint_N of its own
 ANY_WORD = "frequent_words"  # no feature, but it lets tuning give such words their own
@@ -23,7 +23,7 @@ class Provider(NamedTuple):
 
     module: str
     features: tuple[str, ...]  # one that ends in a colon stands for all that begin so
-    submodels: tuple[str, ...] = ()  # the tables that it reads: see vigne.search.submodels
+    submodels: tuple[str, ...] = ()  # the tables that it reads: see vigne.decode.submodels
     needs: str | None = None  # the field of a Batch without which it is left out
     statistical: bool = False  # whether it reads the default statistics
 
@@ -36,7 +36,9 @@ def _generative(name: str) -> Provider:
     kinds = ["links", "forward_links", "reverse_links"]
     kinds += ["forward", "reverse", "translation"] * (name in IBM)
     kinds += ["fertility"] * (name in ("ibm3", "ibm4"))
-    return Provider("vigne.models.generative", tuple(f"{name}_{kind}" for kind in kinds), (name,))
+    return Provider(
+        "vigne.baselines.generative", tuple(f"{name}_{kind}" for kind in kinds), (name,)
+    )
 
 
 WORDS = [tuple(f"{side}_word{kind}:" for kind in ("", "_next", "_previous")) for side in SIDES]
@@ -63,19 +65,21 @@ SCORER = "scorer"
 
 PROVIDERS = {
     # It is first, as it scores the candidates that there are before other groups add theirs.
-    SCORER: Provider("vigne.scorer.group", (SCORER,), statistical=True),
+    SCORER: Provider("vigne.decode.scorer.group", (SCORER,), statistical=True),
     **{name: _generative(name) for name in GENERATIVE},
-    "llr": Provider("vigne.models.association", ("llr", "log_llr"), ("llr",)),
-    "clp": Provider("vigne.models.association", ("clp",), ("clp",)),
-    "jumps": Provider("vigne.models.association", ("backward_jumps", "backward_distance")),
-    "deletion": Provider("vigne.syntax.deletion", (*DELETION, STOP), ("deletion",)),
+    "llr": Provider("vigne.baselines.association", ("llr", "log_llr"), ("llr",)),
+    "clp": Provider("vigne.baselines.association", ("clp",), ("clp",)),
+    "jumps": Provider("vigne.baselines.association", ("backward_jumps", "backward_distance")),
+    "deletion": Provider("vigne.baselines.syntax.deletion", (*DELETION, STOP), ("deletion",)),
     "words": Provider(
-        "vigne.models.frequent_words", (*WORDS[0], *WORDS[1], WORD_PAIR), statistical=True
+        "vigne.baselines.frequent_words", (*WORDS[0], *WORDS[1], WORD_PAIR), statistical=True
     ),
-    "cohesion": Provider("vigne.models.cohesion", COHESION, ("bigrams",), statistical=True),
-    "anchors": Provider("vigne.syntax.dependencies", ANCHORS, ("hmm",)),
-    "dependencies": Provider("vigne.syntax.dependencies", (*DEPENDENCIES, *LABELLED), (), "arcs"),
-    "encoder": Provider("vigne.neural.features", ("encoder:",)),
+    "cohesion": Provider("vigne.baselines.cohesion", COHESION, ("bigrams",), statistical=True),
+    "anchors": Provider("vigne.baselines.syntax.dependencies", ANCHORS, ("hmm",)),
+    "dependencies": Provider(
+        "vigne.baselines.syntax.dependencies", (*DEPENDENCIES, *LABELLED), (), "arcs"
+    ),
+    "encoder": Provider("vigne.encoder.features", ("encoder:",)),
 }
 
 _PROVIDER_OF = {name: key for key, provider in PROVIDERS.items() for name in provider.features}

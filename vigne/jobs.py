@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Unpack
 
 from vigne.aligner import Aligner, Options, Tuning, system_in
-from vigne.base.errors import StrPath
-from vigne.base.execution import Execution
-from vigne.corpus.public import Pairs, text_of
-from vigne.corpus.stored import stored
-from vigne.corpus.text import Reading, Source
-from vigne.formats.dictionary import Entries
-from vigne.formats.output import write_text
+from vigne.decode.output.printers import WITH_OFFSETS, printer, word_links
+from vigne.decode.output.writing import write_decoded
+from vigne.io.corpus.public import Pairs, text_of
+from vigne.io.corpus.stored import stored
+from vigne.io.corpus.text import Reading, Source
+from vigne.io.formats.dictionary import Entries
+from vigne.io.formats.output import write_text
+from vigne.io.links.alignment import Alignment, Gold, alignments_of
 from vigne.linking import Job
-from vigne.links.alignment import Alignment, Gold, alignments_of
-from vigne.output.printers import WITH_OFFSETS, printer, word_links
-from vigne.output.writing import write_decoded
+from vigne.runtime.errors import StrPath
+from vigne.runtime.execution import Execution
 from vigne.tuning.job import TuningJob
 from vigne.tuning.problem import Loss
 from vigne.weights import Weights

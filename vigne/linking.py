@@ -10,23 +10,23 @@ from dataclasses import dataclass
 from typing import Any
 
 from vigne.aligner import Aligner, model_of, split_options
-from vigne.base.errors import NoEffect, StrPath, VigneError, warn
-from vigne.base.execution import Execution
-from vigne.base.messages import Message, Option
-from vigne.base.rows import RowFile
-from vigne.base.workers import Result
-from vigne.corpus.public import Pairs, text_of
-from vigne.corpus.stored import StoredCorpus, stored
-from vigne.corpus.text import Source, Text
+from vigne.configuration import Configuration, System
+from vigne.decode.batches import LinkedBatch
+from vigne.decode.decoding import decode, decode_stored
+from vigne.decode.suitability import corpus_notes, cut_for, hints_of, warn_of_useless_hints
+from vigne.encoder.settings import has_encoder
 from vigne.features import in_use
-from vigne.formats.links import Links
-from vigne.formats.output import check_outputs
-from vigne.linear_model import LinearModel
-from vigne.models.configuration import Configuration, System
-from vigne.neural.settings import has_encoder
-from vigne.search.batches import LinkedBatch
-from vigne.search.decoding import decode, decode_stored
-from vigne.search.suitability import corpus_notes, cut_for, hints_of, warn_of_useless_hints
+from vigne.io.corpus.public import Pairs, text_of
+from vigne.io.corpus.stored import StoredCorpus, stored
+from vigne.io.corpus.text import Source, Text
+from vigne.io.formats.links import Links
+from vigne.io.formats.output import check_outputs
+from vigne.model import LinearModel
+from vigne.runtime.errors import NoEffect, StrPath, VigneError, warn
+from vigne.runtime.execution import Execution
+from vigne.runtime.messages import Message, Option
+from vigne.runtime.rows import RowFile
+from vigne.runtime.workers import Result
 
 FEW_PAIRS = 10
 

@@ -15,13 +15,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from vigne.base.errors import StrPath, VigneError, at_line
+from vigne.decode.moves import MOVES
+from vigne.decode.scorer.network import network_of
 from vigne.features import NAMES, SCORER, WORDS_IN_NAME, kind_of
-from vigne.formats.lines import read_lines
-from vigne.formats.output import open_output
-from vigne.links.symmetrization import METHODS, USUAL
-from vigne.scorer.network import network_of
-from vigne.search.moves import MOVES
+from vigne.io.formats.lines import read_lines
+from vigne.io.formats.output import open_output
+from vigne.io.links.symmetrization import METHODS, USUAL
+from vigne.runtime.errors import StrPath, VigneError, at_line
 
 FORMAT = 1
 DEEP_KEY = re.compile(r"""(?:\.[ \t]*[\w"'-]+[ \t]*){100}""")  # tomllib would take minutes

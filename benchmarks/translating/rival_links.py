@@ -4,9 +4,9 @@ from pathlib import Path
 
 from translating.keeping import kept, lines_in
 from vigne import symmetrize
-from vigne.base.errors import VigneError
-from vigne.benchmark.measure import measure
-from vigne.benchmark.rivals import Rival, find_programs
+from vigne.runtime.errors import VigneError
+from vigne.tools.benchmark.measure import measure
+from vigne.tools.benchmark.rivals import Rival, find_programs
 
 
 def rival_links(rival: Rival, text: Path, folder: Path, threads: int) -> Path:

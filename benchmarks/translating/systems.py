@@ -11,8 +11,8 @@ from translating.keeping import kept, lines_in
 from translating.rival_links import rival_links
 from translating.texts import Task, write_pairs
 from vigne import Aligner, Corpus, Gold, Segmenter, pack, write_phrases
-from vigne.benchmark.rivals import RIVALS, Rival
-from vigne.formats.links import read_gold
+from vigne.io.formats.links import read_gold
+from vigne.tools.benchmark.rivals import RIVALS, Rival
 
 PARTS = ("train", "tune", "test")
 

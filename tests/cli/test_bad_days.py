@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from vigne import Corpus
-from vigne.base.workers import Threads
+from vigne.runtime.workers import Threads
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and a shell")
 
@@ -69,7 +69,7 @@ def test_a_terminal_obeys_no_translation(vigne, model, command):
 
 def test_the_next_run_clears_what_a_killed_one_left(vigne, tiny, tmp_path):
     code = (
-        "import os, vigne; from vigne.formats.output import open_output\n"
+        "import os, vigne; from vigne.io.formats.output import open_output\n"
         "corpus = vigne.Corpus([], temp_dir='.')\n"
         "with open_output('links'): os.kill(os.getpid(), 9)"
     )

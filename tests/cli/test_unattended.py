@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 import vigne as api
-from vigne.base import cpu, execution, progress
-from vigne.base.execution import Execution
+from vigne.runtime import cpu, execution, progress
+from vigne.runtime.execution import Execution
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc, signals and a shell")
 
@@ -151,7 +151,7 @@ def test_what_a_block_wrote_there_stays(vigne, tiny):
 
 
 def test_a_report_is_kept_current(vigne, monkeypatch):
-    monkeypatch.setattr("vigne.output.report.SECONDS_BETWEEN_WRITES", 0.01)
+    monkeypatch.setattr("vigne.io.report.SECONDS_BETWEEN_WRITES", 0.01)
     with api.report("job.json"), Execution(1).progress("training", 4) as advance:
         advance(3)
         for _ in range(6000):

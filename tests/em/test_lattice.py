@@ -9,11 +9,11 @@ import twins
 from generated import kernel_input, pairs
 from hypothesis import assume, given, settings
 
-from vigne.base._counter import COUNT_UNIT, Counter
-from vigne.base.cpu import variants
 from vigne.em._counts import Expectation
 from vigne.em.schedule import Step
 from vigne.em.simd import lattice_type
+from vigne.runtime._counter import COUNT_UNIT, Counter
+from vigne.runtime.cpu import variants
 
 pytestmark = pytest.mark.parametrize("variant", variants())
 

@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from twins import shrunk
 
-from vigne.base._counter import COUNT_UNIT, Counter
-from vigne.base.rows import Rows
-from vigne.base.workers import Threads
 from vigne.em._counts import drawn
 from vigne.em._table import TranslationTable
+from vigne.runtime._counter import COUNT_UNIT, Counter
+from vigne.runtime.rows import Rows
+from vigne.runtime.workers import Threads
 
 
 @settings(max_examples=15)
@@ -45,7 +45,7 @@ def test_the_table_holds_frequent_and_rare_stems(seed, size):
     cells += [(e, f) for f, e in cells]
     counts = {cell: int(random.integers(1, 10 * COUNT_UNIT)) for cell in cells[::2]}
     keys = np.array([f << 32 | e for f, e in counts], np.uint64)
-    with patch("vigne.base.workers.WORK_PER_PART", 1):
+    with patch("vigne.runtime.workers.WORK_PER_PART", 1):
         values = np.array(list(counts.values()))
         table = TranslationTable(keys, values, [70_000] * 2, 1e-4, Threads(1 + seed % 5))
     expected = [shrunk(counts.get(cell, 0) / COUNT_UNIT) for cell in cells]

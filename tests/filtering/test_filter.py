@@ -14,11 +14,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vigne as api
-from vigne.corpus.text import Text
 from vigne.filtering import copying
 from vigne.filtering import rows as filtering
-from vigne.formats import compression
-from vigne.formats.verbatim import Kind, Verbatim
+from vigne.io.corpus.text import Text
+from vigne.io.formats import compression
+from vigne.io.formats.verbatim import Kind, Verbatim
 
 PAIRS = [
     ("the house is red .", "la maison est rouge ."),

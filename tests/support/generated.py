@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 from vigne import Corpus, Weights
 from vigne._gain import FEATURES
-from vigne.base.rows import Rows
-from vigne.corpus.public import stored_of
-from vigne.corpus.store import Batch
 from vigne.features import in_use
-from vigne.formats.dictionary import Dictionary
+from vigne.io.corpus.public import stored_of
+from vigne.io.corpus.store import Batch
+from vigne.io.formats.dictionary import Dictionary
+from vigne.runtime.rows import Rows
 
 # Words of the example corpus, and some that its model has never seen.
 SOURCE_WORDS = ["the", "The", "house", "red", "is", "table", "Paris", ".", "horse", "national"]

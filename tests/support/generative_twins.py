@@ -10,13 +10,13 @@ from math import ceil, comb, factorial, prod
 import numpy as np
 from hypothesis import strategies as st
 
-from vigne.base._counter import COUNT_UNIT
-from vigne.base.rows import Rows
+from vigne.baselines.generative._tables import DENSE, Pair, Tally
+from vigne.baselines.generative.direction import DISPLACEMENTS, LONGEST, REACH, Direction
+from vigne.decode.submodels import sparse_arrays
 from vigne.em.statistics import FERTILITIES, pair_keys
 from vigne.em.tallies import Tallies
-from vigne.models.generative._tables import DENSE, Pair, Tally
-from vigne.models.generative.direction import DISPLACEMENTS, LONGEST, REACH, Direction
-from vigne.search.submodels import sparse_arrays
+from vigne.runtime._counter import COUNT_UNIT
+from vigne.runtime.rows import Rows
 
 WORDS = 16
 FAR = 2 * REACH + 1

@@ -1,7 +1,7 @@
 """What a reader makes of its input."""
 
-from vigne.base.workers import Threads
-from vigne.corpus.text import Text
+from vigne.io.corpus.text import Text
+from vigne.runtime.workers import Threads
 
 
 def read(source, target=None, **options):

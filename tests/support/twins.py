@@ -5,9 +5,9 @@ from itertools import product
 
 import numpy as np
 
-from vigne.base._counter import COUNT_UNIT
 from vigne.em._lattice import SHAPES
 from vigne.em.statistics import EMPTY_PROBABILITY, MOST_SMOOTHING, SMOOTHING
+from vigne.runtime._counter import COUNT_UNIT
 
 ODDS = EMPTY_PROBABILITY / (1 - EMPTY_PROBABILITY)
 

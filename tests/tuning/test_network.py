@@ -7,9 +7,9 @@ import pytest
 from generated import cipher, kernel_input, write_pairs
 
 from vigne import Aligner, Alignment, Gold, Weights, evaluate, read_gold
-from vigne.base._counter import COUNT_UNIT
 from vigne.em.observed import with_links
-from vigne.links.alignment import rows_of
+from vigne.io.links.alignment import rows_of
+from vigne.runtime._counter import COUNT_UNIT
 from vigne.tuning.descent import Schedule, fitted, table_inputs
 
 

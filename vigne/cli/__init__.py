@@ -14,11 +14,11 @@ from types import ModuleType
 from typing import NoReturn
 
 from vigne import VigneError, __version__
-from vigne.base.errors import NoEffect
-from vigne.base.terminal import harmless
 from vigne.cli.parsing import actions_of, check_link_options
 from vigne.cli.starting import importing
 from vigne.cli.wording import say
+from vigne.runtime.errors import NoEffect
+from vigne.runtime.terminal import harmless
 
 GROUPS = {
     "links": {

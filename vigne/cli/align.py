@@ -5,7 +5,7 @@ import argparse
 from vigne import write_links
 from vigne.cli.arguments import arguments
 from vigne.cli.options import add_corpus, add_model, add_output
-from vigne.output.printers import PRINTERS
+from vigne.decode.output.printers import PRINTERS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from vigne import LinkFile
-from vigne.base.execution import Execution
 from vigne.cli.options import link_file
-from vigne.corpus.text import Reading
-from vigne.formats.output import check_outputs
-from vigne.models.configuration import System
+from vigne.configuration import System
+from vigne.io.corpus.text import Reading
+from vigne.io.formats.output import check_outputs
+from vigne.runtime.execution import Execution
 
 if TYPE_CHECKING:  # the stand-in for fast_align does not wait for these imports
     from vigne.linking import Job
@@ -65,7 +65,7 @@ def arguments(
     if options.scheduler is None:
         yield found
         return
-    from vigne.base.cluster import connect
+    from vigne.runtime.cluster import connect
 
     with connect(options.scheduler) as client:
         yield found | {"client": client}

@@ -4,16 +4,16 @@ import argparse
 from collections.abc import Iterator
 
 from vigne import Gold, VigneError, read_links
-from vigne.base.rows import Rows
-from vigne.compat.link_files import side_by_side
-from vigne.evaluation.gold import GoldSet
-from vigne.evaluation.metrics import score
-from vigne.formats._pharaoh import format_links
-from vigne.formats.link_writers import grids
-from vigne.formats.links import read_link_blocks
-from vigne.formats.output import write_all
-from vigne.links.link_rows import sorted_links, swapped
-from vigne.links.symmetrization import METHODS, join
+from vigne.io.formats._pharaoh import format_links
+from vigne.io.formats.link_writers import grids
+from vigne.io.formats.links import read_link_blocks
+from vigne.io.formats.output import write_all
+from vigne.io.links.link_rows import sorted_links, swapped
+from vigne.io.links.symmetrization import METHODS, join
+from vigne.runtime.rows import Rows
+from vigne.tools.compat.link_files import side_by_side
+from vigne.tuning.evaluation.gold import GoldSet
+from vigne.tuning.evaluation.metrics import score
 
 OF_ONE_FILE = ("convert", "invert", "display")
 

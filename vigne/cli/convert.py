@@ -4,7 +4,7 @@ import argparse
 
 from vigne import convert
 from vigne.cli.options import add_link_options, add_output, link_file
-from vigne.formats.link_writers import FOR_POSSIBLE_LINKS, FORMATS
+from vigne.io.formats.link_writers import FOR_POSSIBLE_LINKS, FORMATS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

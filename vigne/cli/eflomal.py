@@ -5,12 +5,12 @@ import os
 from pathlib import Path
 
 from vigne import VigneError
-from vigne.base.execution import Execution
 from vigne.cli.arguments import given_options
 from vigne.cli.options import add_reading
-from vigne.compat.eflomal import Output, load_priors, write_outputs
-from vigne.formats.output import check_outputs
+from vigne.io.formats.output import check_outputs
 from vigne.linking import Job
+from vigne.runtime.execution import Execution
+from vigne.tools.compat.eflomal import Output, load_priors, write_outputs
 
 EFLOMALS_MODELS = ("1", "2", "3")
 

@@ -15,9 +15,9 @@ from vigne.cli.options import (
     add_reading,
     link_file,
 )
-from vigne.evaluation.detail import evaluate_detail
-from vigne.evaluation.detail_tables import format_detail
-from vigne.formats.output import check_outputs, write_text
+from vigne.io.formats.output import check_outputs, write_text
+from vigne.tuning.evaluation.detail import evaluate_detail
+from vigne.tuning.evaluation.detail_tables import format_detail
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -4,16 +4,16 @@ import argparse
 import os
 
 from vigne import VigneError
-from vigne.base.errors import warn
-from vigne.base.execution import Execution
-from vigne.base.terminal import tell
 from vigne.cli.arguments import given_options
 from vigne.cli.options import add_reading
-from vigne.compat.diagonal import Settings
-from vigne.compat.fast_align import FastAlign
-from vigne.compat.word_table import read_word_table
-from vigne.corpus.text import Text
-from vigne.formats.output import check_outputs, write_text
+from vigne.io.corpus.text import Text
+from vigne.io.formats.output import check_outputs, write_text
+from vigne.runtime.errors import warn
+from vigne.runtime.execution import Execution
+from vigne.runtime.terminal import tell
+from vigne.tools.compat.diagonal import Settings
+from vigne.tools.compat.fast_align import FastAlign
+from vigne.tools.compat.word_table import read_word_table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -2,8 +2,8 @@
 
 import argparse
 
-from vigne.compat.giza_tables import MOSES_SMOOTHING, import_giza
-from vigne.formats.output import check_outputs
+from vigne.io.formats.output import check_outputs
+from vigne.tools.compat.giza_tables import MOSES_SMOOTHING, import_giza
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from vigne import Aligner
-from vigne.formats.output import write_text
+from vigne.io.formats.output import write_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -4,7 +4,7 @@ import argparse
 
 from vigne.cli.arguments import arguments
 from vigne.cli.options import add_corpus, add_link_source, add_output
-from vigne.extract.lexicon import FORMATS, lexicon, outputs
+from vigne.tools.extract.lexicon import FORMATS, lexicon, outputs
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

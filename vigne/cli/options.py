@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable
 
 from vigne import LinkFile
-from vigne.corpus.subwords import SUBWORDS
-from vigne.formats.layout import INPUT_FORMATS
-from vigne.links.alignment import MAX_TOKENS
+from vigne.io.corpus.subwords import SUBWORDS
+from vigne.io.formats.layout import INPUT_FORMATS
+from vigne.io.links.alignment import MAX_TOKENS
 from vigne.weights import preset_names
 
 

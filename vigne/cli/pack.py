@@ -5,10 +5,10 @@ from contextlib import ExitStack
 
 from vigne.cli.arguments import arguments, job_of
 from vigne.cli.options import add_corpus, add_direction, add_output, add_rounds
-from vigne.formats._pharaoh import format_links
-from vigne.formats.output import open_text, write_text
-from vigne.models.configuration import System
-from vigne.transforms.packing import LONGEST, ROUNDS, packing, packs_of
+from vigne.configuration import System
+from vigne.io.formats._pharaoh import format_links
+from vigne.io.formats.output import open_text, write_text
+from vigne.tools.transforms.packing import LONGEST, ROUNDS, packing, packs_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

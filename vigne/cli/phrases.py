@@ -4,7 +4,7 @@ import argparse
 
 from vigne.cli.arguments import arguments
 from vigne.cli.options import add_corpus, add_link_source, add_output
-from vigne.extract.phrases import MAX_LENGTH, MIN_COUNT, write_phrases
+from vigne.tools.extract.phrases import MAX_LENGTH, MIN_COUNT, write_phrases
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

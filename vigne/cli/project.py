@@ -8,9 +8,9 @@ import argparse
 from vigne.cli.arguments import arguments
 from vigne.cli.options import add_corpus, add_link_source, add_output
 from vigne.cli.parsing import actions_of
-from vigne.projection.offsets import UNITS
-from vigne.projection.projecting import write_projection
-from vigne.projection.reading import FORMATS, NOT_FOR_ANNOTATIONS
+from vigne.tools.projection.offsets import UNITS
+from vigne.tools.projection.projecting import write_projection
+from vigne.tools.projection.reading import FORMATS, NOT_FOR_ANNOTATIONS
 
 OWN = ("format", "min_confidence", "confidence", "offset_unit", "label_names")
 

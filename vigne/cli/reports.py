@@ -7,8 +7,8 @@ from functools import partial
 
 from vigne.cli.parsing import actions_of
 from vigne.cli.wording import text_of
-from vigne.formats.output import check_outputs, is_written_directly
-from vigne.output.report import reporting
+from vigne.io.formats.output import check_outputs, is_written_directly
+from vigne.io.report import reporting
 
 
 def report_of(

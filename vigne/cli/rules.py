@@ -4,8 +4,8 @@ import argparse
 
 from vigne.cli.arguments import arguments
 from vigne.cli.options import add_corpus, add_link_source, add_output
-from vigne.extract.rules import rules
-from vigne.formats.output import write_text
+from vigne.io.formats.output import write_text
+from vigne.tools.extract.rules import rules
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

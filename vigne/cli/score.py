@@ -4,8 +4,8 @@ import argparse
 
 from vigne.cli.arguments import arguments
 from vigne.cli.options import add_corpus, add_link_source, add_output
+from vigne.decode.pair_scores import THRESHOLD
 from vigne.filtering.scores import write_scores
-from vigne.output.pair_scores import THRESHOLD
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,10 +6,10 @@ from contextlib import ExitStack
 from vigne import VigneError
 from vigne.cli.arguments import arguments, job_of
 from vigne.cli.options import add_corpus, add_output, add_rounds
-from vigne.formats.output import check_outputs, open_text, write_text
-from vigne.links.alignment import SIDES
-from vigne.transforms.segmentation import LONGEST, ROUNDS, Learning, Segmenter, segmented
-from vigne.transforms.word_list import FORMATS, format_list
+from vigne.io.formats.output import check_outputs, open_text, write_text
+from vigne.io.links.alignment import SIDES
+from vigne.tools.transforms.segmentation import LONGEST, ROUNDS, Learning, Segmenter, segmented
+from vigne.tools.transforms.word_list import FORMATS, format_list
 
 WITH_WORDS = ("source", "output", "format", "words", "encoding", "threads", "quiet", "report")
 

@@ -4,9 +4,9 @@ import argparse
 
 from vigne import Aligner
 from vigne.cli.options import add_output, add_report
-from vigne.documents.public import align_sentences
-from vigne.documents.results import FORMATS, check_confidence, checked_format
-from vigne.formats.output import check_outputs
+from vigne.io.formats.output import check_outputs
+from vigne.tools.sentences.public import align_sentences
+from vigne.tools.sentences.results import FORMATS, check_confidence, checked_format
 
 PASSED_ON = ("encoder", "split", "languages", "encoding", "temp_dir", "threads")
 

@@ -12,8 +12,8 @@ from vigne.cli.options import (
     add_output,
     link_file,
 )
-from vigne.pictures.picture import LIMIT, is_page, write_picture
-from vigne.pictures.selection import ORDERS, Selection
+from vigne.tools.pictures.picture import LIMIT, is_page, write_picture
+from vigne.tools.pictures.selection import ORDERS, Selection
 
 EXAMPLES = 12
 

@@ -3,10 +3,10 @@
 import argparse
 
 from vigne.cli.options import add_link_options, add_output, link_file
-from vigne.compat.link_files import side_by_side
-from vigne.formats._pharaoh import format_links
-from vigne.formats.output import check_outputs, write_all
-from vigne.links.symmetrization import METHODS, USUAL, join
+from vigne.io.formats._pharaoh import format_links
+from vigne.io.formats.output import check_outputs, write_all
+from vigne.io.links.symmetrization import METHODS, USUAL, join
+from vigne.tools.compat.link_files import side_by_side
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

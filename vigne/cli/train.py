@@ -5,7 +5,7 @@ import argparse
 from vigne import Aligner, VigneError
 from vigne.cli.arguments import arguments
 from vigne.cli.options import add_corpus, add_model
-from vigne.models.configuration import System
+from vigne.configuration import System
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

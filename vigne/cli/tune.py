@@ -4,7 +4,6 @@ import argparse
 import math
 
 from vigne import tune
-from vigne.base.terminal import tell
 from vigne.cli.arguments import arguments
 from vigne.cli.options import (
     add_alpha,
@@ -14,7 +13,8 @@ from vigne.cli.options import (
     add_model,
     link_file,
 )
-from vigne.formats.output import write_all
+from vigne.io.formats.output import write_all
+from vigne.runtime.terminal import tell
 from vigne.weights import TUNERS
 
 

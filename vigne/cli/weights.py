@@ -4,7 +4,7 @@ import argparse
 
 from vigne import Aligner, Weights
 from vigne.cli.options import add_output, add_preset
-from vigne.formats.output import check_outputs
+from vigne.io.formats.output import check_outputs
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

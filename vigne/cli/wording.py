@@ -3,9 +3,9 @@
 import argparse
 from functools import partial
 
-from vigne.base.messages import Option, worded
-from vigne.base.terminal import tell
 from vigne.cli.parsing import actions_of
+from vigne.runtime.messages import Option, worded
+from vigne.runtime.terminal import tell
 
 FLAGS = {"aligner": "model", "client": "scheduler", "hints": "hint", "text": "source"}
 

@@ -3,10 +3,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.base._counter import Counter
-from vigne.base.rows import Rows
 from vigne.em._lattice import Lattice
 from vigne.em.schedule import Step
+from vigne.runtime._counter import Counter
+from vigne.runtime.rows import Rows
 
 class Shares: ...
 

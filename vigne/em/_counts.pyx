@@ -12,11 +12,11 @@ from libc.math cimport sqrtf
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.vector cimport vector
 
-from vigne.base._counter cimport CountBuffer
-from vigne.base._hashing cimport scatter
-from vigne.base._rows cimport RowView, view_of
+from vigne.runtime._counter cimport CountBuffer
+from vigne.runtime._hashing cimport scatter
+from vigne.runtime._rows cimport RowView, view_of
 from vigne.em._lattice cimport JUMP_COLUMNS, Lattice, Share, Side, posterior
-from vigne.base._types cimport (
+from vigne.runtime._types cimport (
     DIAGONAL_BUCKETS, FERTILITIES, JUMP_CLASSES, ONE, SOURCE, TARGET, BySide, Cell, Word, pair_key
 )
 

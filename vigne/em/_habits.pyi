@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
-from vigne.base._counter import Counter
 from vigne.em._lattice import Lattice
+from vigne.runtime._counter import Counter
 
 COLUMNS: int
 

@@ -3,8 +3,8 @@
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
-from vigne.base._counter cimport CountBuffer
-from vigne.base._types cimport ONE, SOURCE, TARGET, BySide, Cell, Word, pair_key, position_in
+from vigne.runtime._counter cimport CountBuffer
+from vigne.runtime._types cimport ONE, SOURCE, TARGET, BySide, Cell, Word, pair_key, position_in
 from vigne.em._lattice cimport Lattice, Side, posterior
 
 cdef enum:

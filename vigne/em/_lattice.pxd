@@ -1,9 +1,9 @@
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
-from vigne.base._rows cimport RowView
+from vigne.runtime._rows cimport RowView
 from vigne.em._table cimport Table
-from vigne.base._types cimport MAX_VIEWS, NEAR_JUMPS, SOURCE, Cell, Word
+from vigne.runtime._types cimport MAX_VIEWS, NEAR_JUMPS, SOURCE, Cell, Word
 
 cdef enum:
     JUMP_COLUMNS = NEAR_JUMPS + 1   # the last one is the far jump

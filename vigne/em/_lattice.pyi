@@ -3,9 +3,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.base.rows import Rows
 from vigne.em.statistics import Parameters
-from vigne.words import Words
+from vigne.runtime.rows import Rows
+from vigne.runtime.words import Words
 
 SHAPES: dict[str, int]
 

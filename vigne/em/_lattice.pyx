@@ -6,13 +6,13 @@ from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memset
 from libcpp.vector cimport vector
 
-from vigne.base._arrays cimport words_in
-from vigne.base._rows cimport view_of
+from vigne.runtime._arrays cimport words_in
+from vigne.runtime._rows cimport view_of
 from vigne.em._table cimport TranslationTable
-from vigne.base._types cimport (
+from vigne.runtime._types cimport (
     DIAGONAL_BUCKETS, FERTILITIES, JUMP_BACK, JUMP_CLASSES, NEAR_JUMPS, SOURCE, TARGET, Cell, Word
 )
-from vigne.base.lanes cimport prefetch
+from vigne.runtime.lanes cimport prefetch
 
 SHAPES = {
     "jump_back": JUMP_BACK,

@@ -1,8 +1,8 @@
 from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from vigne.base._types cimport SOURCE, TARGET, BySide
-from vigne.base.lanes cimport bits_of_float, float_of_bits
+from vigne.runtime._types cimport SOURCE, TARGET, BySide
+from vigne.runtime.lanes cimport bits_of_float, float_of_bits
 
 cdef enum:
     # Stems with a lower id are frequent. Most cells join two of them, in a plain matrix.

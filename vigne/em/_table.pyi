@@ -3,7 +3,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.base.workers import Threads
+from vigne.runtime.workers import Threads
 
 class TranslationTable:
     def __init__(

@@ -8,9 +8,9 @@ from libc.string cimport memset
 from libcpp.atomic cimport atomic
 from libcpp.vector cimport vector
 
-from vigne.base._arrays cimport words_in
-from vigne.base._spelling cimport likeness
-from vigne.base._types cimport EMPTY_STEM, ONE, SOURCE, TARGET, Word
+from vigne.runtime._arrays cimport words_in
+from vigne.runtime._spelling cimport likeness
+from vigne.runtime._types cimport EMPTY_STEM, ONE, SOURCE, TARGET, Word
 
 cdef float SPARSITY = 0.15
 

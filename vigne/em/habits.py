@@ -18,17 +18,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.base._counter import COUNT_UNIT
-from vigne.base._lookup import Lookup
-from vigne.base.execution import Execution
-from vigne.corpus.store import Store
-from vigne.corpus.stored import StoredCorpus
 from vigne.em._habits import COLUMNS, HabitCounting
 from vigne.em.schedule import sample_of
 from vigne.em.simd import lattice_type
 from vigne.em.statistics import Sparse, Statistics
 from vigne.em.tallies import Tallies
-from vigne.words import WordList, Words
+from vigne.io.corpus.store import Store
+from vigne.io.corpus.stored import StoredCorpus
+from vigne.runtime._counter import COUNT_UNIT
+from vigne.runtime._lookup import Lookup
+from vigne.runtime.execution import Execution
+from vigne.runtime.words import WordList, Words
 
 # The most cells whose text is counted, and whose links are. A typical pair has 600.
 TEXT_SAMPLE, LINK_SAMPLE = 60_000_000, 2_000_000

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from vigne.base._counter import COUNT_UNIT
-from vigne.base.rows import Rows
 from vigne.em.statistics import Counts, Sparse, Statistics, pair_keys
 from vigne.em.totals import added
-from vigne.links.matrices import Matrices
-from vigne.words import FIRST_STEM, Words
+from vigne.io.links.matrices import Matrices
+from vigne.runtime._counter import COUNT_UNIT
+from vigne.runtime.rows import Rows
+from vigne.runtime.words import FIRST_STEM, Words
 
 
 def with_links(

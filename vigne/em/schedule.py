@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.words import WHOLE_WORDS, View
+from vigne.runtime.words import WHOLE_WORDS, View
 
 # A frequent word has counts enough of its own, and a rare one shares its stem's.
 BY_FREQUENCY = View(5, whole_from=20)

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vigne.base._counter import COUNT_UNIT
-from vigne.base.caching import once
-from vigne.base.workers import Threads
 from vigne.em._lattice import SHAPES
 from vigne.em._table import TranslationTable
-from vigne.words import Stems
+from vigne.runtime._counter import COUNT_UNIT
+from vigne.runtime.caching import once
+from vigne.runtime.words import Stems
+from vigne.runtime.workers import Threads
 
 NEAR_JUMPS = SHAPES["near_jumps"]
 DIAGONAL_BUCKETS = SHAPES["diagonal_buckets"]

@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from vigne.base._counter import COUNT_UNIT, Counter
 from vigne.em.statistics import Sparse
+from vigne.runtime._counter import COUNT_UNIT, Counter
 
 
 class Tallies:

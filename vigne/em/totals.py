@@ -7,11 +7,11 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.base._counter import COUNT_UNIT, SHARD_COUNT, Counter
-from vigne.base.workers import Threads
 from vigne.em._counts import Shares
 from vigne.em.schedule import Step
 from vigne.em.statistics import Counts, Sparse
+from vigne.runtime._counter import COUNT_UNIT, SHARD_COUNT, Counter
+from vigne.runtime.workers import Threads
 
 
 class Packed(NamedTuple):

@@ -7,17 +7,17 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.base.cluster import Cluster
-from vigne.base.execution import Execution
-from vigne.base.workers import Threads
-from vigne.corpus.store import Batch, Store
-from vigne.corpus.stored import StoredCorpus
 from vigne.em._counts import Expectation, Shares, drawn
 from vigne.em.schedule import Step, plan
 from vigne.em.simd import lattice_type
 from vigne.em.statistics import Counts, Statistics
 from vigne.em.totals import Packed, Totals, added
-from vigne.words import Stems, View, Words, rank_stems
+from vigne.io.corpus.store import Batch, Store
+from vigne.io.corpus.stored import StoredCorpus
+from vigne.runtime.cluster import Cluster
+from vigne.runtime.execution import Execution
+from vigne.runtime.words import Stems, View, Words, rank_stems
+from vigne.runtime.workers import Threads
 
 
 @dataclass(frozen=True)

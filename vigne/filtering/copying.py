@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.base.errors import StrPath, VigneError
-from vigne.formats.output import Write
-from vigne.formats.verbatim import SCORE_NAME, Kind, Verbatim
+from vigne.io.formats.output import Write
+from vigne.io.formats.verbatim import SCORE_NAME, Kind, Verbatim
+from vigne.runtime.errors import StrPath, VigneError
 
 Wanted = NDArray[np.bool_]  # by pair
 Scores = NDArray[np.float64]

@@ -8,9 +8,9 @@ from typing import Any
 from opusfilter import CLEAN_HIGH, ConfigurationError, FilterABC
 
 from vigne.aligner import Aligner
-from vigne.base.errors import VigneError
+from vigne.decode.pair_scores import THRESHOLD
 from vigne.filtering.scores import score
-from vigne.output.pair_scores import THRESHOLD
+from vigne.runtime.errors import VigneError
 
 Segments = Sequence[str]
 

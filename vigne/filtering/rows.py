@@ -14,22 +14,22 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 
 from vigne.aligner import Aligner, Options, split_options
-from vigne.base.errors import StrPath, VigneError, warn
-from vigne.base.execution import Execution
-from vigne.base.leftovers import make_held
-from vigne.base.messages import Message, Option
-from vigne.base.rows import writing_in
-from vigne.corpus.text import Text
+from vigne.decode.pair_scores import THRESHOLD, pair_scores
 from vigne.filtering.copying import Scores, Wanted, copy_parquet, copy_text
 from vigne.filtering.scores import check_fraction
-from vigne.formats.compression import CopiedPipe, is_pipe
-from vigne.formats.lines import by_side
-from vigne.formats.links import Links
-from vigne.formats.names import misleading_name
-from vigne.formats.output import open_text
-from vigne.formats.verbatim import Verbatim
+from vigne.io.corpus.text import Text
+from vigne.io.formats.compression import CopiedPipe, is_pipe
+from vigne.io.formats.lines import by_side
+from vigne.io.formats.links import Links
+from vigne.io.formats.names import misleading_name
+from vigne.io.formats.output import open_text
+from vigne.io.formats.verbatim import Verbatim
 from vigne.linking import Job
-from vigne.output.pair_scores import THRESHOLD, pair_scores
+from vigne.runtime.errors import StrPath, VigneError, warn
+from vigne.runtime.execution import Execution
+from vigne.runtime.leftovers import make_held
+from vigne.runtime.messages import Message, Option
+from vigne.runtime.rows import writing_in
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -8,17 +8,17 @@ from itertools import compress
 from typing import TYPE_CHECKING, SupportsFloat, Unpack
 
 from vigne.aligner import Aligner, Options
-from vigne.base.errors import StrPath, VigneError, warn
-from vigne.base.execution import Execution
-from vigne.base.messages import Message
-from vigne.corpus.public import Pairs
-from vigne.corpus.text import Source
-from vigne.formats.links import Links
-from vigne.formats.names import suffix_among
-from vigne.formats.output import open_text
+from vigne.decode.batches import LinkedBatch
+from vigne.decode.pair_scores import THRESHOLD, pair_scores
+from vigne.io.corpus.public import Pairs
+from vigne.io.corpus.text import Source
+from vigne.io.formats.links import Links
+from vigne.io.formats.names import suffix_among
+from vigne.io.formats.output import open_text
 from vigne.linking import Job
-from vigne.output.pair_scores import THRESHOLD, pair_scores
-from vigne.search.batches import LinkedBatch
+from vigne.runtime.errors import StrPath, VigneError, warn
+from vigne.runtime.execution import Execution
+from vigne.runtime.messages import Message
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
-from vigne.base._arrays cimport to_array
+from vigne.runtime._arrays cimport to_array
 
 
 def upper_envelopes(

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from itertools import islice
 
-from vigne.evaluation.metrics import Judge
-from vigne.linear_model import LinearModel
-from vigne.links.alignment import Gold, Link, links_of, rows_of
-from vigne.links.places import between_tokens, words_of_cells
+from vigne.io.links.alignment import Gold, Link, links_of, rows_of
+from vigne.io.links.places import between_tokens, words_of_cells
+from vigne.model import LinearModel
+from vigne.tuning.evaluation.metrics import Judge
 from vigne.tuning.problem import GoldPairs
 
 

@@ -8,18 +8,18 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.base.errors import StrPath, VigneError, warn
-from vigne.base.execution import Execution
-from vigne.base.messages import Message
-from vigne.corpus.stored import StoredCorpus
-from vigne.evaluation.gold import GoldSet
-from vigne.evaluation.metrics import Judge
+from vigne.decode.suitability import corpus_notes
 from vigne.features import SCORER
-from vigne.linear_model import DIGEST_SIZE, LinearModel
-from vigne.links.alignment import Gold, is_reviewed
-from vigne.search.suitability import corpus_notes
+from vigne.io.corpus.stored import StoredCorpus
+from vigne.io.links.alignment import Gold, is_reviewed
+from vigne.model import DIGEST_SIZE, LinearModel
+from vigne.runtime.errors import StrPath, VigneError, warn
+from vigne.runtime.execution import Execution
+from vigne.runtime.messages import Message
 from vigne.tuning.calibration import calibrated
 from vigne.tuning.completion import by_tokens, filled
+from vigne.tuning.evaluation.gold import GoldSet
+from vigne.tuning.evaluation.metrics import Judge
 from vigne.tuning.problem import GoldPairs, Loss, Problem, check_tunable
 from vigne.tuning.validation import FOLDS, cross_validate
 from vigne.weights import TUNERS, Weights

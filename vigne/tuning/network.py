@@ -14,12 +14,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.base.execution import Execution
-from vigne.em.observed import with_links
-from vigne.em.statistics import Statistics
-from vigne.linear_model import LinearModel
-from vigne.links.alignment import rows_of
-from vigne.scorer.network import (
+from vigne.decode.scorer.network import (
     CELL_INPUTS,
     WINDOW,
     WORD_INPUTS,
@@ -28,7 +23,12 @@ from vigne.scorer.network import (
     Round,
     network_of,
 )
-from vigne.scorer.portable import second_inputs
+from vigne.decode.scorer.portable import second_inputs
+from vigne.em.observed import with_links
+from vigne.em.statistics import Statistics
+from vigne.io.links.alignment import rows_of
+from vigne.model import LinearModel
+from vigne.runtime.execution import Execution
 from vigne.tuning.calibration import calibrated
 from vigne.tuning.completion import by_tokens, filled
 from vigne.tuning.descent import Schedule, first_inputs, fitted, mean_of, scored, table_inputs

@@ -9,16 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne._core import Search
-from vigne.base.errors import VigneError
-from vigne.base.messages import Message
-from vigne.base.rows import Rows
-from vigne.corpus.store import Batch
-from vigne.evaluation.metrics import Judge, check_alpha, rates
+from vigne.decode.moves import MOVES
 from vigne.features import ANY_WORD, in_use, kind_of
-from vigne.linear_model import BatchVocabulary, LinearModel
-from vigne.links.alignment import Link, links_of
-from vigne.links.places import between_words, places_of_links, words_of_cells
-from vigne.search.moves import MOVES
+from vigne.io.corpus.store import Batch
+from vigne.io.links.alignment import Link, links_of
+from vigne.io.links.places import between_words, places_of_links, words_of_cells
+from vigne.model import BatchVocabulary, LinearModel
+from vigne.runtime.errors import VigneError
+from vigne.runtime.messages import Message
+from vigne.runtime.rows import Rows
+from vigne.tuning.evaluation.metrics import Judge, check_alpha, rates
 from vigne.tuning.regression import Vector
 from vigne.weights import LARGEST_WEIGHT, Weights
 
@@ -104,7 +104,7 @@ class Problem:
         vocabulary, batch, judges, variant, _ = self.gold = gold
         takes_many = tuner in ("logistic", "svm")
         if takes_many and ANY_WORD in model.weights.features and model.statistics.stems[0]:
-            from vigne.models.frequent_words import with_word_features
+            from vigne.baselines.frequent_words import with_word_features
 
             model = with_word_features(model, vocabulary, batch)
         self.model, self.batch, self.judges = model, batch, judges

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.links.matrices import probabilities_of
+from vigne.io.links.matrices import probabilities_of
 
 Vector = NDArray[np.float64]
 

@@ -7,10 +7,10 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.base.rows import Rows
-from vigne.linear_model import FeatureContext, LinearModel
-from vigne.scorer.group import link_scorer
-from vigne.scorer.network import WORD_INPUTS, Floats
+from vigne.decode.scorer.group import link_scorer
+from vigne.decode.scorer.network import WORD_INPUTS, Floats
+from vigne.model import FeatureContext, LinearModel
+from vigne.runtime.rows import Rows
 from vigne.tuning.problem import GoldPairs
 
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vigne.base.errors import missing_extra
+from vigne.runtime.errors import missing_extra
 from vigne.tuning.examples import examples, with_best_threshold
 from vigne.tuning.problem import Loss, Problem
 from vigne.tuning.regression import Vector

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.base.errors import VigneError
-from vigne.base.progress import Progress
+from vigne.runtime.errors import VigneError
+from vigne.runtime.progress import Progress
 from vigne.tuning.problem import Loss, Problem
 from vigne.tuning.regression import Vector
 

@@ -3,9 +3,9 @@
 from functools import cache
 from importlib import import_module
 
-from vigne.base._cpu import instruction_sets
-from vigne.base.errors import VigneError
 from vigne.em._lattice import Lattice
+from vigne.runtime._cpu import instruction_sets
+from vigne.runtime.errors import VigneError
 
 
 @cache

@@ -9,11 +9,11 @@ from libc.math cimport INFINITY, sqrtf
 from libc.stdint cimport int32_t, uint16_t
 from libc.string cimport memset
 
-from vigne.base._rows cimport length_at, row_at
-from vigne.base._spelling cimport likeness, shared_bigrams
+from vigne.runtime._rows cimport length_at, row_at
+from vigne.runtime._spelling cimport likeness, shared_bigrams
 from vigne.em._table cimport DENSE_STRIDE, FREQUENT, Entry, Row, Table, rare_count, widened
-from vigne.base._types cimport TARGET, Word
-from vigne.base.lanes cimport Lanes, load, repeat, store, transpose_block
+from vigne.runtime._types cimport TARGET, Word
+from vigne.runtime.lanes cimport Lanes, load, repeat, store, transpose_block
 
 
 cdef float LISTED_COUNT = 10  # a dictionary's entry is worth so many links in the last view

@@ -10,8 +10,8 @@
 
 from libc.string cimport memcpy
 
-from vigne.base._types cimport JUMP_BACK, JUMP_CLASSES, NEAR_JUMPS
-from vigne.base.lanes cimport Sums, added, load_shifted, no_sums, total_of
+from vigne.runtime._types cimport JUMP_BACK, JUMP_CLASSES, NEAR_JUMPS
+from vigne.runtime.lanes cimport Sums, added, load_shifted, no_sums, total_of
 
 
 # One direction's chain over one pair. Rows of `states` and `arrivals` have NEAR_JUMPS zeros

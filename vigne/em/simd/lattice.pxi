@@ -4,8 +4,8 @@ from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 from vigne.em._lattice cimport JUMP_COLUMNS, CACHE_LINE, Lattice, Share, Side, aligned, padded
-from vigne.base._types cimport SOURCE, BySide, Cell
-from vigne.base.lanes cimport (
+from vigne.runtime._types cimport SOURCE, BySide, Cell
+from vigne.runtime.lanes cimport (
     LANES, flush_denormals, lanes_from, lowest_bit, restore_denormals
 )
 

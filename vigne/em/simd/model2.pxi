@@ -3,7 +3,7 @@
 
 from libc.math cimport fabsf
 
-from vigne.base._types cimport DIAGONAL_BUCKETS
+from vigne.runtime._types cimport DIAGONAL_BUCKETS
 
 
 cdef inline int diagonal_bucket(float place, int position, float step) noexcept nogil:

@@ -1,0 +1,1 @@
+"""The other systems of the papers, and the evidence that only they use."""

@@ -1,0 +1,141 @@
+"""The classic one-direction models, trained in both directions: IBM Models 1 to 4, the HMM, and
+the word-to-phrase HMM with or without syntax."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+
+from vigne._core import BeamSearch, Search
+from vigne._gain import Scorer
+from vigne.baselines.generative._counting import climbed
+from vigne.baselines.generative._features import LogProbability, WordProbabilities
+from vigne.baselines.generative._tables import Pair
+from vigne.baselines.generative.direction import Direction
+from vigne.baselines.generative.training import STARTS_FROM, chain_of, trained
+from vigne.baselines.submodel_training import Training
+from vigne.decode._candidates import Candidates
+from vigne.decode._groups import FeatureGroup, Listed
+from vigne.decode.moves import LONG_PAIR
+from vigne.decode.submodels import Submodel
+from vigne.em.statistics import NO_STATISTICS
+from vigne.features import IBM
+from vigne.io.links.link_rows import sorted_links
+from vigne.io.links.symmetrization import join
+from vigne.model import FeatureContext
+from vigne.runtime.caching import once
+from vigne.runtime.rows import Rows
+
+SIDES = {"forward": 1, "reverse": 0}  # that each direction generates
+
+
+class Generative(Submodel):
+    @classmethod
+    def of(cls, name: str, directions: Sequence[Direction]) -> Self:
+        arrays = {
+            f"{way}.{key}": array
+            for way, direction in zip(SIDES, directions, strict=True)
+            for key, array in direction.arrays.items()
+        }
+        return cls(name, arrays)
+
+    @classmethod
+    def train(cls, name: str, training: Training) -> Self:
+        if name in STARTS_FROM:
+            starts = _generative(training.submodel(STARTS_FROM[name])).directions.values()
+            return cls.of(name, trained(name, list(starts), training))
+        untrained = [Direction.untrained(side, training.sizes) for side in SIDES.values()]
+        return cls.of(name, trained(name, untrained, training))
+
+    @once
+    def directions(self) -> dict[str, Direction]:
+        model, found = self.name if self.name in IBM else "hmm", {}
+        for way, side in SIDES.items():
+            own = {k.partition(".")[2]: a for k, a in self.arrays.items() if k.startswith(way)}
+            found[way] = Direction(f"{self.name}.{way}", own, model, side)
+        return found
+
+    def check(self, sizes: Sequence[int]) -> None:
+        for direction in self.directions.values():
+            direction.check(sizes)
+
+
+def feature_groups(name: str, context: FeatureContext) -> list[FeatureGroup]:
+    settings, found = context.model.weights, list[FeatureGroup]()
+    directions = directions_of(context, name)
+    for way, direction in directions.items():
+        if f"{name}_{way}" in settings.features:
+            found.append(LogProbability(f"{name}_{way}", Pair(direction.tables, context.sentences)))
+        if f"{name}_{way}_links" in settings.features:
+            found.append(_listed(f"{name}_{way}_links", _links(context, name, way)))
+    if f"{name}_links" in settings.features:
+        found.append(_listed(f"{name}_links", joined_links(context, name, settings.direction)))
+    if not settings.features.keys().isdisjoint(
+        both := [f"{name}_translation", f"{name}_fertility"]
+    ):
+        pairs = (Pair(direction.tables, context.sentences) for direction in directions.values())
+        found.append(WordProbabilities(both, *pairs))
+    return found
+
+
+def directions_of(context: FeatureContext, name: str) -> dict[str, Direction]:
+    return _generative(context.model.submodels[name]).directions
+
+
+def directed_links(context: FeatureContext, name: str) -> tuple[Rows, Rows]:
+    """The submodel's forward and reverse links, both with the source first."""
+    return _links(context, name, "forward"), _links(context, name, "reverse")
+
+
+def joined_links(context: FeatureContext, name: str, how: str) -> Rows:
+    """`how` is a direction or a method of symmetrisation."""
+    return _links(context, name, how) if how in SIDES else join(*directed_links(context, name), how)
+
+
+def decoder(context: FeatureContext, name: str, way: str, floor: float = 1) -> Search:
+    """The beam search, with one direction's log probability as its only feature."""
+    tables = directions_of(context, name)[way].tables
+    group = LogProbability(f"{name}_{way}", Pair(tables, context.sentences))
+    scorer = Scorer(
+        Candidates(context.bare_lattice(), floor, groups=[group]), NO_STATISTICS.log_fertilities
+    )
+    scorer.set_weights(np.equal(scorer.names, group.names[0]).astype(np.float64))
+    return BeamSearch(scorer, context.model.weights.beam, context.model.weights.threshold)
+
+
+def _links(context: FeatureContext, name: str, way: str) -> Rows:
+    if (name, way) not in context.found:
+        if name in IBM:
+            links = _decoded(context, name, way)
+        else:
+            direction = directions_of(context, name)[way]
+            batch = context.batch._replace(sentences=context.sentences)
+            links = sorted_links(chain_of(direction, batch).align())
+        context.found[name, way] = links
+    found: Rows = context.found[name, way]
+    return found
+
+
+def _decoded(context: FeatureContext, name: str, way: str) -> Rows:
+    """Long pairs climb in any case, as the beam search would take minutes."""
+    is_long = np.maximum(*(side.lengths for side in context.sentences)) > LONG_PAIR
+    direction = directions_of(context, name)[way]
+    climbs = is_long | ("climbs" in direction.arrays)
+    if not climbs.any():
+        return decoder(context, name, way).align()
+    sentences = [side.emptied(~climbs) for side in context.sentences]
+    tops = sorted_links(climbed(Pair(direction.tables, sentences)))
+    if climbs.all():
+        return tops
+    rest = context.batch._replace(sentences=[s.emptied(climbs) for s in context.batch.sentences])
+    others = FeatureContext(context.model, context.vocabulary, rest, context.variant)
+    return join(tops, decoder(others, name, way).align(), "union")
+
+
+def _listed(name: str, links: Rows) -> FeatureGroup:
+    return Listed([name], links, np.ones((len(links.values) // 2, 1), np.float32))
+
+
+def _generative(submodel: Submodel) -> Generative:
+    assert isinstance(submodel, Generative)
+    return submodel

@@ -1,0 +1,13 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.baselines.generative._tables import Pair, Tally
+from vigne.runtime.rows import Rows
+
+PHRASE_FACTOR: float
+
+class Chain:
+    def __init__(self, pair: Pair, arcs: Rows | None = None) -> None: ...
+    def count(self, tally: Tally) -> None: ...
+    def align(self) -> Rows: ...
+    def posteriors(self, pair: int, tally: Tally) -> NDArray[np.float64]: ...

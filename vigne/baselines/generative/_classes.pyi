@@ -1,0 +1,14 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.runtime.rows import Rows
+
+def exchange(
+    classes: NDArray[np.int32],
+    size: int,
+    first_word: int,
+    neighbours: Sequence[Rows],
+    counts: Sequence[NDArray[np.int64]],
+) -> int: ...

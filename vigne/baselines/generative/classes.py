@@ -1,0 +1,34 @@
+"""The word classes of Model 4. Class 0 is for a sentence's ends and for unknown words."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.baselines.cohesion import count_bigrams
+from vigne.baselines.generative._classes import exchange
+from vigne.baselines.submodel_training import Training
+from vigne.em.statistics import Sparse
+from vigne.runtime.rows import Rows
+from vigne.runtime.words import FIRST_STEM
+
+CLASSES = 51
+MOST_SWEEPS = 8
+
+
+def word_classes(training: Training) -> list[NDArray[np.int32]]:
+    """By side and word."""
+    return list(map(cluster, training.count(count_bigrams, 2, "classes"), training.sizes))
+
+
+def cluster(bigrams: Sparse, words: int, size: int = CLASSES) -> NDArray[np.int32]:
+    """The most frequent words, which have the lowest ids, start in classes of their own."""
+    classes = np.clip(np.arange(words) - FIRST_STEM + 1, 0, size - 1).astype(np.int32)
+    neighbours, counts = [], []
+    for own, other in (bigrams.rows, bigrams.columns), (bigrams.columns, bigrams.rows):
+        order = np.argsort(own, kind="stable")
+        offsets = np.searchsorted(own[order], np.arange(words + 1)).astype(np.int64)
+        neighbours.append(Rows(offsets, other[order].astype(np.int32)))
+        counts.append(bigrams.counts[order])
+    for _ in range(MOST_SWEEPS):
+        if exchange(classes, size, FIRST_STEM, neighbours, counts) <= words // 200:
+            break
+    return classes

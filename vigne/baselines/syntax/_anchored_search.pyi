@@ -1,0 +1,18 @@
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne._core import Search
+from vigne._gain import Scorer
+from vigne.baselines.syntax._dependencies import Anchors
+
+class AnchoredSearch(Search):
+    def __init__(
+        self,
+        scorer: Scorer,
+        anchors: Anchors,
+        jumps: NDArray[np.float32],
+        order: float,
+        join: Callable[[list[int], list[int]], list[int]],
+    ) -> None: ...

@@ -1,0 +1,3 @@
+from vigne.runtime.rows import Rows
+
+def frontiers(trees: Rows, side: int, strings: Rows, links: Rows) -> Rows: ...

@@ -1,0 +1,103 @@
+"""One pair's links with their probabilities and tokens, as Python programs get them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import compress, islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.decode.batches import DecodedBatch, LinkedBatch
+from vigne.decode.pair_scores import pair_scores
+from vigne.io.links.alignment import Alignment, Link, links_of
+from vigne.runtime.errors import VigneError
+
+LONGEST_LIST = 10_000
+
+Span = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class WeightedAlignment:
+    """`probabilities` are those of `links`, in their order. `score` says how good a translation
+    the pair is, from 0 to 1. `nbest` has whole alignments with their probabilities. Only
+    `Aligner.align_weighted` makes these."""
+
+    links: Alignment
+    probabilities: list[float]
+    score: float
+    nbest: list[tuple[Alignment, float]]
+    _shape: tuple[int, int] = field(repr=False)
+    _cells: Mapping[Link, float] = field(repr=False)
+
+    def to_numpy(self) -> NDArray[np.float32]:
+        """The probability of every link, as a source-by-target matrix."""
+        matrix = np.zeros(self._shape, np.float32)
+        for cell, probability in self._cells.items():
+            matrix[cell] = probability
+        return matrix
+
+
+@dataclass(frozen=True)
+class TokenAlignment:
+    """A pair's tokens as vigne cut them, and the `links` between those, with their `probabilities`.
+
+    The offsets are each token's (start, end) in characters, or None for a Corpus that kept none.
+    `score` says how good a translation the pair is, from 0 to 1.
+    """
+
+    source: list[str]
+    target: list[str]
+    links: Alignment
+    probabilities: list[float]
+    score: float
+    source_offsets: list[Span] | None
+    target_offsets: list[Span] | None
+
+    @property
+    def words(self) -> list[tuple[str, str]]:
+        """The two tokens of each link."""
+        return [(self.source[i], self.target[j]) for i, j in self.links]
+
+
+def with_tokens(linked: LinkedBatch) -> list[TokenAlignment]:
+    nowhere = [[None] * linked.batch.sentences[0].size] * 2
+    offsets = [
+        [list(zip(row[1::3], row[2::3], strict=True)) for row in side.lists()]
+        for side in linked.batch.places
+    ]
+    return [
+        TokenAlignment(
+            [token.decode() for token in source],
+            [token.decode() for token in target],
+            pair.links,
+            pair.probabilities,
+            pair.score,
+            *spans,
+        )
+        for pair, (source, target), *spans in zip(
+            weighted(linked, tokens=True), linked.spelt(), *(offsets or nowhere), strict=True
+        )
+    ]
+
+
+def check_nbest(size: int) -> None:
+    if not isinstance(size, int) or not 0 <= size <= LONGEST_LIST:
+        raise VigneError(f"nbest is {size!r}; ask for up to {LONGEST_LIST:,} alignments")
+
+
+def weighted(aligned: LinkedBatch, nbest: int = 0, tokens: bool = False) -> list[WeightedAlignment]:
+    """Between words, or else between `tokens`."""
+    matrices = aligned.matrices.between_words(() if tokens else aligned.batch.places)
+    lengths = [s.lengths for s in aligned.batch.sentences] if tokens else aligned.word_counts()
+    probabilities, chosen = iter(matrices.probabilities.tolist()), iter(matrices.chosen.tolist())
+    scores, found = pair_scores(aligned).tolist(), []
+    for pair, row in enumerate(matrices.cells.lists()):
+        cells = dict(zip(links_of(row), probabilities, strict=False))
+        links = tuple.__new__(Alignment, compress(cells, list(islice(chosen, len(cells)))))
+        best = aligned.nbest(pair, nbest) if nbest and isinstance(aligned, DecodedBatch) else []
+        shape = int(lengths[0][pair]), int(lengths[1][pair])
+        found.append(
+            WeightedAlignment(links, [cells[n] for n in links], scores[pair], best, shape, cells)
+        )
+    return found

@@ -1,0 +1,51 @@
+"""The scorer as a group of one feature."""
+
+from functools import cache
+from importlib import import_module
+from typing import NamedTuple
+
+import numpy as np
+
+from vigne.decode._groups import FeatureGroup
+from vigne.decode.scorer.network import Floats, Network, network_of
+from vigne.decode.scorer.portable import LinkScorer, stem_inputs
+from vigne.em.habits import HabitTables
+from vigne.model import FeatureContext, LinearModel
+from vigne.runtime._lookup import Lookup
+from vigne.runtime.errors import VigneError
+
+
+class Tables(NamedTuple):
+    """All that the kernel reads of a model."""
+
+    network: Network
+    rows_of_words: Lookup  # in the network's vectors
+    stems: list[Floats]  # by side, each stem's inputs
+    bigrams: list[Lookup]
+
+
+def feature_groups(name: str, context: FeatureContext) -> list[FeatureGroup]:
+    return [link_scorer(context)]
+
+
+def link_scorer(context: FeatureContext) -> LinkScorer:
+    tables = context.model.keep("scorer", _tables)
+    extra = context.encoded_cells() if tables.network.extra else None
+    if extra is not None and extra[1].shape[1] != tables.network.extra:
+        raise VigneError("the scorer's network is not one for this vigne's encoder; name another")
+    return _kernel(context.variant)(tables, context.lattice, extra)
+
+
+@cache
+def _kernel(variant: str) -> type[LinkScorer]:
+    kernel: type[LinkScorer] = import_module(f"vigne.decode.scorer.{variant}").LinkScorer
+    return kernel
+
+
+def _tables(model: LinearModel) -> Tables:
+    network, statistics = network_of(model.weights.network), model.statistics
+    rows = Lookup(network.words, np.arange(len(network.words), dtype=np.float32))
+    counts, translations = statistics.habits, statistics.parameters.tables[-1]
+    habits = [HabitTables(counts[n], counts[2 + n], statistics.stems[n][-1].size) for n in (0, 1)]
+    stems = [stem_inputs(translations, side, own.rows) for side, own in enumerate(habits)]
+    return Tables(network, rows, stems, [own.bigrams for own in habits])

@@ -1,0 +1,108 @@
+"""Signs that a model does not suit what it is given."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.decode.moves import MOVES
+from vigne.features import ANY_HINT, HINTS, needs_statistics, providers_of
+from vigne.io.corpus.diagnosis import (
+    dictionary_looks_wrong,
+    model_looks_foreign,
+    model_looks_reversed,
+)
+from vigne.io.corpus.store import Store
+from vigne.io.corpus.stored import StoredCorpus
+from vigne.io.corpus.text import Text
+from vigne.io.corpus.units import Units
+from vigne.model import LinearModel
+from vigne.runtime.errors import NoEffect, warn
+from vigne.runtime.execution import Execution
+from vigne.runtime.messages import Message
+from vigne.runtime.words import WordList
+from vigne.weights import Weights
+
+
+def units_of(model: LinearModel) -> Sequence[Units] | None:
+    return model.conventions.units if model.conventions else None
+
+
+def cut_for(
+    model: LinearModel, text: Text | StoredCorpus, execution: Execution
+) -> Text | StoredCorpus:
+    """The text with the model's units, unless its reader has asked for the plain ones."""
+    if text.tokenizer.plain_units:
+        return text
+    if isinstance(text, Text):
+        text.use_units(units_of(model))
+    elif text.tokenizer.splits_words:
+        return text.cut_into(units_of(model), execution)
+    return text
+
+
+def reading_notes(model: LinearModel, text: Text | StoredCorpus) -> list[str]:
+    """Of options that contradict those of its training."""
+    if not model.conventions:
+        return []
+    is_raw = text.conventions.tokenize and (text.is_given_as_raw or model.conventions.tokenize)
+    return list(model.conventions.contradictions(replace(text.conventions, tokenize=is_raw)))
+
+
+def hints_of(text: Text | StoredCorpus) -> int:
+    return len(text.hints if isinstance(text, Text) else text.store.hints)
+
+
+def warn_of_useless_hints(weights: Weights, text: Text | StoredCorpus) -> None:
+    is_used = MOVES[weights.moves].prunes_union or {ANY_HINT, *HINTS, "clp"} & set(weights.features)
+    if hints_of(text) and not is_used:
+        note = "{hints} has no effect on these weights; give them the feature hint"
+        warn([Message(note)], NoEffect)
+
+
+def parse_and_hint_notes(weights: Weights, store: Store) -> Iterator[str]:
+    """Of parses and hints that the weights miss, or cannot use."""
+    moves, providers = MOVES[weights.moves], set(providers_of(weights.features))
+    if moves.parses == "trees" and not store.trees:
+        yield Message(
+            "link deletion counts no rules without trees; "
+            "give bracketed ones, not CoNLL-U, as {source_parse} or {target_parse}"
+        )
+    if moves.prunes_union and len(store.hints) not in (0, 2):
+        yield "link deletion starts from its own links; to start from hints, give exactly two"
+    if moves.parses != "trees" and store.trees and not store.arcs:
+        yield "the trees do not change these weights' links; only link deletion uses trees"
+    if store.arcs and not providers & {"dependencies", "syntactic_hmm"}:
+        yield "the dependencies do not change these weights' links, as they have no such feature"
+    if not store.arcs and (moves.parses == "arcs" or "syntactic_hmm" in providers):
+        yield "these weights count on dependencies; give both sides' parses as CoNLL-U"
+
+
+def word_notes(
+    model: LinearModel,
+    words: Sequence[WordList],
+    frequencies: Sequence[NDArray[np.int64]],
+    is_whole: bool,
+) -> Iterator[str]:
+    """Of a model or a dictionary that knows other words than a corpus's, or than its start's."""
+    if (stems := model.statistics.stems)[0] and needs_statistics(model.weights.features):
+        yield from model_looks_reversed(stems, words) or model_looks_foreign(
+            stems, words, frequencies
+        )
+    if model.dictionary:
+        yield from dictionary_looks_wrong(astuple(model.dictionary), words, is_whole)
+
+
+def corpus_notes(model: LinearModel, corpus: StoredCorpus) -> list[str]:
+    return [
+        *parse_and_hint_notes(model.weights, corpus.store),
+        *text_notes(model, corpus),
+    ]
+
+
+def text_notes(model: LinearModel, corpus: StoredCorpus) -> list[str]:
+    return [
+        *reading_notes(model, corpus),
+        *word_notes(model, corpus.words, corpus.frequencies, is_whole=True),
+    ]

@@ -1,0 +1,188 @@
+"""Signs that a corpus is not what its user takes it for. Each check returns its notes."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.io.corpus.splitting import unspaced_letters
+from vigne.io.corpus.store import Batch
+from vigne.io.corpus.text import Text
+from vigne.io.links.alignment import SIDES
+from vigne.io.links.places import word_counts
+from vigne.runtime._text import Vocabulary
+from vigne.runtime.errors import StrPath
+from vigne.runtime.messages import Message
+from vigne.runtime.words import FIRST_STEM, Stems, WordList
+
+FIRST_BYTES = 1 << 15  # of a word list, which has the frequent words early
+STUCK = re.compile(r"\w\w[.,;:!?]$|[、。，].|.[、。，]")
+ALONE = re.compile(r"[.,;:!?、。，]$")
+PIECE = re.compile(r"^▁|.@@$")
+OTHER_PIECE = re.compile(r"^##\w|^Ġ[a-z]|.</w>$|￭")  # WordPiece, byte-level BPE, CLIP, OpenNMT
+
+TOKENS_PER_CLAUSE = 4
+BYTES_PER_CLAUSE = 20  # of UTF-8 between spaces, on average; a word of these scripts has 5 to 15
+COMMON_STEMS = 500
+FAMILIAR_STEMS = 2000
+COMMONEST_WORDS = 20
+
+WINDOW = 400  # lines
+MOST_WINDOWS = 64
+SHORTEST_WINDOW = 30
+FURTHEST_SHIFT = 10
+
+
+def diagnose(
+    text: Text,
+    words: Sequence[WordList],
+    frequencies: Sequence[NDArray[np.int64]],
+    pairs: int,
+    read: Callable[[range], Batch],
+) -> list[str]:
+    """All that looks wrong with so many pairs of `text`, which `read` gives as ids into `words`."""
+    notes = looks_shifted(text, pairs, read)
+    if not text.tokenizer.splits_words:
+        notes += looks_untokenised(text.names, words, frequencies)
+    elif not text.tokenizer.offsets:
+        notes += looks_unspaced(text.names, read(range(min(WINDOW, pairs))))
+    return notes
+
+
+def looks_untokenised(
+    names: Sequence[StrPath], words: Sequence[WordList], frequencies: Sequence[NDArray[np.int64]]
+) -> list[str]:
+    notes: list[str] = []
+    for name, side, counts in zip(names, words, frequencies, strict=True):
+        first = side.spellings[:FIRST_BYTES].decode(errors="ignore").split("\n")[:-1]
+        marked = [(n, word) for n, word in enumerate(first) if not word.isalnum() or "Ġ" in word]
+        stuck, alone, pieces, other_pieces = (
+            counts[[index for index, word in marked if test(word)]].sum()
+            for test in (STUCK.search, ALONE.match, PIECE.search, OTHER_PIECE.search)
+        )
+        if pieces >= max(5, 0.03 * counts[: len(first)].sum()):
+            kind = "sentencepiece" if any(word[0] == "▁" for _, word in marked) else "bpe"
+            note = "{} looks like subwords; for links between words, pass {subwords}"
+            return [Message(note, name, subwords=kind)]
+        if other_pieces >= max(5, 0.03 * counts[: len(first)].sum()):
+            return [f"{name} looks like subwords; for links between words, give the words"]
+        if _is_in_clauses(first, counts):
+            note = "{} has a script without spaces, whose clauses count as words; pass {tokenize}"
+            return [Message(note, name, tokenize=True)]
+        if stuck >= max(5, 2 * alone, 0.02 * counts[: len(first)].sum()):
+            note = "{} looks untokenised, with punctuation stuck to words; pass {tokenize}"
+            notes.append(Message(note, name, tokenize=True))
+    return notes[:1]
+
+
+def _is_in_clauses(words: Sequence[str], counts: NDArray[np.int64]) -> bool:
+    if not unspaced_letters("".join(set("".join(words)))):
+        return False
+    sizes, counts = np.array([len(word.encode()) for word in words]), counts[: len(words)]
+    unspaced = counts * [unspaced_letters(word) > 0 for word in words]
+    return bool(unspaced @ sizes > max(BYTES_PER_CLAUSE * unspaced.sum(), counts @ sizes / 3))
+
+
+def looks_unspaced(names: Sequence[StrPath], batch: Batch) -> list[str]:
+    """Links between words say little where a word between spaces is a whole clause."""
+    sentences, places = batch.sentences, batch.places
+    for name, tokens, words in zip(names, sentences, word_counts(sentences, places), strict=True):
+        if len(tokens.values) > TOKENS_PER_CLAUSE * words.sum():
+            note = "{} has few spaces, and links count words between them; ask for {format}"
+            return [Message(note, name, format="offsets")]
+    return []
+
+
+def _fits_reversed(listed: Sequence[bytes], fit: Callable[[int, bytes], int]) -> bool:
+    """Whether a source and a target word list go far better with each other's side.
+
+    fit(side, words) says how many of some folded words belong to that side.
+    """
+    straight, turned = (
+        sum(fit(side, words) for side, words in zip(sides, listed, strict=True))
+        for sides in ((0, 1), (1, 0))
+    )
+    return turned >= max(10, 2 * straight)
+
+
+def model_looks_reversed(stems: Sequence[Sequence[Stems]], words: Sequence[WordList]) -> list[str]:
+    def common(side: int, some: bytes) -> int:
+        ids = stems[side][-1].ids(some)
+        return int(np.count_nonzero((ids >= FIRST_STEM) & (ids < COMMON_STEMS)))
+
+    starts = [side.folded[: side.folded.rfind(b"\n", 0, FIRST_BYTES) + 1] for side in words]
+    if _fits_reversed(starts, common):
+        return ["the model was trained with the languages the other way round; swap the two sides"]
+    return []
+
+
+def model_looks_foreign(
+    stems: Sequence[Sequence[Stems]],
+    words: Sequence[WordList],
+    frequencies: Sequence[NDArray[np.int64]],
+) -> list[str]:
+    """A language's commonest words are common in any text of it."""
+    shares = []
+    for views, side, counts in zip(stems, words, frequencies, strict=True):
+        listed = side.folded[:FIRST_BYTES].split(b"\n")[:-1]
+        order = np.argsort(-counts[: len(listed)], kind="stable").tolist()
+        common = [
+            listed[n] for n in order if counts[n] > 1 and not side.described[n]["is_punctuation"]
+        ]
+        if len(common) < COMMONEST_WORDS / 2:
+            return []
+        ids = views[-1].ids(b"\n".join([*common[:COMMONEST_WORDS], b""]))
+        shares.append(float(np.mean((ids >= FIRST_STEM) & (ids < FAMILIAR_STEMS))))
+    if min(shares) >= max(0.1, max(shares) / 2):
+        return []
+    name = SIDES[shares.index(min(shares))]
+    return [f"the model knows few of the {name}'s commonest words; it may be for another language"]
+
+
+def dictionary_looks_wrong(
+    entries: Sequence[bytes], words: Sequence[WordList], is_whole: bool
+) -> list[str]:
+    """`is_whole` says that the words are a whole corpus's, and not those of a stream's start."""
+    vocabularies = Vocabulary(), Vocabulary()
+    for vocabulary, column in zip(vocabularies, entries, strict=True):
+        vocabulary.add(column)
+
+    def listed(side: int, some: bytes) -> int:
+        return int(np.count_nonzero(vocabularies[side].find(some)[0] >= 0))
+
+    if _fits_reversed([side.folded for side in words], listed):
+        return ["the dictionary seems to have the target language first; swap its columns"]
+    if is_whole and any(side.folded and not listed(n, side.folded) for n, side in enumerate(words)):
+        return ["no entry of the dictionary is in the text; start each line with its two words"]
+    return []
+
+
+def looks_shifted(text: Text, pairs: int, read: Callable[[range], Batch]) -> list[str]:
+    """The lengths of translations go together. So see whether they do better a few lines apart."""
+    windows = min(MOST_WINDOWS, -(-2 * pairs // WINDOW))
+    for start in np.linspace(0, max(pairs - WINDOW, 0), windows).astype(int).tolist():
+        lines = range(start, min(start + WINDOW, pairs))
+        if len(lines) < SHORTEST_WINDOW:
+            break
+        source, target = (_standardised(side.lengths) for side in read(lines).sentences)
+        middle = len(lines) - 1
+        fits = np.correlate(target, source, "full")[
+            middle - FURTHEST_SHIFT : middle + FURTHEST_SHIFT + 1
+        ]
+        shift = int(fits.argmax()) - FURTHEST_SHIFT
+        if fits.max() > max(fits[FURTHEST_SHIFT] + 0.3, 0.5, 4 / np.sqrt(len(lines))):
+            first, names, _, _ = text.origin_of(start + len(lines) // 2)
+            lines = range(max(lines.start - first, 0), lines.stop - first)
+            return [
+                f"the sides look shifted in lines {lines.start + 1} to {lines.stop}: line n of "
+                f"{names[0]} fits line n{shift:+} of the target; look for a lost or extra line, "
+                "or pair them anew with `vigne sentences`"
+            ]
+    return []
+
+
+def _standardised(lengths: NDArray[np.int64]) -> NDArray[np.float64]:
+    logs = np.log1p(lengths)
+    logs -= logs.mean()
+    return np.asarray(logs / max(float(np.linalg.norm(logs)), 1e-6))

@@ -1,0 +1,199 @@
+"""A text on its way into temporary files: by workers if it has pieces, or else as a stream.
+
+A worker writes a piece in ids of the piece's own, and sends back only its word list. Those lists
+are merged in order, so the corpus's ids do not depend on where it was cut.
+"""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, pairwise
+from pathlib import Path
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.io.corpus.kept_lines import rows_of_lines, text_of_rows
+from vigne.io.corpus.numbering import Found, Numbering
+from vigne.io.corpus.reader import Reader
+from vigne.io.corpus.store import LINES_AT_ONCE
+from vigne.io.corpus.text import Text
+from vigne.io.corpus.tokens import Block, Tokenizer
+from vigne.io.formats.compression import BLOCK_BYTES
+from vigne.io.formats.layout import Layout
+from vigne.io.formats.parallel import BOTH, TextChunk
+from vigne.io.formats.pieces import Piece, cut_into_pieces, is_seekable, piece_size
+from vigne.runtime.errors import holding_warnings
+from vigne.runtime.execution import Execution
+from vigne.runtime.rows import RowFile
+from vigne.runtime.workers import Threads, Workers
+
+PART_TOKENS = 1 << 23  # after which a long shard starts new ids, as every read loads their table
+LARGEST_WAVE = 64  # parts, whose word lists wait in memory
+
+Written = TypeVar("Written")
+
+
+class _Part(NamedTuple):
+    side: int
+    ids: RowFile
+    places: RowFile
+    words: bytes
+    frequencies: NDArray[np.int64]
+
+
+class NumberedSide:
+    """One side's sentences as `ids`, with any `places`."""
+
+    def __init__(self, folder: Path) -> None:
+        self.ids, self.places, self.numbering = _new_file(folder), _new_file(folder), Numbering()
+
+    def add(self, block: Block) -> None:
+        self.ids.append(self.numbering.add(block))
+        if block.places:
+            self.places.append(block.places)
+
+    def as_part(self, side: int) -> _Part:
+        numbering = self.numbering
+        return _Part(side, self.ids, self.places, numbering.words(), numbering.frequencies())
+
+
+def store_lines(text: Text, folder: Path, execution: Execution) -> list[RowFile]:
+    """Each side's lines as in kept_lines."""
+    if not text.has_pieces:
+        return _write_lines(folder, text.read_lines())
+    sides = [_new_file(folder) for _ in BOTH]
+    job = _Task(text.layout.unread(), partial(_lines_of_piece, folder))
+    for files in _absorbed(text, job, *_pieces_of(text, folder, execution)):
+        for side, file in zip(sides, files, strict=True):
+            side.extend(file)
+    return sides
+
+
+def store_ids(
+    text: Text, lines: Sequence[RowFile], folder: Path, execution: Execution
+) -> list[NumberedSide]:
+    """If its `lines` are stored, they are read in its place."""
+    sides = [NumberedSide(folder) for _ in BOTH]
+    with execution.progress("reading", None) as advance:
+        if not lines and not text.has_pieces:
+            for block in chain.from_iterable(text.read(list, execution.pool, paired=False)):
+                sides[block.side].add(block)
+                advance(block.sentences.size)
+            return sides
+        job = _Task(text.layout.unread(), partial(_parts_of_piece, folder, text.tokenizer), lines)
+        found = _runs_of(lines, folder, execution) if lines else _pieces_of(text, folder, execution)
+        wave, size = [], 2
+        for part in chain.from_iterable(_absorbed(text, job, *found)):
+            advance(part.ids.size)
+            wave.append(part)
+            if len(wave) == size:
+                _join(wave, sides, execution.pool)
+                wave, size = [], min(4 * size, LARGEST_WAVE)
+        _join(wave, sides, execution.pool)
+    return sides
+
+
+def _join(wave: Sequence[_Part], sides: Sequence[NumberedSide], pool: Threads) -> None:
+    """Only the words that no earlier wave had are numbered by one thread alone."""
+
+    def look_up(some: range) -> list[Found]:
+        return [sides[wave[n].side].numbering.look_up(wave[n].words) for n in some]
+
+    def renumber(some: range) -> None:
+        for n in some:
+            wave[n].ids.renumber(tables[n])
+
+    words = sum(len(part.frequencies) for part in wave)
+    found = chain.from_iterable(pool.in_parts(look_up, len(wave), words))
+    tables = [
+        sides[part.side].numbering.merge(own, part.frequencies)
+        for part, own in zip(wave, found, strict=True)
+    ]
+    pool.in_parts(renumber, len(wave), words // 2)
+    for part in wave:
+        sides[part.side].ids.extend(part.ids)
+        sides[part.side].places.extend(part.places)
+
+
+@dataclass(frozen=True)
+class _Task(Generic[Written]):
+    """Reads a piece, or a run of stored `lines`. Each attempt writes files of its own."""
+
+    layout: Layout
+    write: Callable[[Reader, Iterator[TextChunk]], Written]
+    lines: Sequence[RowFile] = ()
+
+    def __call__(self, piece: Piece | range) -> tuple[Reader, Written]:
+        reader = Reader(self.layout.unread())
+        if isinstance(piece, Piece):
+            chunks = piece.chunks(reader.layout)
+        else:
+            runs = _runs(self.lines, piece, BLOCK_BYTES)
+            chunks = (
+                TextChunk(BOTH, [text_of_rows(s.read(run)) for s in self.lines]) for run in runs
+            )
+        with holding_warnings(reader.layout.notes):
+            return reader, self.write(reader, chunks)
+
+
+def _pieces_of(text: Text, folder: Path, execution: Execution) -> tuple[Workers, list[Piece]]:
+    files = list(chain(*text.shards))
+    may_run_again = all(map(is_seekable, files))
+    workers = execution.workers_that_see(folder, files) if may_run_again else execution.pool
+    return workers, list(cut_into_pieces(text.shards, text.layout, workers))
+
+
+def _runs_of(
+    lines: Sequence[RowFile], folder: Path, execution: Execution
+) -> tuple[Workers, list[range]]:
+    workers = execution.workers(folder)
+    size = piece_size(4 * sum(side.cells for side in lines), workers.count)
+    return workers, list(_runs(lines, range(lines[0].size), size))
+
+
+def _absorbed(
+    text: Text, job: _Task[Written], workers: Workers, pieces: Sequence[Piece | range]
+) -> Iterator[Written]:
+    for piece, (reader, written) in zip(pieces, workers.map(job, pieces), strict=True):
+        text.absorb(reader, piece.opens if isinstance(piece, Piece) else ())
+        yield written
+    text.finish()
+
+
+def _runs(texts: Sequence[RowFile], lines: range, size: int) -> Iterator[range]:
+    """Runs of `lines` with about `size` bytes."""
+    for start in range(0, len(lines), LINES_AT_ONCE):
+        some = lines[start : start + LINES_AT_ONCE]
+        runs = 4 * np.cumsum(sum(side.lengths(some) for side in texts)) // size
+        for first, end in pairwise([0, *(1 + np.flatnonzero(np.diff(runs))).tolist(), len(some)]):
+            yield some[first:end]
+
+
+def _parts_of_piece(
+    folder: Path, tokenizer: Tokenizer, reader: Reader, chunks: Iterator[TextChunk]
+) -> list[_Part]:
+    parts, sides = [], [NumberedSide(folder) for _ in BOTH]
+    for block in chain.from_iterable(reader.read(chunks, tokenizer, list)):
+        if sides[block.side].ids.cells >= PART_TOKENS:
+            parts.append(sides[block.side].as_part(block.side))
+            sides[block.side] = NumberedSide(folder)
+        sides[block.side].add(block)
+    return parts + [sides[side].as_part(side) for side in BOTH if sides[side].ids.size]
+
+
+def _lines_of_piece(folder: Path, reader: Reader, chunks: Iterator[TextChunk]) -> list[RowFile]:
+    return _write_lines(folder, reader.read_lines(chunks))
+
+
+def _write_lines(folder: Path, blocks: Iterator[tuple[int, bytes]]) -> list[RowFile]:
+    files = [_new_file(folder) for _ in BOTH]
+    for side, lines in blocks:
+        files[side].append(rows_of_lines(lines))
+    return files
+
+
+def _new_file(folder: Path) -> RowFile:
+    return RowFile(folder / f"part-{os.urandom(8).hex()}")

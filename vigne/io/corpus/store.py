@@ -1,0 +1,113 @@
+"""A corpus's temporary files, and the chunks in which workers read them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.io.corpus.tokens import Tokenizer
+from vigne.runtime.errors import explained
+from vigne.runtime.messages import Message
+from vigne.runtime.rows import RowFile, Rows
+from vigne.runtime.workers import Workers
+
+# Chunks depend on the text alone, never on the number of workers, so results do not either.
+FEWEST_CHUNKS = 512
+CHUNK_CELLS = (1 << 16, 1 << 21)
+LINES_AT_ONCE = 1 << 18
+
+
+class Batch(NamedTuple):
+    """Some pairs: each side's sentences, each other aligner's links, and any places by side."""
+
+    sentences: Sequence[Rows]
+    hints: Sequence[Rows] = ()
+    places: Sequence[Rows] = ()
+    # By side, if either has a dependency parse: head (from 1; 0 is the root), label and tag of
+    # each token. Labels and tags are positive hashes. A sentence without a parse has an empty row.
+    arcs: Sequence[Rows] = ()
+    # Likewise for trees: each node's label, parent (-1 for the root), first token and the token
+    # after its last. Nodes are in pre-order and count from 0; words are not nodes.
+    trees: Sequence[Rows] = ()
+    symbols: Mapping[int, str] = {}  # the names of the labels and tags
+    texts: Sequence[Rows] = ()  # by side, as in kept_lines, if the tokenizer keeps text
+    tokenizer: Tokenizer = Tokenizer()
+    # If any are given: the links to keep, and a row that is not empty where they are all a pair's.
+    pins: Sequence[Rows] = ()
+
+    @property
+    def is_pinned(self) -> NDArray[np.bool_]:
+        """By pair, whether anything is said of its links."""
+        return np.asarray(np.any([rows.lengths for rows in self.pins], axis=0))
+
+    def part(self, pairs: range) -> "Batch":
+        return self._with_each(lambda rows: rows.part(pairs))
+
+    def only(self, wanted: NDArray[np.bool_]) -> "Batch":
+        return self._with_each(lambda rows: rows.only(wanted))
+
+    def _with_each(self, change: Callable[[Rows], Rows]) -> "Batch":
+        kinds = (name for name in self._fields if name not in ("symbols", "tokenizer"))
+        changed: dict[str, Any] = {name: list(map(change, getattr(self, name))) for name in kinds}
+        return self._replace(**changed)
+
+
+@dataclass(frozen=True)
+class Store:
+    """A file for each Rows of a Batch. It is small, so workers can be sent it."""
+
+    sides: list[RowFile]
+    hints: list[RowFile]
+    places: list[RowFile]
+    arcs: list[RowFile] = field(default_factory=list)
+    trees: list[RowFile] = field(default_factory=list)
+    symbols: dict[int, str] = field(default_factory=dict)
+    texts: list[RowFile] = field(default_factory=list)
+    tokenizer: Tokenizer = field(default_factory=Tokenizer)
+    pins: list[RowFile] = field(default_factory=list)
+
+    def read(self, lines: range) -> Batch:
+        with explained(
+            "the corpus's temporary files cannot be read",
+            Message("keep the corpus open and {temp_dir} in place, where every worker sees it"),
+        ):
+            kinds = self.sides, self.hints, self.places
+            sentences, hints, places = ([file.read(lines) for file in files] for files in kinds)
+            arcs = tuple(file.read(lines) for file in self.arcs)
+            trees = tuple(file.read(lines) for file in self.trees)
+            texts = tuple(file.read(lines) for file in self.texts)
+            pins = tuple(file.read(lines) for file in self.pins)
+        return Batch(
+            sentences, hints, places, arcs, trees, self.symbols, texts, self.tokenizer, pins
+        )
+
+    def lengths(self, lines: range) -> list[NDArray[np.int64]]:
+        return [side.lengths(lines) for side in self.sides]
+
+    def cut_into_chunks(self, workers: Workers | None = None) -> tuple[int, list[range]]:
+        """The number of cells, and runs of lines that hold about equally many."""
+        pairs, run = self.sides[0].size, workers.map if workers else map
+        windows = [range(pairs)[n : n + LINES_AT_ONCE] for n in range(0, pairs, LINES_AT_ONCE)]
+        *before, total = accumulate(run(self._count_cells, windows), initial=0)
+        size = int(np.clip(total // FEWEST_CHUNKS, *CHUNK_CELLS))
+        cuts = run(partial(self._cuts, size), list(zip(windows, before, strict=True)))
+        edges = sorted({0, pairs}.union(*cuts))
+        return total, list(map(range, edges, edges[1:]))
+
+    def _cells(self, lines: range) -> NDArray[np.int64]:
+        source, target = self.lengths(lines)
+        return (source + 2) * (target + 2)
+
+    def _count_cells(self, lines: range) -> int:
+        return int(self._cells(lines).sum())
+
+    def _cuts(self, size: int, window: tuple[range, int]) -> list[int]:
+        """Before the lines that reach another multiple of `size` cells."""
+        lines, before = window
+        cells = before + np.cumsum(self._cells(lines))
+        multiples = size * np.arange(cells[0] // size + 1, cells[-1] // size + 1)
+        return [lines[index] for index in np.searchsorted(cells, multiples).tolist()]

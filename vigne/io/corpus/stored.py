@@ -1,0 +1,226 @@
+"""A parallel corpus as word ids in a temporary folder, so that memory follows the vocabulary."""
+
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from copy import copy
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.io.corpus.diagnosis import diagnose
+from vigne.io.corpus.learning import learn_units
+from vigne.io.corpus.parts import store_ids, store_lines
+from vigne.io.corpus.store import LINES_AT_ONCE, Batch, Store
+from vigne.io.corpus.text import Text
+from vigne.io.corpus.units import Units
+from vigne.io.formats.links import Links, blocks_of, check_range
+from vigne.io.formats.pins import Pins, pin_blocks
+from vigne.io.links.places import between_tokens, between_words, word_counts
+from vigne.runtime._text import count_ids
+from vigne.runtime.errors import VigneError, unequal_lengths, warn
+from vigne.runtime.execution import Execution
+from vigne.runtime.leftovers import make_held
+from vigne.runtime.messages import Message
+from vigne.runtime.rows import RowFile, Rows, writing_in
+from vigne.runtime.words import WordList
+
+REMOVALS = 5  # of the folder, to which abandoned threads add files until it is gone
+
+
+class StoredCorpus:
+    """What a Corpus is inside the package. It reads `text` to its end, and warns of its `notes`.
+
+    store           each pair's ids, hints, pins, places and parses
+    words           by side, what the ids stand for
+    frequencies     by side and id
+    conventions     how it was read
+    chunks, cells   the runs of lines that workers take, and the size of all pairs' matrices
+    """
+
+    store: Store
+    words: list[WordList]
+    frequencies: list[NDArray[np.int64]]
+
+    def __init__(self, text: Text, execution: Execution) -> None:
+        self.names, self.inputs, self.tokenizer = text.names, text.inputs, text.tokenizer
+        self.notes: list[str] = []
+        self.is_given_as_raw, self.conventions = text.is_given_as_raw, text.conventions
+        self.skipped_lines: list[int] = []
+        with writing_in(parent := text.temp_dir or tempfile.gettempdir()):
+            make = partial(Path.mkdir, mode=0o700)
+            self.folder, release = make_held(Path(parent).absolute(), "vigne-", make)
+        self._remove = weakref.finalize(self, _remove, self.folder, release, os.getpid())
+        self._recut: list[Self] = []
+        self._warned: set[str] = set()
+        try:
+            self._fill(text, execution)
+            self.warn_once(self.notes)
+        except BaseException:
+            self.close()
+            raise
+        skipped = f", {len(self.skipped_lines):,} of them skipped" if self.skipped_lines else ""
+        execution.say(f"{len(self):,} pair{'s' * (len(self) != 1)}{skipped}")
+        execution.count_pairs(len(self), len(self.skipped_lines), map(np.sum, self.frequencies))
+
+    def __len__(self) -> int:
+        return self.store.sides[0].size
+
+    def close(self) -> None:
+        self._remove()
+
+    def whole(self) -> Batch:
+        return self.store.read(range(len(self)))
+
+    def new_path(self, kind: str) -> Path:
+        return self.folder / f"{kind}-{os.urandom(6).hex()}"
+
+    def warn_once(self, notes: Iterable[str]) -> None:
+        """Training and then aligning meet the same doubts."""
+        new = [note for note in notes if note not in self._warned]
+        self._warned.update(new)
+        warn(new)
+
+    def store_links(self, links: Links, role: str) -> RowFile:
+        """Links between words, checked and kept as links between tokens."""
+        return self._store_blocks(blocks_of(links, pad_to=len(self)), links, role)
+
+    def _store_pins(self, pins: Pins, are_partial: bool) -> list[RowFile]:
+        def blocks() -> Iterator[Rows]:
+            for rows, is_given in pin_blocks(pins, pad_to=len(self)):
+                is_whole = is_given & (not are_partial)
+                whole.append(Rows(np.cumsum([0, *is_whole]), np.ones(is_whole.sum(), np.int32)))
+                yield rows
+
+        whole = RowFile(self.new_path("whole"))
+        return [self._store_blocks(blocks(), pins, "pin"), whole]
+
+    def _store_blocks(self, blocks: Iterable[Rows], links: object, role: str) -> RowFile:
+        name = links if isinstance(links, str | os.PathLike) else "the links"
+        file = RowFile(self.new_path(role))
+        for rows in blocks:
+            wanted = len(self) - file.size
+            if name is links and 0 <= wanted < rows.size and not rows.lengths[wanted:].any():
+                rows = rows.part(range(wanted))  # without the blank lines that end the file
+            lines = range(file.size, file.size + rows.size)
+            if lines.stop <= len(self):
+                batch = self.store.read(lines)
+                rows = rows.emptied(np.isin(lines, self.skipped_lines))
+                counts = word_counts(batch.sentences, batch.places)
+                check_range(name, lines.start, rows, counts, role)
+                rows = between_tokens(rows, batch.places)
+            file.append(rows)
+        if file.size != len(self):
+            raise unequal_lengths([self.names[0], name], [len(self), file.size])
+        return file
+
+    def within(self, lines: range) -> Self:
+        """A view whose chunks cover only `lines`. Like all views, it lasts as long as this."""
+        view = copy(self)
+        cuts = (range(max(c.start, lines.start), min(c.stop, lines.stop)) for c in self.chunks)
+        view.chunks = list(filter(None, cuts))
+        return view
+
+    def with_side(self, side: int, words: bytes, sentences: Iterable[Rows]) -> Self:
+        """A view with only the text, and other tokens on one side, which are ids into `words`."""
+        if self.store.pins:
+            raise VigneError(Message("{pin} does not fit text that is cut anew; leave it out"))
+        file, counts = RowFile(self.new_path("ids")), np.zeros(words.count(b"\n"), np.int64)
+        for some in sentences:
+            file.append(some)
+            counts += count_ids(some.values, len(counts))
+        view = copy(self)
+        view.store = Store(list(self.store.sides), [], [])
+        view.words, view.frequencies = list(self.words), list(self.frequencies)
+        view.store.sides[side], view.words[side], view.frequencies[side] = (
+            file,
+            WordList(words),
+            counts,
+        )
+        view.cells, view.chunks = view.store.cut_into_chunks()
+        return view
+
+    def cut_into(self, units: Sequence[Units] | None, execution: Execution) -> Self:
+        """A view with raw text cut by a model's units, or by the plain ones."""
+        for view in self, *self._recut:
+            if view.tokenizer.units == units:
+                return view
+        view, text = copy(self), self._text.unread()
+        view._recut = []  # noqa: SLF001
+        text.use_units(units)
+        view._add_text(text, self.store.texts, execution)  # noqa: SLF001
+
+        def recut(old: RowFile) -> RowFile:
+            file = RowFile(self.new_path("links"))
+            for lines in self.chunks:
+                links = between_words(old.read(lines), self.store.read(lines).places)
+                links = links.emptied(np.isin(lines, view.skipped_lines))
+                file.append(between_tokens(links, view.store.read(lines).places))
+            return file
+
+        view.store.hints.extend(list(map(recut, self.store.hints)))
+        view.store.pins.extend([*map(recut, self.store.pins[:1]), *self.store.pins[1:]])
+        self._recut.append(view)
+        return view
+
+    def _fill(self, text: Text, execution: Execution) -> None:
+        """Raw text is kept first, since its units are learnt from all over it."""
+        texts, tokenizer = [], text.tokenizer
+        if tokenizer.keeps_text:
+            texts, text = store_lines(text, self.folder, execution), text.unread()
+            if tokenizer.splits_words and not tokenizer.plain_units and not tokenizer.units:
+                text.use_units([learn_units(side, tokenizer.subwords) for side in texts])
+        self._add_text(text, texts, execution)
+        for path in text.hints:
+            self.store.hints.append(self.store_links(path, "hint"))
+        if text.pins is not None:
+            self.store.pins.extend(self._store_pins(text.pins, text.pins_are_partial))
+        self.notes += text.notes()
+        self.notes += diagnose(text, self.words, self.frequencies, len(self), self.store.read)
+        for side, source in text.parses.by_side.items():
+            from vigne.io.corpus.parse_storing import SideParses, parsed_lines
+
+            SideParses(self, side, source, parsed_lines(text.parses.lines, len(self))).store()
+
+    def _add_text(self, text: Text, texts: list[RowFile], execution: Execution) -> None:
+        sides, self.tokenizer = store_ids(text, texts, self.folder, execution), text.tokenizer
+        self.store = Store(
+            [side.ids for side in sides],
+            [],
+            [side.places for side in sides if text.tokenizer.has_places],
+            texts=texts,
+            tokenizer=replace(text.tokenizer, units=None),  # which workers do not need
+        )
+        self._text, self.conventions = text.unread(), text.conventions
+        self.skipped_lines = sorted(text.skipped | text.layout.skipped)
+        workers = execution.workers(self.folder) if len(self) > LINES_AT_ONCE else None
+        self.cells, self.chunks = self.store.cut_into_chunks(workers)
+        self.words = list(execution.pool.map(WordList, [side.numbering.words() for side in sides]))
+        self.frequencies = [side.numbering.frequencies() for side in sides]
+
+
+@contextmanager
+def stored(text: Text | StoredCorpus, execution: Execution) -> Iterator[StoredCorpus]:
+    """It is closed afterwards, unless it was stored already."""
+    if isinstance(text, StoredCorpus):
+        yield text
+        return
+    corpus = StoredCorpus(text, execution)
+    try:
+        yield corpus
+    finally:
+        corpus.close()
+
+
+def _remove(folder: Path, release: Callable[[], None], owner: int) -> None:
+    if os.getpid() == owner:  # and not a forked child, which leaves its parent's files alone
+        for _ in range(REMOVALS):
+            shutil.rmtree(folder, ignore_errors=True)
+        release()

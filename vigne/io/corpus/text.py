@@ -1,0 +1,313 @@
+"""Parallel text on its way in: read once, as a stream or in pieces."""
+
+import os
+import re
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
+from dataclasses import fields, replace
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import Any, NamedTuple, Self, TypedDict, Unpack
+
+from vigne.io.corpus.conventions import Conventions
+from vigne.io.corpus.reader import Reader
+from vigne.io.corpus.tokens import Block, Tokenizer
+from vigne.io.corpus.units import Units
+from vigne.io.formats import objects
+from vigne.io.formats.compression import is_pipe
+from vigne.io.formats.layout import Columns, Layout, primary_language
+from vigne.io.formats.parallel import TextChunk
+from vigne.io.formats.pieces import chunks_of_files, is_worth_cutting, whole_shards
+from vigne.io.formats.pins import Pins
+from vigne.io.formats.shards import shards_of
+from vigne.io.links.alignment import MAX_TOKENS
+from vigne.runtime.errors import NOT_PAIRS, StrPath, VigneError, at_line, unequal_lengths
+from vigne.runtime.messages import Message, Option
+from vigne.runtime.workers import Result, Threads
+
+PAIRS_NAME = "the pairs"
+
+Source = StrPath | Iterable[Any]  # a file, or sentences, pairs or rows
+
+
+class Reading(TypedDict, total=False):
+    """How text is read. Corpus says what each option means."""
+
+    hints: Sequence[StrPath]
+    pin: Pins | None
+    partial_pin: bool
+    source_parse: StrPath | Iterable[object] | None
+    target_parse: StrPath | Iterable[object] | None
+    parsed: slice | None
+    encoding: str | None
+    input_format: str | None
+    columns: Columns | None
+    header: bool | None
+    languages: tuple[str, str] | None
+    tokenize: bool
+    plain_units: bool
+    subwords: str | None
+    unicode_spaces: bool
+    offsets: bool
+    skip_long: bool
+    skip_bad: bool
+    temp_dir: StrPath | None
+
+
+class Parses(NamedTuple):
+    """Each side's parses, and the lines that they are about."""
+
+    source: StrPath | Iterable[object] | None = None
+    target: StrPath | Iterable[object] | None = None
+    lines: slice | None = None
+
+    @property
+    def by_side(self) -> dict[int, StrPath | Iterable[object]]:
+        sides = enumerate([self.source, self.target])
+        return {side: parses for side, parses in sides if parses is not None}
+
+    def check(self, tokenizer: Tokenizer) -> None:
+        if self.lines is not None and not self.by_side:
+            raise VigneError(
+                Message("{parsed} is about parses; give {source_parse} or {target_parse}")
+            )
+        if self.by_side and tokenizer.splits_words:
+            option = (
+                Option("tokenize", True)
+                if tokenizer.tokenize
+                else Option("subwords", "sentencepiece")
+            )
+            raise VigneError(
+                Message(
+                    "{} would cut the text unlike its parses; "
+                    "leave it out, and give the parser's own tokens as the text",
+                    option,
+                )
+            )
+
+
+class Origin(NamedTuple):
+    """Where the pairs from `first` on were read, as far as the next shard."""
+
+    first: int
+    names: Sequence[StrPath]
+    unit: str = "line"  # as in TextChunk
+    above: int = 0
+
+    def number(self, pair: int) -> int:
+        """As a message gives it."""
+        return self.above + pair - self.first + 1
+
+
+class Text:
+    """The one reader of parallel text. `lines`, `skipped` and the notes grow as it is read.
+
+    It is `read` as a stream. Or workers read its pieces, and it `absorb`s their Readers in order.
+    """
+
+    def __init__(self, source: Source, target: Source | None, **reading: Unpack[Reading]) -> None:
+        given: dict[str, Any] = dict(reading)
+        for name in given.keys() - Reading.__annotations__.keys():
+            raise TypeError(f"unexpected keyword argument {name!r}")
+        self.tokenizer = Tokenizer(**_fields_of(Tokenizer, given))
+        self.layout = Layout(**_fields_of(Layout, given))
+        self.is_given_as_raw = self.tokenizer.tokenize  # as a subclass may decide so for itself
+        hints = reading.get("hints", ())
+        self.hints = [hints] if isinstance(hints, str | os.PathLike) else list(hints)
+        self.pins, self.pins_are_partial = reading.get("pin"), reading.get("partial_pin", False)
+        if self.pins_are_partial and self.pins is None:
+            raise VigneError(Message("{partial_pin} is about pinned links; give {pin}"))
+        self.parses = Parses(*map(given.get, ("source_parse", "target_parse", "parsed")))
+        self.parses.check(self.tokenizer)
+        self.temp_dir = reading.get("temp_dir")
+        self.lines = [0, 0]
+        self.skipped: set[int] = set()
+        self._odd_space: tuple[int, int] | None = None  # line and side
+        self._origins: list[Origin] = []
+        self._noted: set[str] = set()  # the notes of pieces, without their files' names
+        self._sides: list[list[str]] | None = None  # the shards' columns and languages
+        self.files = [path for path in (source, target) if isinstance(path, str | os.PathLike)]
+        self.names: list[StrPath] = (self.files * 2)[:2] or [PAIRS_NAME] * 2
+        self.is_live = any(map(is_pipe, self.files))  # whether its writer may wait for answers
+        self.shards = shards_of(self.files, self.layout.notes)
+        self.is_sharded = self.shards != [self.files]
+        self._chunks = self._chunker(source, target)
+
+    @property
+    def inputs(self) -> list[StrPath]:
+        """Every file that it reads, which no output may replace."""
+        others = *self.hints, self.pins, *self.parses.by_side.values()
+        files = list(chain(*self.shards)) if self.is_sharded else self.files
+        return files + [path for path in others if isinstance(path, str | os.PathLike)]
+
+    @property
+    def conventions(self) -> Conventions:
+        return Conventions(
+            **_fields_of(Conventions, vars(self.tokenizer)), languages=self.layout.languages
+        )
+
+    def use_units(self, units: Sequence[Units] | None) -> None:
+        """In place of learning any. None stands for the plain ones."""
+        self.tokenizer = replace(self.tokenizer, units=units, plain_units=units is None)
+
+    def _chunker(
+        self, source: Source, target: Source | None
+    ) -> Callable[[bool], Iterator[TextChunk]]:
+        """The function that gives the chunks, paired or not."""
+        layout = self.layout
+        is_table = layout.input_format or layout.header or layout.names_columns
+        if target is not None and (is_table or (layout.columns and not self.files)):
+            problem = "{input_format}, {header} and named {columns} are for both sides in one"
+            raise VigneError(Message(problem + "; give one table, or leave them out", header=True))
+        if not self.files:
+            if not isinstance(source, Iterable) or not isinstance(target, Iterable | None):
+                raise VigneError("that is not a corpus; give files, two lists, or a list of pairs")
+            return lambda paired: objects.chunks_of(source, target, layout)
+        read = partial(chunks_of_files, self.files, layout)
+        if target is None:
+            return read
+        if len(self.files) == 1 or self.files == ["-", "-"]:
+            raise VigneError("each side needs a file of its own; or give both sides in one file")
+        if not self.is_sharded and all(map(_is_sentence, self.files)):
+            raise VigneError(
+                f"{source}: cannot be read (No such file); give files or lists of sentences, "
+                "or align a single pair with Aligner.align_pair"
+            )
+        return read
+
+    def read(
+        self, job: Callable[[list[Block]], Result], pool: Threads, paired: bool
+    ) -> Iterator[Result]:
+        """job(blocks) for each chunk, on the pool. If `paired`, those are of both sides."""
+
+        for reader, chunks in self._streams(paired):
+            yield from reader.read(chunks, self.tokenizer, job, pool, self.is_live)
+
+    def read_lines(self) -> Iterator[tuple[int, bytes]]:
+        """In place of `read`: a side and some of its lines, not yet cut into tokens or checked."""
+        for reader, chunks in self._streams(False):
+            yield from reader.read_lines(chunks)
+
+    @property
+    def has_pieces(self) -> bool:
+        """Whether workers can read it."""
+        files = self.shards[0]
+        return self.is_sharded or (bool(files) and is_worth_cutting(files, self.layout))
+
+    def unread(self) -> Self:
+        """For reading a stored copy of its lines."""
+        unread = copy(self)
+        unread.lines, unread.skipped = [0, 0], set()
+        unread._chunks = lambda paired: iter(())  # noqa: SLF001
+        return unread
+
+    def absorb(self, reader: Reader, opens: Sequence[StrPath] = ()) -> None:
+        """Take over what the next piece's reader has met. It may be the first of a shard."""
+        if opens:
+            self._check_lengths()
+            self._origins.append(Origin(self.lines[0], [*opens] * 2, reader.unit, reader.above))
+        if reader.layout is not self.layout:
+            self._absorb_layout(reader.layout)
+            if opens and reader.lines[0] > len(reader.layout.skipped):
+                self._check_sides(opens[0], reader.layout)
+        if fault := reader.fault:
+            pair = self.lines[fault.side] + fault.line
+            origin = self.origin_of(pair)
+            name, line = origin.names[fault.side], origin.number(pair) - 1
+            raise at_line(name, line, fault.problem, origin.unit)
+        first = self.lines[0 if reader.lines[0] else 1]
+        self.skipped.update(first + line for line in reader.skipped)
+        for side, odd in enumerate(reader.odd_spaces):
+            if odd is not None:
+                found = first + odd, side
+                self._odd_space = min(found, self._odd_space or found)
+            self.lines[side] += reader.lines[side]
+
+    def finish(self) -> None:
+        """After the last piece."""
+        self._check_lengths()
+        self.layout.check_some_are_good(self.lines[0])
+
+    def origin_of(self, pair: int) -> Origin:
+        index = bisect_right(self._origins, pair, key=lambda origin: origin.first)
+        return self._origins[index - 1] if index else Origin(0, self.names)
+
+    def notes(self) -> list[str]:
+        notes = list(self.layout.all_notes())
+        if self._odd_space:
+            pair, side = self._odd_space
+            origin = self.origin_of(pair)
+            notes.append(
+                Message(
+                    "{}, {} {}: a Unicode space stays inside "
+                    "its word, here and later; {unicode_spaces} splits there",
+                    origin.names[side],
+                    origin.unit,
+                    origin.number(pair),
+                    unicode_spaces=True,
+                )
+            )
+        if self.skipped:
+            origin = self.origin_of(pair := min(self.skipped))
+            shard = f" of {origin.names[0]}" if self.is_sharded else ""
+            notes.append(
+                f"pairs skipped for having over {MAX_TOKENS:,} tokens on a side: "
+                f"{len(self.skipped):,}, the first in {origin.unit} {origin.number(pair)}{shard}"
+            )
+        return notes
+
+    def _streams(self, paired: bool) -> Iterator[tuple[Reader, Iterator[TextChunk]]]:
+        """One for each shard, which is absorbed once the caller has read it."""
+        if self.is_sharded:
+            options = self.layout.unread()
+            for piece in whole_shards(self.shards, options):
+                reader = Reader(options.unread())
+                yield reader, piece.chunks(reader.layout)
+                self.absorb(reader, piece.opens)
+        else:
+            yield (reader := Reader(self.layout)), self._chunks(paired)
+            self.absorb(reader, self.names)
+        self.finish()
+
+    def _check_lengths(self) -> None:
+        if self.lines[0] != self.lines[1]:
+            first, names, _, _ = self._origins[-1]
+            raise unequal_lengths(names, [lines - first for lines in self.lines], NOT_PAIRS)
+
+    def _absorb_layout(self, own: Layout) -> None:
+        layout, first, names = self.layout, self.lines[0], self._origins[-1].names
+        for note in own.notes:  # a thousand shards are not worth a thousand notes
+            kind = re.sub(r"\d+", "", note.replace(str(names[0]), "").replace(str(names[1]), ""))
+            if kind not in self._noted:
+                layout.notes.append(note)
+            self._noted.add(kind)
+        if own.first_skipped:
+            layout.skip(first + own.first_skipped[0], own.first_skipped[1])
+            layout.skipped.update(first + pair for pair in own.skipped)
+
+    def _check_sides(self, shard: StrPath, own: Layout) -> None:
+        """Each shard tells for itself which side is the source."""
+        sides = [list(own.chosen), list(map(primary_language, own.languages or ()))]
+        self._sides = self._sides or sides
+        self.layout.languages = self.layout.languages or own.languages
+        for both in zip(sides, self._sides, strict=True):
+            if both[0] != both[1]:
+                here, before = (" and ".join(map(repr, names)) or "unnamed" for names in both)
+                problem = (
+                    "{}: its sides are {}, but {} in the shards before it; "
+                    "give each shard the same header, or name the {columns} or the {languages}"
+                )
+                raise VigneError(Message(problem, shard, here, before))
+
+
+def _fields_of(kind: Any, given: dict[str, Any]) -> dict[str, Any]:
+    return {field.name: given[field.name] for field in fields(kind) if field.name in given}
+
+
+def _is_sentence(given: StrPath) -> bool:
+    """Whether what stands for a file is more likely the text itself."""
+    if not isinstance(given, str) or given == "-" or os.path.lexists(given):
+        return False
+    return " " in given or ("/" not in given and not Path(given).suffix[1:].isalnum())

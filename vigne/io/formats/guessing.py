@@ -1,0 +1,80 @@
+"""The format of a file with both sides, from its start and its name."""
+
+import re
+from pathlib import Path
+
+from vigne.io.formats import headers
+from vigne.io.formats.datasets import parse_json
+from vigne.io.formats.delimited import OPEN_QUOTE, QUOTED_ROW, QUOTING
+from vigne.io.formats.layout import Layout
+from vigne.io.formats.spreadsheets import SAMPLE_BYTES, first_rows, likeliest_delimiter
+from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
+from vigne.runtime.messages import Message
+
+XML_ROOT = re.compile(
+    rb"\s*(?:<!--.*?-->\s*)*+<(?:\?xml|(?:!DOCTYPE\s+|\w+:)?(?:tmx|xliff))\b",
+    re.DOTALL | re.IGNORECASE,
+)
+XLIFF = re.compile(rb"<(?:\w+:)?(?:xliff|(tmx))\b")
+FIRST_LINE = re.compile(rb"(?<![^\r\n])[ \t]*+\S[^\r\n]*")
+JSON_ROW = re.compile(rb'\s*[{\[]\s*"')
+JSON_DOCUMENT = re.compile(rb'\s*(?:\[\s*[{\[]\s*"|\{\s*\n\s*")')
+GETTEXT = re.compile(rb'^msgid ".*\n(?:.*\n)*?msgstr', re.MULTILINE)
+
+
+def format_of(path: StrPath, start: bytes, layout: Layout) -> str:
+    """One of INPUT_FORMATS. Raises if it is none, and can tell what it is instead."""
+    first = found[0] if (found := FIRST_LINE.search(start)) else b""
+    sample, suffixes = start[:SAMPLE_BYTES], Path(Path(path).name.lower()).suffixes
+    is_delimited = b"\t" in first or b"|||" in first
+    if XML_ROOT.match(start) and b"|||" not in first[:200]:
+        root = XLIFF.search(start)
+        return "xliff" if root and not root[1] else "tmx"
+    if JSON_ROW.match(first) and (not is_delimited or _is_json(first)):
+        return "jsonl"
+    if not is_delimited and JSON_DOCUMENT.match(sample):
+        raise VigneError(f"{path}: one JSON document; write JSON Lines, an object on each line")
+    if (layout.header or layout.names_columns) and b"\t" in first and QUOTED_ROW.fullmatch(first):
+        return "quoted-tsv"
+    if b"|||" in first and not layout.columns:
+        return "bars"
+    if is_delimited and not (".csv" in suffixes and likeliest_delimiter(sample) in ",;"):
+        return "tsv"
+    if ".csv" in suffixes:
+        return "csv"
+    if {".jsonl", ".ndjson"} & set(suffixes):
+        return "jsonl"
+    if not first:
+        return "tsv" if layout.columns or layout.header else "bars"
+    return _by_later_lines(path, sample, layout)
+
+
+def _by_later_lines(path: StrPath, sample: bytes, layout: Layout) -> str:
+    """The first line has no separator: it is a title, a bad row, or a row of CSV."""
+    lines = list(filter(bytes.strip, sample.splitlines()))
+    if 2 * sum(b"|||" in line for line in lines) >= len(lines):
+        return "bars"
+    if GETTEXT.search(sample[:4096]):
+        raise VigneError(f"{path}: a gettext PO file; export it as TMX, XLIFF or CSV")
+    if 2 * sum(bool(JSON_ROW.match(line)) for line in lines) >= len(lines):
+        return "jsonl"
+    if 2 * sum(b"\t" in line for line in lines) >= len(lines):
+        return "tsv"
+    if b"\t" in sample and OPEN_QUOTE.match(lines[0]):
+        raise at_line(path, 0, Message("a quote is open at the end of the line; {}", QUOTING))
+    rows = first_rows(sample, likeliest_delimiter(sample))
+    top = rows[headers.under_titles(rows)]
+    if len(top) > 1 and (layout.columns or layout.header or headers.are_usual_names(top)):
+        return "csv"
+    if len(top) > 1 and 2 * sum(len(row) == len(top) for row in rows) > len(rows):
+        problem = "no ||| and no tab; if this is CSV, pass {input_format}, or else give two files"
+        raise at_line(path, 0, Message(problem, input_format="csv"))
+    return "tsv" if layout.columns else "bars"
+
+
+def _is_json(line: bytes) -> bool:
+    try:
+        parse_json(line)
+    except Fault:
+        return False
+    return True

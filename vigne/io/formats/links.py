@@ -1,0 +1,192 @@
+"""Link files of any format, as rows of zero-based source and target positions."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+from itertools import islice
+from operator import index
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.io.formats._pharaoh import parse_links
+from vigne.io.formats.datasets import parse_json
+from vigne.io.formats.lines import peek, read_blocks
+from vigne.io.formats.numbered_links import GIZA_HEADER, NAACL_LINK, read_giza, read_naacl
+from vigne.io.formats.output import parts_of
+from vigne.io.links.alignment import UNLINKED, Alignment, Gold, Link, links_of, rows_of
+from vigne.io.links.link_rows import swapped
+from vigne.runtime.errors import Fault, StrPath, at_line
+from vigne.runtime.messages import Message, Option
+from vigne.runtime.rows import Rows
+
+Links = StrPath | Iterable[Iterable[Link]]  # a file, or an item per pair
+Parsed = tuple[Rows, NDArray[np.bool_], Sequence[int]]  # a LinkBlock but for its lines
+PAIRS_AT_ONCE = 2000
+
+
+@dataclass(frozen=True)
+class LinkFile:
+    """Stands for a path wherever links are read, and says how to take its numbers.
+
+    `one_based` is for Pharaoh files that count from 1; `swapped` is for any that have the
+    target first.
+    """
+
+    path: StrPath
+    _: KW_ONLY
+    one_based: bool = False
+    swapped: bool = False
+
+    def __fspath__(self) -> str:
+        return os.fspath(self.path)
+
+    __str__ = __fspath__
+
+
+class LinkBlock(NamedTuple):
+    lines: range
+    links: Rows
+    sure: NDArray[np.bool_]
+    unlinked: Sequence[int] = ()  # the rows that say with a dash that they have no links
+
+
+class LinkReader:
+    """The first line decides the format. With `reverse`, GIZA++'s links are turned round, since
+    its reverse run has the target where the source belongs."""
+
+    def __init__(self, path: StrPath, reverse: bool = False) -> None:
+        self.file = path if isinstance(path, LinkFile) else LinkFile(path)
+        self._parts: Sequence[StrPath] = parts_of(path) or [self.file]
+        self._start, self._blocks = peek(read_blocks(self._parts[0]))
+        self._is_giza = bool(GIZA_HEADER.match(self._start)) or self._parts != [self.file]
+        self.may_end_early = False  # known once it is read: see Numbered
+        self._is_numbered = self._is_giza or bool(NAACL_LINK.fullmatch(self._start))
+        self._swapped = self.file.swapped or (reverse and self._is_giza)
+
+    def __iter__(self) -> Iterator[LinkBlock]:
+        line = 0
+        for links, sure, unlinked in self._numbered() if self._is_numbered else self._pharaoh():
+            lines = range(line, line + links.size)
+            yield LinkBlock(lines, swapped(links) if self._swapped else links, sure, unlinked)
+            line += links.size
+
+    def _numbered(self) -> Iterator[Parsed]:
+        if self._is_giza:
+            others = ((part, read_blocks(part)) for part in self._parts[1:])
+            found = read_giza([(self._parts[0], self._blocks), *others])
+        else:
+            found = read_naacl(self.file, self._blocks)
+        self.may_end_early = found.may_end_early
+        yield found.links, found.sure, ()
+
+    def _pharaoh(self) -> Iterator[Parsed]:
+        line = 0
+        has_text = b"|||" in self._start or (
+            self._start.count(b"\t") == 2 and parse_links(self._start + b"\n")[2] >= 0
+        )
+        for text in self._blocks:
+            if re.match(rb'\s*\{\s*"', self._start):
+                lines = enumerate(text.split(b"\n")[:-1], line)
+                text = b"".join(self._json_links(*numbered) + b"\n" for numbered in lines)
+            elif has_text:
+                text = b"".join(_links_field(one) + b"\n" for one in text.split(b"\n")[:-1])
+            links, sure, fault, unlinked = parse_links(text)
+            if fault >= 0:
+                found = re.split(rb"[ \n]", text[fault : fault + 40])[0].decode(errors="replace")
+                problem = f"{found!r} is not a link; write 3-4, or 3?4 for a possible gold link"
+                raise at_line(self.file, line + links.size, problem)
+            if self.file.one_based:
+                if (zeros := np.flatnonzero(links.values == 0)).size:
+                    problem = "position 0, so this file does not count from 1; drop that option"
+                    raise at_line(self.file, line + links.row_of(zeros[0]), problem)
+                links.values[:] -= 1
+            yield links, sure, unlinked
+            line += links.size
+
+    def _json_links(self, line: int, text: bytes) -> bytes:
+        """As Pharaoh, from any object that has "links"."""
+        try:
+            links = parse_json(text)["links"] if text.strip() else ""
+            if not isinstance(links, str):
+                links = " ".join(f"{index(i)}-{index(j)}" for i, j in links)
+        except Fault as fault:
+            raise fault.at(self.file, line) from None
+        except (LookupError, TypeError, ValueError):
+            problem = 'no list of links; write {"links": [[0, 0], [1, 2]]}'
+            raise at_line(self.file, line, problem) from None
+        return links.replace("\n", " ").encode(errors="replace")
+
+
+def _links_field(line: bytes) -> bytes:
+    """From XL-WA's three columns, or from what fast_align prints with -s or -f."""
+    fields = line.split(b"|||" if b"|||" in line else b"\t")
+    if len(fields) == 2 and re.fullmatch(rb"\s*-?(inf|nan|[\d.]+(e[-+]\d+)?)\s*", fields[1]):
+        return fields[0]
+    return fields[min(2, len(fields) - 1)]
+
+
+def read_link_blocks(path: StrPath, pad_to: int = 0) -> Iterator[LinkBlock]:
+    """A file that numbers its pairs is taken to have at least `pad_to`."""
+    reader, line = LinkReader(path), 0
+    for block in reader:
+        yield block
+        line = block.lines.stop
+    if reader.may_end_early and line < pad_to:
+        yield LinkBlock(range(line, pad_to), Rows.blank(pad_to - line), np.zeros(0, bool))
+
+
+def blocks_of(links: Links, pad_to: int) -> Iterator[Rows]:
+    if isinstance(links, str | os.PathLike):
+        yield from (block.links for block in read_link_blocks(links, pad_to))
+        return
+    pairs = iter(links)
+    while some := list(islice(pairs, PAIRS_AT_ONCE)):
+        yield rows_of(some)
+
+
+def read_links(path: StrPath) -> list[Alignment]:
+    """The links of a file in any format, possible ones included."""
+    return [
+        Alignment(links_of(row)) for block in read_link_blocks(path) for row in block.links.lists()
+    ]
+
+
+def read_gold(path: StrPath) -> list[Gold]:
+    """The sure and the possible links of a file in any format."""
+    gold = []
+    for block in read_link_blocks(path):
+        is_sure = iter(block.sure.tolist())
+        for row in block.links.lists():
+            links = links_of(row)
+            gold.append(Gold(Alignment(link for link in links if next(is_sure)), Alignment(links)))
+        for dash in block.unlinked:
+            gold[block.lines[dash]] = UNLINKED
+    return gold
+
+
+def check_range(
+    path: StrPath, first_line: int, links: Rows, lengths: list[NDArray[np.int64]], role: str
+) -> None:
+    """Raise unless every link falls inside its pair. `role` starts the file's options' names."""
+    positions = links.values.reshape(-1, 2)
+    limits = np.repeat(np.stack(lengths, axis=1), links.lengths // 2, axis=0)
+    outside = np.flatnonzero((positions < 0) | (positions >= limits))
+    if not outside.size:
+        return
+    one_based, turned = Option("one_based", True, role), Option("swapped", True, role)
+    doubt = ""
+    if isinstance(path, LinkFile) and path.swapped:
+        doubt = Message(", and {} has turned these round: try without it", turned)
+    elif np.all((positions > 0) & (positions <= limits)):
+        doubt = Message(", and these look one-based: pass {}", one_based)
+    elif np.all(positions[:, ::-1] < limits):
+        doubt = Message(", and these look swapped: pass {}", turned)
+    link = outside[0] // 2
+    problem = (
+        "link {}-{} is outside its pair of {} by {} tokens; links count from 0, source first{}"
+    )
+    line = first_line + links.row_of(outside[0])
+    raise at_line(path, line, Message(problem, *positions[link], *limits[link], doubt))

@@ -1,0 +1,38 @@
+"""Links that a user wants kept, for some lines of a corpus."""
+
+import os
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.io.formats.links import PAIRS_AT_ONCE, read_link_blocks
+from vigne.io.links.alignment import UNLINKED, Alignment, Gold, Link, is_reviewed, rows_of
+from vigne.io.links.matrices import Matrices
+from vigne.runtime.errors import StrPath
+from vigne.runtime.rows import Rows
+
+Pin = Gold | Iterable[Link] | str | None
+Pins = StrPath | Iterable[Pin]  # a file, or an item per pair
+
+
+def pin_blocks(pins: Pins, pad_to: int) -> Iterator[tuple[Rows, NDArray[np.bool_]]]:
+    """Some pairs' sure links, and whether anything at all is said of each pair."""
+    if isinstance(pins, str | os.PathLike):
+        for block in read_link_blocks(pins, pad_to):
+            is_given = block.links.lengths > 0
+            is_given[list(block.unlinked)] = True
+            yield Matrices.certain(block.links).only(block.sure).cells, is_given
+        return
+    items = map(_as_gold, pins)
+    while some := list(islice(items, PAIRS_AT_ONCE)):
+        yield rows_of(gold.sure for gold in some), np.array(list(map(is_reviewed, some)))
+
+
+def _as_gold(pin: Pin) -> Gold:
+    if isinstance(pin, Gold):
+        return pin
+    if isinstance(pin, str) and pin.strip() == "-":
+        return UNLINKED
+    return Gold(Alignment(() if pin is None else pin))

@@ -1,0 +1,76 @@
+"""Weighted alignment matrices (Liu, Xia, Xiao and Liu 2009): a probability for every link."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.io.links.places import places_of_links
+from vigne.runtime.rows import Rows
+
+SMALLEST = 0.01  # a lower probability is cut to 0
+
+
+class Matrices(NamedTuple):
+    """A sparse matrix per pair: Rows of sorted links, and the other fields by link."""
+
+    cells: Rows
+    probabilities: NDArray[np.float32]
+    chosen: NDArray[np.bool_]  # whether it is in the pair's alignment
+
+    @classmethod
+    def certain(cls, links: Rows) -> Self:
+        size = len(links.values) // 2
+        return cls(links, np.ones(size, np.float32), np.ones(size, bool))
+
+    @property
+    def pairs(self) -> NDArray[np.intp]:
+        """The pair of each cell."""
+        return np.repeat(np.arange(self.cells.size), self.cells.lengths // 2)
+
+    def only(self, wanted: NDArray[np.bool_]) -> "Matrices":
+        offsets = 2 * np.concatenate([[0], np.cumsum(wanted)])[self.cells.offsets // 2]
+        cells = Rows(offsets, self.cells.values[np.repeat(wanted, 2)])
+        return Matrices(cells, self.probabilities[wanted], self.chosen[wanted])
+
+    def links(self) -> Rows:
+        return self.only(self.chosen).cells
+
+    def without_small(self) -> "Matrices":
+        return self.only(self.chosen | (self.probabilities >= SMALLEST))
+
+    def between_words(self, places: Sequence[Rows]) -> "Matrices":
+        """Two words are as likely to be linked as their likeliest tokens."""
+        if not places or not len(self.chosen):
+            return self
+        words = places_of_links(self.cells, places)[:, :, 0]
+        keys = np.column_stack([self.pairs, words])
+        order = np.lexsort(keys.T[::-1])
+        keys = keys[order]
+        starts = np.flatnonzero(np.diff(keys, axis=0, prepend=-1).any(axis=1))
+        offsets = 2 * np.searchsorted(keys[starts, 0], np.arange(self.cells.size + 1))
+        return Matrices(
+            Rows(offsets, keys[starts, 1:].astype(np.int32).ravel()),
+            np.maximum.reduceat(self.probabilities[order], starts),
+            np.logical_or.reduceat(self.chosen[order], starts),
+        )
+
+    def tokens(self, sentences: Sequence[Rows]) -> list[NDArray[np.int64]]:
+        """For each side, where in its `values` each cell's token is."""
+        pairs = self.pairs
+        return [side.offsets[pairs] + self.cells.values[n::2] for n, side in enumerate(sentences)]
+
+    def unlinked(self, sentences: Sequence[Rows]) -> list[NDArray[np.float64]]:
+        """For each side, the probability that each token has no link."""
+        logs = np.log(np.maximum(1 - self.probabilities, 1e-30))
+        return [
+            np.exp(np.bincount(tokens, logs, len(side.values)))
+            for tokens, side in zip(self.tokens(sentences), sentences, strict=True)
+        ]
+
+
+def probabilities_of(gains: NDArray[Any], scale: float, shift: float) -> NDArray[Any]:
+    """The logistic function of the calibrated gains. A forbidden link has no chance."""
+    odds = np.where(gains > -np.inf, scale * np.clip(gains, -1e30, 1e30) + shift, -np.inf)
+    return np.asarray((1 + np.tanh(odds / 2)) / 2)

@@ -1,0 +1,178 @@
+"""All that it takes to align a pair, and the search that it sets up."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import astuple, dataclass, field, fields
+from hashlib import blake2b
+from importlib import import_module
+from threading import RLock
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne._core import BeamSearch, Search
+from vigne._gain import Scorer
+from vigne.decode._candidates import Candidates, WordPairs
+from vigne.decode._groups import FeatureGroup
+from vigne.decode.moves import MOVES
+from vigne.decode.scorer.network import Round
+from vigne.decode.submodels import Submodel, renumbered
+from vigne.em._lattice import Lattice
+from vigne.em.simd import lattice_type
+from vigne.em.statistics import NO_STATISTICS, Statistics
+from vigne.features import PROVIDERS, SCORER, in_use, needs_statistics, providers_of, submodels_for
+from vigne.io.corpus.conventions import Conventions
+from vigne.io.corpus.store import Batch
+from vigne.io.formats.dictionary import Dictionary
+from vigne.runtime.caching import once
+from vigne.runtime.errors import VigneError
+from vigne.runtime.rows import Rows
+from vigne.runtime.words import Stems, WordList, Words
+from vigne.weights import Weights
+
+Kept = TypeVar("Kept")
+
+DIGEST_SIZE = 8  # bytes
+
+
+class BatchVocabulary(NamedTuple):
+    """Each side's words, as a batch's ids count them, and what a model knows of them."""
+
+    words: Sequence[WordList]
+    described: Sequence[Words]
+    ids: Sequence[NDArray[np.int32]] = ()  # in the vocabularies of its submodels
+
+    def digests(self, batch: Batch) -> bytes:
+        """Of each pair's words, one after the other."""
+        sides = [
+            np.split(words["identity"][side.values].astype("<u8"), side.offsets[1:])[:-1]
+            for words, side in zip(self.described, batch.sentences, strict=True)
+        ]
+        pairs = (one.tobytes() + b"|" + other.tobytes() for one, other in zip(*sides, strict=True))
+        return b"".join(blake2b(pair, digest_size=DIGEST_SIZE).digest() for pair in pairs)
+
+
+@dataclass(frozen=True)
+class LinearModel:
+    """It never changes, and aligns each pair on its own."""
+
+    statistics: Statistics
+    weights: Weights
+    dictionary: Dictionary | None = None
+    vocabularies: Sequence[Stems] = ()
+    submodels: Mapping[str, Submodel] = field(default_factory=dict)
+    conventions: Conventions | None = None  # of its training text, if they were recorded
+    pair_network: Round | None = None  # scores whole pairs; a model of version 0.1 has none
+    tuned_on: bytes = b""  # a digest of each pair whose given links it has learnt: gold or pins
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return LinearModel, tuple(getattr(self, one.name) for one in fields(self))
+
+    def describe(self, words: Sequence[WordList]) -> BatchVocabulary:
+        ids = [
+            stems.ids(some.folded) for stems, some in zip(self.vocabularies, words, strict=False)
+        ]
+        return BatchVocabulary(
+            words, list(map(WordList.describe, words, self.statistics.stems)), ids
+        )
+
+    def check(self) -> None:
+        """Raise unless it has all that its features need."""
+        for name in self.weights.features:
+            lacks_statistics = needs_statistics([name]) and not self.statistics.stems[0]
+            lacks_statistics |= name == SCORER and not self.statistics.habits
+            if lacks_statistics or not self.submodels.keys() >= set(submodels_for([name])):
+                raise VigneError(
+                    f"the model has no tables for the feature {name}; "
+                    "train one with these weights or this preset"
+                )
+
+    def search(self, vocabulary: BatchVocabulary, batch: Batch, variant: str) -> Search:
+        """The kernels for a batch whose sentences are indices into `vocabulary`."""
+        context, weights = FeatureContext(self, vocabulary, batch, variant), self.weights
+        groups = context.feature_groups()
+        scorer = Scorer(context.candidates(groups), self.statistics.log_fertilities)
+        scorer.set_weights(self._vector(scorer.names, len(batch.hints)))
+        if module := MOVES[weights.moves].module:
+            search: Search = import_module(module).search(scorer, context, groups)
+            return search
+        return BeamSearch(scorer, weights.beam, weights.threshold)
+
+    @once
+    def listed_pairs(self) -> WordPairs | None:
+        if self.dictionary is None:
+            return None
+        return WordPairs(*(WordList(side).describe() for side in astuple(self.dictionary)))
+
+    @once
+    def providers(self) -> list[str]:
+        return providers_of(self.weights.features)
+
+    def keep(self, name: str, build: Callable[["LinearModel"], Kept]) -> Kept:
+        """What a provider works out once per model."""
+        if name not in self._kept:
+            with self._lock:
+                if name not in self._kept:
+                    self._kept[name] = build(self)
+        found: Kept = self._kept[name]
+        return found
+
+    @once
+    def _kept(self) -> dict[str, Any]:
+        return {}
+
+    @once
+    def _lock(self) -> RLock:
+        return RLock()
+
+    def _vector(self, names: tuple[str, ...], hints: int) -> NDArray[np.float64]:
+        """The last one is kept, as most batches have the same names."""
+        key, vector = self._kept.get("vector", (None, None))
+        if key != (names, hints):
+            features = in_use(self.weights.features, hints)
+            vector = np.array([features.get(name, 0.0) for name in names])
+            self._kept["vector"] = (names, hints), vector
+        return np.asarray(vector)
+
+
+class FeatureContext:
+    """A batch under a model: what the providers of features build their groups from."""
+
+    def __init__(
+        self, model: LinearModel, vocabulary: BatchVocabulary, batch: Batch, variant: str
+    ) -> None:
+        self.model, self.vocabulary, self.batch, self.variant = model, vocabulary, batch, variant
+        self.found: dict[object, Any] = {}  # what providers keep for each other
+        parameters = model.statistics.parameters
+        self.lattice = lattice_type(variant)(
+            parameters, vocabulary.described, batch.sentences, batch.pins
+        )
+
+    @once
+    def sentences(self) -> list[Rows]:
+        """As ids in the vocabularies of the model's submodels."""
+        return renumbered(self.batch.sentences, self.vocabulary.ids)
+
+    def candidates(self, groups: Sequence[FeatureGroup]) -> Candidates:
+        weights, listed = self.model.weights, self.model.listed_pairs
+        return Candidates(
+            self.lattice, weights.floor, listed, self.batch.hints, groups, weights.reach
+        )
+
+    def encoded_cells(self) -> tuple[Rows, NDArray[np.float32]]:
+        """The cells that an encoder speaks for, and its inputs to the scorer for each."""
+        cells, inputs = import_module(PROVIDERS["encoder"].module).scorer_inputs(self)
+        return cells, inputs
+
+    def bare_lattice(self) -> Lattice:
+        """One more, without statistics, for a search of a provider's own."""
+        described = [words.described for words in self.vocabulary.words]
+        return lattice_type(self.variant)(NO_STATISTICS.parameters, described, self.batch.sentences)
+
+    def feature_groups(self) -> list[FeatureGroup]:
+        found: list[FeatureGroup] = []
+        for name in self.model.providers:
+            provider = PROVIDERS[name]
+            if provider.needs is None or getattr(self.batch, provider.needs):
+                found += import_module(provider.module).feature_groups(name, self)
+        return found

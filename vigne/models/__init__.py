@@ -1,1 +1,0 @@
-"""Optional evidence for links, and configuring, training and saving a whole model."""

@@ -1,8 +1,0 @@
-from vigne._core import Search
-from vigne._gain import Scorer
-from vigne.models._association import Clusters
-
-class ClusterSearch(Search):
-    def __init__(
-        self, scorer: Scorer, beam: int, threshold: float, clusters: Clusters | None = None
-    ) -> None: ...

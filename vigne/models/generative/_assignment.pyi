@@ -1,4 +1,0 @@
-from vigne.models.generative._tables import Pair
-
-class Assignment:
-    def __init__(self, pair: Pair) -> None: ...

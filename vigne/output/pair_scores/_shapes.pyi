@@ -1,4 +1,0 @@
-from vigne.words import WordList
-
-class Shapes:
-    def __init__(self, words: WordList) -> None: ...

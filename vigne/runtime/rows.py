@@ -1,0 +1,170 @@
+"""Rows of integers of unequal length: sentences as word ids, alignments as positions."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from itertools import chain, pairwise, product
+from pathlib import Path
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.runtime._text import renumber
+from vigne.runtime.errors import StrPath, explained
+from vigne.runtime.messages import Message
+
+
+class Rows(NamedTuple):
+    """Row n is values[offsets[n]:offsets[n + 1]], and offsets[0] is 0."""
+
+    offsets: NDArray[np.int64]
+    values: NDArray[np.int32]
+
+    @classmethod
+    def from_lists(cls, rows: Iterable[Sequence[int]]) -> Self:
+        rows = list(rows)
+        offsets = np.cumsum([0, *map(len, rows)], dtype=np.int64)
+        return cls(offsets, np.fromiter(chain.from_iterable(rows), np.int32))
+
+    @classmethod
+    def blank(cls, size: int) -> Self:
+        return cls(np.zeros(size + 1, np.int64), np.zeros(0, np.int32))
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        if not parts:
+            return cls.blank(0)
+        if len(parts) == 1:
+            return parts[0]
+        offsets = np.cumsum(np.concatenate([[0], *(part.lengths for part in parts)]))
+        return cls(offsets, np.concatenate([part.values for part in parts]))
+
+    @property
+    def size(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def lengths(self) -> NDArray[np.int64]:
+        return self.offsets[1:] - self.offsets[:-1]
+
+    def lists(self) -> Iterator[list[int]]:
+        values = self.values.tolist()
+        return (values[start:stop] for start, stop in pairwise(self.offsets.tolist()))
+
+    def part(self, rows: range) -> "Rows":
+        offsets = self.offsets[rows.start : rows.stop + 1]
+        return Rows(offsets - offsets[0], self.values[offsets[0] : offsets[-1]])
+
+    def row_numbers(self) -> NDArray[np.intp]:
+        """The row of each value."""
+        return np.repeat(np.arange(self.size), self.lengths)
+
+    def row_of(self, index: int) -> int:
+        """The row that holds values[index]."""
+        return int(np.searchsorted(self.offsets, index, side="right")) - 1
+
+    def only(self, wanted: NDArray[np.bool_]) -> "Rows":
+        offsets = np.cumsum(np.concatenate([[0], self.lengths[wanted]]))
+        return Rows(offsets, self.values[np.repeat(wanted, self.lengths)])
+
+    def emptied(self, unwanted: NDArray[np.bool_]) -> "Rows":
+        """A copy in which the rows marked in `unwanted` are empty."""
+        offsets = np.cumsum(np.concatenate([[0], np.where(unwanted, 0, self.lengths)]))
+        return Rows(offsets, self.values[np.repeat(~unwanted, self.lengths)])
+
+
+def writing_in(temp_dir: StrPath) -> AbstractContextManager[None]:
+    return explained(
+        f"{temp_dir}: the temporary folder cannot be written",
+        Message("make room there or name another with {temp_dir}"),
+    )
+
+
+class _Part(NamedTuple):
+    """Some rows in files whose names start with `stem`."""
+
+    stem: str
+    is_renumbered: bool = False  # then its values are indices into a table of the real ones
+
+    def offsets(self, lines: range) -> NDArray[np.int64]:
+        offsets = np.empty(len(lines) + 1, np.int64)
+        _fill(offsets.data, Path(f"{self.stem}.offsets"), 8 * lines.start)
+        return offsets
+
+    def read(self, lines: range) -> Rows:
+        offsets = self.offsets(lines)
+        values = np.empty(offsets[-1] - offsets[0], np.int32)
+        _fill(values.data, Path(f"{self.stem}.values"), 4 * int(offsets[0]))
+        if self.is_renumbered:
+            table = np.frombuffer(Path(f"{self.stem}.table").read_bytes(), np.int32)
+            if not renumber(values, table):
+                raise OSError(f"{self.stem}.table was cut short")
+        return Rows(offsets - offsets[0], values)
+
+
+class RowFile:
+    """Rows on disk. It holds no open file, so any thread or process can read any range.
+
+    It is filled either by `append`, or by `extend` with the files that workers have written.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._parts: list[_Part] = []
+        self._starts: list[int] = []  # each part's first row
+        self.size = self.cells = 0
+
+    def append(self, rows: Rows) -> None:
+        with (
+            writing_in(self._path.parent.parent),
+            Path(f"{self._path}.offsets").open("ab") as offsets,
+            Path(f"{self._path}.values").open("ab") as values,
+        ):
+            offsets.write((rows.offsets[len(self._parts) :] + self.cells).data)
+            values.write(rows.values.data)
+        self._parts, self._starts = [_Part(str(self._path))], [0]
+        self.cells += len(rows.values)
+        self.size += rows.size
+
+    def renumber(self, table: NDArray[np.int32]) -> None:
+        """After the last `append`. Value v is then read as table[v]."""
+        with writing_in(self._path.parent.parent):
+            Path(f"{self._path}.table").write_bytes(table.data)
+        self._parts = [part._replace(is_renumbered=True) for part in self._parts]
+
+    def extend(self, other: "RowFile") -> None:
+        if other.size:
+            self._parts += other._parts  # noqa: SLF001
+            self._starts += [self.size + start for start in other._starts]  # noqa: SLF001
+            self.cells += other.cells
+            self.size += other.size
+
+    def delete(self) -> None:
+        for part, kind in product(self._parts, ("offsets", "values", "table")):
+            Path(f"{part.stem}.{kind}").unlink(missing_ok=True)
+
+    def lengths(self, lines: range) -> NDArray[np.int64]:
+        some = (np.diff(part.offsets(own)) for part, own in self._covering(lines))
+        return np.concatenate([np.zeros(0, np.int64), *some])
+
+    def read(self, lines: range) -> Rows:
+        return Rows.join([part.read(own) for part, own in self._covering(lines)])
+
+    def _covering(self, lines: range) -> Iterator[tuple[_Part, range]]:
+        """The parts that hold `lines`, each with those lines as it counts them."""
+        while lines:
+            if lines.stop > self.size:
+                raise OSError(f"{self._path} was cut short")
+            index = bisect_right(self._starts, lines.start)
+            first = self._starts[index - 1]
+            stop = min([lines.stop, *self._starts[index : index + 1]])
+            yield self._parts[index - 1], range(lines.start - first, stop - first)
+            lines = range(stop, lines.stop)
+
+
+def _fill(buffer: memoryview, path: Path, position: int) -> None:
+    with path.open("rb", buffering=0) as file:
+        file.seek(position)
+        if file.readinto(buffer) != buffer.nbytes:
+            raise OSError(f"{path} was cut short")

@@ -1,6 +1,0 @@
-from vigne._core import Search
-from vigne._gain import Scorer
-from vigne.syntax._deletion import Deletion
-
-class DeletionSearch(Search):
-    def __init__(self, scorer: Scorer, group: Deletion) -> None: ...

@@ -1,3 +1,0 @@
-from vigne.base.rows import Rows
-
-def frontiers(trees: Rows, side: int, strings: Rows, links: Rows) -> Rows: ...

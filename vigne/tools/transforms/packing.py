@@ -1,0 +1,95 @@
+"""Word packing (Ma, Stroppa and Way 2007): align again, with several words as one."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
+
+from vigne.configuration import Configuration, System
+from vigne.io.corpus.public import Pairs, text_of
+from vigne.io.corpus.stored import StoredCorpus, stored
+from vigne.io.corpus.text import Reading, Source, Text
+from vigne.io.formats.links import Links
+from vigne.io.links.alignment import Alignment, alignments_of
+from vigne.runtime.errors import StrPath
+from vigne.runtime.execution import Execution
+from vigne.tools.transforms.packed import Packed
+from vigne.tools.transforms.rounds import checked
+from vigne.weights import Weights
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+ROUNDS = (("target", 0.3, 10), ("source", 0.3, 10))
+LONGEST = 3
+
+
+class Pack(NamedTuple):
+    """An entry of the multi-word dictionary."""
+
+    source: str
+    target: str
+    pairs: int  # that hold both
+    confidence: float  # the share of those in which they are linked
+
+
+@dataclass(frozen=True)
+class Packing:
+    """Each pair's `links`, and the `packs` as (source, target, pairs, confidence)."""
+
+    links: list[Alignment]
+    packs: list[Pack]
+
+
+def pack(
+    corpus: Pairs,
+    target: Source | None = None,
+    *,
+    rounds: Iterable[tuple[str, float, int]] = ROUNDS,
+    max_length: int = LONGEST,
+    preset: str | None = None,
+    weights: Weights | StrPath | None = None,
+    direction: str | None = None,
+    links: Links | None = None,
+    threads: int | None = None,
+    client: "Client | None" = None,
+    progress: bool = False,
+    **reading: Unpack[Reading],
+) -> Packing:
+    """Fuse runs of up to `max_length` words that translate one word, and align again.
+
+    A round is (side, confidence, pairs): it accepts a run of "source" or "target" words that
+    meets a word in over so many pairs, and is linked to it in over that share of them. `links`
+    stand in for the first round's own.
+    """
+    system: System = {"preset": preset, "weights": weights, "direction": direction}
+    text, execution = text_of(corpus, target, reading), Execution(threads, client, progress)
+    with packing(text, rounds, max_length, system, links, execution) as packed:
+        found = [alignment for some in packed.links() for alignment in alignments_of(some)]
+        return Packing(found, packs_of(packed))
+
+
+@contextmanager
+def packing(
+    text: Text | StoredCorpus,
+    rounds: Iterable[Any],
+    longest: int,
+    system: System,
+    links: Links | None,
+    execution: Execution,
+) -> Iterator[Packed]:
+    """The corpus after all rounds, for as long as the block lasts."""
+    rules, weights = checked(rounds, longest), Configuration.of(system).weights
+    with stored(text, execution) as corpus, Packed(corpus, weights, execution) as packed:
+        packed.learn(rules, longest, links=links)
+        yield packed
+
+
+def packs_of(packed: Packed) -> list[Pack]:
+    """The most often linked first. Each has the counts of the round that first accepted it."""
+    found: dict[tuple[str, str], Pack] = {}
+    for side, run, partner, linked, pairs in packed.learnt:
+        runs = (partner, run) if side else (run, partner)
+        source, target = (packed.spelt(*one, " ") for one in enumerate(runs))
+        found.setdefault((source, target), Pack(source, target, pairs, linked / pairs))
+    return sorted(found.values(), key=lambda one: (-round(one.pairs * one.confidence), one))

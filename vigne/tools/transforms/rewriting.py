@@ -1,0 +1,29 @@
+"""Joining runs of tokens."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.runtime.rows import Rows
+
+
+def ranges(starts: NDArray[Any], lengths: NDArray[Any]) -> NDArray[np.int64]:
+    """The numbers of each range, one range after another."""
+    ends = np.cumsum(lengths, dtype=np.int64)
+    shifts: NDArray[np.int64] = np.repeat(starts + lengths - ends, lengths)
+    return np.arange(len(shifts), dtype=np.int64) + shifts
+
+
+def running(sizes: NDArray[Any]) -> NDArray[np.int64]:
+    """The sum before each item, and after the last."""
+    return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+
+
+def joined(
+    sentences: Rows, starts: NDArray[np.int64], lengths: NDArray[np.int64], words: NDArray[np.int32]
+) -> Rows:
+    """Each of some runs that do not overlap as one token."""
+    values, kept = sentences.values.copy(), np.ones(len(sentences.values), bool)
+    values[starts], kept[ranges(starts + 1, lengths - 1)] = words, False
+    return Rows(running(kept)[sentences.offsets], values[kept])

@@ -1,0 +1,165 @@
+"""Scores with their uncertainty, two outputs side by side, and kinds of links and of errors."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from itertools import chain
+from typing import Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.io.corpus.public import Pairs, text_of
+from vigne.io.corpus.store import Batch
+from vigne.io.corpus.stored import stored
+from vigne.io.corpus.text import Reading, Source
+from vigne.io.formats.links import Links, check_range
+from vigne.io.links.alignment import SIDES, Gold, Link, rows_of
+from vigne.io.links.places import word_counts
+from vigne.runtime.errors import StrPath, VigneError
+from vigne.runtime.execution import Execution
+from vigne.runtime.messages import Message, Option
+from vigne.tuning.evaluation.bootstrap import Difference, Interval, difference, resampled, spread
+from vigne.tuning.evaluation.gold import GoldSet
+from vigne.tuning.evaluation.link_statistics import Label, Tag, labels, tags
+from vigne.tuning.evaluation.link_types import GOLD_TYPES, OUTCOMES, TYPES, link_types, outcomes
+from vigne.tuning.evaluation.metrics import (
+    Evaluation,
+    Judge,
+    check_alpha,
+    fully_connected_counts,
+    rates,
+    score,
+)
+
+Output = Sequence[Iterable[Link]]
+
+
+@dataclass(frozen=True)
+class DetailedEvaluation:
+    """Each table is by "links", and by "against" if that was given. Scores are fractions.
+
+    scores       by output and measure: (value, low, high)
+    differences  by measure, links minus against: (value, low, high, p)
+    agreement    the F of one output against the other
+    link_types   by output or "gold", and type: groups of words
+    micro        by output, side, gold type and outcome: words
+    labels       by side with dependencies, and label: (arcs, paired, ratio, nratio)
+    tags         by output, such a side, and tag: (words, recall, attached)
+    """
+
+    scores: dict[str, dict[str, Interval]]
+    differences: dict[str, Difference]
+    agreement: float | None
+    link_types: dict[str, dict[str, int]]
+    micro: dict[str, dict[str, dict[str, dict[str, int]]]]
+    labels: dict[str, dict[str, Label]]
+    tags: dict[str, dict[str, dict[str, Tag]]]
+
+
+def evaluate_detail(
+    gold: StrPath | Iterable[Gold],
+    links: Links,
+    *,
+    against: Links | None = None,
+    text: Pairs | None = None,
+    target: Source | None = None,
+    lines: slice | None = None,
+    alpha: float = 0.5,
+    partial_gold: bool = False,
+    **reading: Unpack[Reading],
+) -> DetailedEvaluation:
+    """As `evaluate`, in detail. `against` is another output for the same lines as `links`.
+
+    `text`, with `target` and the reading options, has those lines too. Without it, a sentence ends
+    at its last word that has any link. If it has trees of one side, the measures include "rule_f".
+    """
+    check_alpha(alpha)
+    for option in [*reading, *["target"] * (target is not None)] if text is None else ():
+        raise VigneError(
+            Message("{} is about the sentences; give those with {text}", Option(option))
+        )
+    gold_set = GoldSet.of(gold)
+    given = {"links": links} if against is None else {"links": links, "against": against}
+    found = {}
+    for role, some in given.items():
+        found[role] = gold_set.links_to_score(some, lines)
+    rules: dict[str, NDArray[np.int64]] = {}
+    batch = Batch(())
+    if text is None:
+        lengths = _spans([[[*chain(*pair)] for pair in gold_set], *found.values()])
+    else:
+        with stored(text_of(text, target, reading), Execution()) as corpus:
+            batch = gold_set.batch_of(corpus, lines)
+            first = gold_set.lines_in(corpus.names[0], len(corpus), lines).start
+            counts = word_counts(batch.sentences, batch.places)
+            for role, some in given.items():
+                name = some if isinstance(some, str | os.PathLike) else "the links"
+                check_range(name, first, rows_of(found[role]), counts, role)
+            lengths = np.transpose(counts).tolist()
+            if corpus.store.trees:
+                from vigne.tuning.evaluation.rule_counts import rule_counts
+
+                for role, output in found.items():
+                    padded: list[list[Link]] = [[]] * first + output
+                    rules[role] = rule_counts(corpus, gold_set, padded, slice(first, len(padded)))
+
+    judges = [Judge(pair, partial_gold) for pair in gold_set]
+    outputs = {role: list(map(Judge.heeded, judges, some)) for role, some in found.items()}
+    samples = {role: _samples(gold_set, judges, some, alpha) for role, some in outputs.items()}
+    for role, counted in rules.items():
+        samples[role]["rule_f"] = rates(resampled(counted), alpha)[-1]
+    others = samples.get("against", {})
+    with_gold: dict[str, Output] = {"gold": [pair.sure for pair in gold_set], **outputs}
+    parsed = {SIDES[side]: side for side, arcs in enumerate(batch.arcs) if len(arcs.values)}
+    return DetailedEvaluation(
+        {role: {name: spread(some[name]) for name in some} for role, some in samples.items()},
+        {name: difference(samples["links"][name], others[name]) for name in others},
+        None if against is None else _agreement(*outputs.values()),
+        {role: _types(some, lengths) for role, some in with_gold.items()},
+        {
+            role: {name: _micro(gold_set, some, side) for side, name in enumerate(SIDES)}
+            for role, some in outputs.items()
+        },
+        {name: labels(batch, side, gold_set) for name, side in parsed.items()},
+        {
+            role: {name: tags(batch, side, gold_set, some) for name, side in parsed.items()}
+            for role, some in outputs.items()
+        },
+    )
+
+
+def _samples(
+    gold: GoldSet, judges: Sequence[Judge], output: Output, alpha: float
+) -> dict[str, NDArray[np.float64]]:
+    """Each measure of the whole output, and then of each sample of its pairs."""
+    counts = [
+        list(map(Judge.count, judges, output)),
+        list(map(fully_connected_counts, gold, output)),
+    ]
+    plain, connected = np.split(resampled(np.hstack(counts)), 2, axis=1)
+    names = (field.name for field in fields(Evaluation))
+    found = dict(zip(names, rates(plain, alpha), strict=True))
+    return found | {"fully_connected_f": rates(connected, alpha)[-1]}
+
+
+def _agreement(one: Output, other: Output) -> float:
+    return score([Gold(list(links)) for links in one], other, alpha=0.5, partial=False).f
+
+
+def _spans(outputs: Sequence[Output]) -> list[list[int]]:
+    """Each pair's lengths, as far as links tell."""
+    pairs = ([(-1, -1), *chain(*some)] for some in zip(*outputs, strict=True))
+    return [[max(side) + 1 for side in zip(*links, strict=True)] for links in pairs]
+
+
+def _types(output: Output, lengths: Sequence[Sequence[int]]) -> dict[str, int]:
+    found = sum(map(link_types, output, lengths), Counter[str]())
+    return {name: found[name] for name in TYPES}
+
+
+def _micro(gold: GoldSet, output: Output, side: int) -> dict[str, dict[str, int]]:
+    pairs = zip(gold, output, strict=True)
+    found = Counter(chain.from_iterable(outcomes(*pair, side) for pair in pairs))
+    return {kind: {name: found[kind, name] for name in OUTCOMES} for kind in GOLD_TYPES}
