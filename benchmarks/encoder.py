@@ -1,4 +1,4 @@
-"""The encoder: its test AER, its speed beside SimAlign's, or a new fit of its linear presets."""
+"""Measure the encoder's test AER, or its speed beside SimAlign's."""
 
 import argparse
 import tempfile
@@ -11,17 +11,14 @@ from typing import Any
 
 import numpy as np
 from corpora import Text, assemble, pairs_of, set_names
-from fit_weights import dev_problem, error_rates, fit
 from tables import heading, machine, row
 
-from vigne import Aligner, Corpus, Weights, align, evaluate
+from vigne import Aligner, Corpus, align, evaluate
 from vigne.encoder.loading import encoder_of
-from vigne.features import needs_statistics
 from vigne.io.formats.links import read_gold
 from vigne.io.links.alignment import Link
 from vigne.tuning.evaluation.bootstrap import named, resampled, spread
 from vigne.tuning.evaluation.metrics import Judge
-from vigne.weights import PRESETS
 
 HANSARDS = "hansards:100000"
 SMALL_CORPUS = 100
@@ -105,31 +102,10 @@ def speed(data: Path, size: int, threads: int) -> None:
         row(name, f"{aer:.1f}", f"{rates[-1]:.1f}", f"{times:.1f}")
 
 
-def refit(data: Path, names: Sequence[str]) -> None:
-    """Both get any feature that the preset `linear` has gained, and that they can use."""
-    heading("dev AER", *names)
-    for preset, has_statistics in ("encoder-linear", True), ("encoder-alone", False):
-        old = Weights.preset(preset)
-        gained = {
-            name: w
-            for name, w in Weights.preset("linear").features.items()
-            if has_statistics or not needs_statistics([name])
-        }
-        start = replace(
-            old, tuner=Weights.preset("linear").tuner, features={**gained, **old.features}
-        )
-        problems = [dev_problem(data, name, start) for name in names]
-        weights = fit(problems)
-        rates = error_rates(problems, problems[0].vector_of(weights))
-        row(preset, *(f"{100 * rate:.2f}" for rate in rates))
-        comment = f"# Fitted by benchmarks/encoder.py to the dev links of:\n# {' '.join(names)}\n"
-        (PRESETS / f"{preset}.toml").write_text(comment + str(weights))
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("job", choices=["accuracy", "speed", "fit"])
+    add("job", choices=["accuracy", "speed"])
     add("--data", type=Path, required=True, metavar="DIR")
     add("--sets", nargs="+", metavar="SET", help="default: all; SET:N cuts one")
     add("--pairs", type=int, default=447, help="to time")
@@ -139,10 +115,8 @@ def main() -> None:
     print(machine())
     if options.job == "accuracy":
         accuracy(options.data, names)
-    elif options.job == "speed":
-        speed(options.data, options.pairs, options.threads)
     else:
-        refit(options.data, names)
+        speed(options.data, options.pairs, options.threads)
 
 
 if __name__ == "__main__":

@@ -100,13 +100,18 @@ def test_python_warns_where_the_commands_do(aligner, tiny):
         (lambda: list(aligner.align(turned)), "the other way round"),
         (lambda: list(api.score(tiny.target, tiny.source, aligner=aligner)), "other way round"),
         (lambda: aligner.train_more(turned), "the other way round"),
-        (lambda: api.align(tiny.pairs, preset="ibm1", hints=[tiny.gold]), "hints= has no effect"),
-        (lambda: api.align(tiny.pairs, preset="ibm1", dictionary={"red": "rouge"}), "no effect"),
         (lambda: Aligner.train(tiny.pairs, dictionary={"x": "y"}), "no entry of the dictionary"),
         (lambda: Aligner.train(tiny.pairs, preset="anchored"), "count on dependencies"),
     ]:
         with pytest.warns(VigneWarning, match=note):
             call()
+
+
+def test_python_refuses_an_option_without_effect_as_the_commands_do(tiny):
+    with pytest.raises(VigneError, match="hints= has no effect"):
+        api.align(tiny.pairs, preset="ibm1", hints=[tiny.gold])
+    with pytest.raises(VigneError, match="dictionary= has no effect"):
+        api.align(tiny.pairs, preset="ibm1", dictionary={"red": "rouge"})
 
 
 def test_no_message_of_the_library_names_a_flag():

@@ -22,9 +22,9 @@ from vigne.decode.pair_scores import pair_scores
 from vigne.decode.suitability import (
     cut_for,
     reading_notes,
+    refuse_useless_hints,
     text_notes,
     units_of,
-    warn_of_useless_hints,
 )
 from vigne.description import describe
 from vigne.io.corpus.conventions import Conventions
@@ -135,7 +135,7 @@ class Aligner:
         """
         configuration = Configuration.of(system_in(locals()))
         text, execution = text_of(corpus, target, reading), Execution(threads, client, progress)
-        warn_of_useless_hints(configuration.weights, text)
+        refuse_useless_hints(configuration.weights, text)
         with stored(text, execution) as ready:
             model = configuration.trained(ready, execution)
             ready.warn_once(text_notes(model, ready))
@@ -294,7 +294,7 @@ class Aligner:
         if execution.is_local:
             write_text(path, self._decode(text, finish, execution))
             return
-        warn_of_useless_hints(self.weights, text)
+        refuse_useless_hints(self.weights, text)
         with stored_for(self._model, text, execution) as ready:
             write_decoded(self._model, ready, finish, path, execution)
 
@@ -322,7 +322,7 @@ class Aligner:
         model = model_of(self.using(encoder=encoder)) if encoder else self._model
         job = TuningJob(model.weights, gold, lines, method, Loss(loss, alpha), partial_gold)
         text, execution = text_of(corpus, target, reading), Execution(threads, None, progress)
-        warn_of_useless_hints(model.weights, text)
+        refuse_useless_hints(model.weights, text)
         with stored(cut_for(model, text, execution), execution) as ready:
             ready.warn_once(reading_notes(model, ready))
             tuned, losses = job.run(model, ready, execution)
@@ -334,7 +334,7 @@ class Aligner:
         finish: Callable[[LinkedBatch], Result],
         execution: Execution,
     ) -> Iterator[Result]:
-        warn_of_useless_hints(self.weights, text)
+        refuse_useless_hints(self.weights, text)
         return decode(self._model, text, finish, execution)
 
     def _decode_pair(self, source: Sentence, target: Sentence, tokenize: bool) -> LinkedBatch:

@@ -11,7 +11,7 @@ from vigne.features import GENERATIVE, SCORER, STOP, needs_statistics, submodels
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.formats.dictionary import Dictionary, Entries, dictionary_of
 from vigne.model import LinearModel
-from vigne.runtime.errors import NoEffect, StrPath, VigneError, warn
+from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message
 from vigne.training import train_model
@@ -49,7 +49,7 @@ class Configuration:
             return cls(weights)
         if not needs_statistics(weights.features) and "dictionary" not in weights.features:
             note = "{dictionary} has no effect on these weights; add the feature dictionary"
-            warn([Message(note)], NoEffect)
+            raise VigneError(Message(note))
         return cls(weights, dictionary_of(dictionary))
 
     def trained(self, corpus: StoredCorpus, execution: Execution) -> LinearModel:

@@ -13,7 +13,7 @@ from vigne.aligner import Aligner, model_of, split_options
 from vigne.configuration import Configuration, System
 from vigne.decode.batches import LinkedBatch
 from vigne.decode.decoding import decode, decode_stored
-from vigne.decode.suitability import corpus_notes, cut_for, hints_of, warn_of_useless_hints
+from vigne.decode.suitability import corpus_notes, cut_for, hints_of, refuse_useless_hints
 from vigne.encoder.settings import has_encoder
 from vigne.features import in_use
 from vigne.io.corpus.public import Pairs, text_of
@@ -22,7 +22,7 @@ from vigne.io.corpus.text import Source, Text
 from vigne.io.formats.links import Links
 from vigne.io.formats.output import check_outputs
 from vigne.model import LinearModel
-from vigne.runtime.errors import NoEffect, StrPath, VigneError, warn
+from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message, Option
 from vigne.runtime.rows import RowFile
@@ -65,17 +65,14 @@ class Job:
             )
             for name in (name for name, value in given.items() if value not in (None, False)):
                 problem = "{} has no effect on {links}; leave one of them out"
-                if name == "hints":
-                    warn([Message(problem, Option(name))], NoEffect)
-                else:
-                    raise VigneError(Message(problem, Option(name)))
+                raise VigneError(Message(problem, Option(name)))
         model = None if aligner is None else model_of(aligner)
         self.configuration = Configuration.of(system, model.weights if model else None)
         self._model = self.configuration.applied_to(model) if model and system else model
         if self._model:
             self.text = cut_for(self._model, text, execution)
         if links is None:
-            warn_of_useless_hints(self.configuration.weights, text)
+            refuse_useless_hints(self.configuration.weights, text)
             in_use(self.configuration.weights.features, hints_of(text))
 
     @classmethod

@@ -1,4 +1,4 @@
-"""Every benchmark script runs to its end, on the first few lines of the corpora."""
+"""Every measuring or fitting script runs to its end, on the first few lines of the corpora."""
 
 import gzip
 import os
@@ -6,13 +6,19 @@ import re
 import shutil
 import subprocess
 import sys
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 import pytest
 from sentences import read_set, without
 
-BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
+ROOT = Path(__file__).parents[2]
+FOLDERS = [ROOT / "benchmarks", ROOT / "training"]
+SCRIPTS = {
+    path.stem: path
+    for path in [*chain(*(folder.glob("*.py") for folder in FOLDERS)), ROOT / "tests" / "fuzz.py"]
+    if "__main__" in path.read_text("utf-8")
+}
 SETS = ("encs", "hansards", "kftt", "roen", "xlwa-enes", "xlwa-enhu", "xlwa-enru")
 
 # By script: its arguments, a pattern that it must print, and any modules that it needs.
@@ -22,6 +28,7 @@ RUNS = {
     "encoder": ("accuracy --data DATA --sets xlwa-enes", r"XL-WA mean \| \d", "onnxruntime"),
     "errors": ("--data DATA --sets roen", r"roen \| \d+%"),
     "fit_aids": ("--data DATA --french hansards --hinted roen --hinters hmm", r"fitted: {'hint'"),
+    "fit_encoder": ("--data DATA --sets xlwa-enes -o .", r"encoder-alone \| \d", "onnxruntime"),
     "fit_pair_scores": ("--data DATA -o networks --steps 20", r"links \| mean \| 0\.\d"),
     "fit_projection": ("--data DATA --no-encoder", r"fitted to [\d,]+ spans"),
     "fit_scorer": ("--data DATA --sets xlwa-enes", r"xlwa-enes \| \d"),
@@ -93,10 +100,7 @@ def small(data, tmp_path_factory):
 
 
 def test_no_script_is_left_out():
-    scripts = [
-        path.stem for path in BENCHMARKS.glob("*.py") if "__main__" in path.read_text("utf-8")
-    ]
-    assert sorted(scripts) == sorted(RUNS)
+    assert sorted(SCRIPTS) == sorted(RUNS)
 
 
 @pytest.mark.smoke
@@ -117,9 +121,11 @@ def test_a_script_runs(name, small, model, tmp_path):
     }
     command = [
         sys.executable,
-        BENCHMARKS / f"{name}.py",
+        SCRIPTS[name],
         *(files.get(a, a) for a in arguments.split()),
     ]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    paths = [*map(str, FOLDERS), *filter(None, [os.environ.get("PYTHONPATH")])]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert re.search(pattern, done.stdout), done.stdout

@@ -17,7 +17,6 @@ from vigne import VigneError, __version__
 from vigne.cli.parsing import actions_of, check_link_options
 from vigne.cli.starting import importing
 from vigne.cli.wording import say
-from vigne.runtime.errors import NoEffect
 from vigne.runtime.terminal import harmless
 
 GROUPS = {
@@ -81,7 +80,6 @@ def run(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(), ExitStack() as stack:
             warnings.simplefilter("always", UserWarning)
-            warnings.simplefilter("error", NoEffect)
             warnings.showwarning = lambda message, *where, **more: say("note", message, parser)
             if vars(options).get("report") is not None:
                 from vigne.cli.reports import report_of
@@ -89,7 +87,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
                 stack.enter_context(report_of(parser, options, arguments))
             check_link_options(options)
             module.run(options)
-    except (VigneError, NoEffect, MemoryError, RecursionError) as error:
+    except (VigneError, MemoryError, RecursionError) as error:
         say("error", error, parser)
         return 1
     return 0

@@ -18,7 +18,7 @@ from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.corpus.text import Text
 from vigne.io.corpus.units import Units
 from vigne.model import LinearModel
-from vigne.runtime.errors import NoEffect, warn
+from vigne.runtime.errors import VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message
 from vigne.runtime.words import WordList
@@ -54,11 +54,11 @@ def hints_of(text: Text | StoredCorpus) -> int:
     return len(text.hints if isinstance(text, Text) else text.store.hints)
 
 
-def warn_of_useless_hints(weights: Weights, text: Text | StoredCorpus) -> None:
+def refuse_useless_hints(weights: Weights, text: Text | StoredCorpus) -> None:
     is_used = MOVES[weights.moves].prunes_union or {ANY_HINT, *HINTS, "clp"} & set(weights.features)
     if hints_of(text) and not is_used:
         note = "{hints} has no effect on these weights; give them the feature hint"
-        warn([Message(note)], NoEffect)
+        raise VigneError(Message(note))
 
 
 def parse_and_hint_notes(weights: Weights, store: Store) -> Iterator[str]:

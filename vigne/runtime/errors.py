@@ -21,11 +21,7 @@ class VigneWarning(UserWarning):
     """The work goes on, but its input or its options may not be what was meant."""
 
 
-class NoEffect(VigneWarning):
-    """An option does nothing. Python only warns of that, and the commands refuse it."""
-
-
-def warn(notes: Iterable[str], category: type[VigneWarning] = VigneWarning) -> None:
+def warn(notes: Iterable[str]) -> None:
     """Warn of each note, at the line of the user's program that called vigne."""
     if (held := _held.get()) is not None:
         held.extend(notes)
@@ -34,7 +30,7 @@ def warn(notes: Iterable[str], category: type[VigneWarning] = VigneWarning) -> N
         frame, level = sys._getframe(), 1  # noqa: SLF001
         while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _BETWEEN:
             frame, level = frame.f_back, level + 1
-        warnings.warn(category(note), stacklevel=level)
+        warnings.warn(VigneWarning(note), stacklevel=level)
         for record in records():
             record.note(note)
 

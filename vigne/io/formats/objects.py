@@ -12,7 +12,7 @@ from vigne.io.formats.layout import Columns as Columns
 from vigne.io.formats.layout import Layout, Record
 from vigne.io.formats.parallel import PAIRS_PER_CHUNK, TextChunk, chunks_of_records
 from vigne.io.formats.rows import RowReader, record_of, two_of
-from vigne.runtime.errors import NoEffect, VigneError, warn
+from vigne.runtime.errors import VigneError
 from vigne.runtime.messages import Message, Option
 
 Sentence = str | Iterable[Any]  # a string, or its tokens: strings, or objects with a `text`
@@ -25,7 +25,7 @@ def chunks_of(source: Any, target: Any, layout: Layout) -> Iterator[TextChunk]:
     """Of two sequences, or of one table, or of one sequence of rows."""
     for name in ("header", "input_format", "encoding"):
         if getattr(layout, name):
-            warn([Message("{} is about files, and has no effect here", Option(name))], NoEffect)
+            raise VigneError(Message("{} is about files, and has no effect here", Option(name)))
     records = _records(source, target, layout)
     batches = iter(lambda: list(islice(records, PAIRS_PER_CHUNK)), [])
     is_empty = True

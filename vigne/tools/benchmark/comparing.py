@@ -11,7 +11,7 @@ from vigne.io.corpus.stored import stored
 from vigne.io.corpus.text import Reading, Source
 from vigne.io.formats.output import check_outputs, write_all
 from vigne.io.links.alignment import Gold
-from vigne.runtime.errors import NoEffect, StrPath, VigneError, warn
+from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message, Option
 from vigne.runtime.rows import writing_in
@@ -123,7 +123,8 @@ def _check_options(
     unused = [
         name for name in ("hints", "pin", "source_parse", "target_parse") if reading.get(name)
     ]
-    warn((Message("{} has no effect on a comparison", Option(name)) for name in unused), NoEffect)
+    if unused:
+        raise VigneError(Message("{} has no effect on a comparison", Option(unused[0])))
 
 
 def _find_rivals(

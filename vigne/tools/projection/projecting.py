@@ -11,7 +11,7 @@ from vigne.io.formats.names import misleading_name
 from vigne.io.formats.output import write_text
 from vigne.linking import Job
 from vigne.model import LinearModel
-from vigne.runtime.errors import NoEffect, StrPath, VigneError, warn
+from vigne.runtime.errors import StrPath, VigneError, warn
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message
 from vigne.tools.projection.annotated import Projection, Sentence, Settings
@@ -150,9 +150,8 @@ class ProjectionJob:
         for sentences, placing in self.batches():
             layers = list(map(markup.layers, sentences))
             if is_asked and not any(layers):
-                is_asked = False
                 note = "{}: no column has chunks, such as B-PER, so no label has a confidence"
-                warn([Message(note, markup.name)], NoEffect)
+                raise VigneError(Message(note, markup.name))
             found = placing.placed(layers, shipped_scorer(), min_confidence)
             yield from map(self.text.as_given, map(markup.write, sentences, found))
 

@@ -17,7 +17,7 @@ from vigne.io.corpus.text import Reading, Text
 from vigne.io.formats.lines import by_side, decode, read_blocks
 from vigne.io.formats.names import suffix_among
 from vigne.io.formats.parallel import BOTH, PAIRS_PER_CHUNK, TextChunk
-from vigne.runtime.errors import Fault, NoEffect, StrPath, VigneError, at_line, warn
+from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
 from vigne.runtime.messages import Message, Option
 from vigne.runtime.rows import writing_in
 from vigne.tools.projection import objects
@@ -193,7 +193,7 @@ def _check(settings: Settings, markup: Markup) -> None:
         "label_names": isinstance(markup, TokenRecords),
     }
     for name in (name for name, value in settings._asdict().items() if value and not is_used[name]):
-        warn([Message("{} has no effect on this format; leave it out", Option(name))], NoEffect)
+        raise VigneError(Message("{} has no effect on this format; leave it out", Option(name)))
 
 
 def _guess(name: StrPath, start: list[str]) -> str:

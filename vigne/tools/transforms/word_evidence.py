@@ -28,7 +28,7 @@ class Evidence(NamedTuple):
     linked_share: float  # of its occurrences, with one added
 
 
-# From benchmarks/fit_segment.py, for the word F1 of kftt's dev lines at three sizes of corpus.
+# From training/fit_segment.py, for the word F1 of kftt's dev lines at three sizes of corpus.
 WEIGHTS = Evidence(-7.0, 0.6, -26.0, 3.5)
 
 

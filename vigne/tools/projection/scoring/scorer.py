@@ -12,7 +12,7 @@ from vigne.tools.projection.scoring.runs import Floats, Indices
 
 
 class Scorer(NamedTuple):
-    """One hidden layer of rectified units. benchmarks/fit_projection.py fits it."""
+    """One hidden layer of rectified units. training/fit_projection.py fits it."""
 
     names: list[str]  # of the inputs
     hidden: Floats  # by unit and input

@@ -134,7 +134,7 @@ def main() -> None:
     folders = sorted(options.data.glob("documents/*/dev"))
     collections = (documents for folder in folders for documents in variants(read_set(folder)))
     some = [one for documents in collections for one in examples(documents, encoder)]
-    print("# Fitted by benchmarks/fit_sentences.py to the dev groups of:")
+    print("# Fitted by training/fit_sentences.py to the dev groups of:")
     print("#", *(folder.parent.name for folder in folders))
     tables = {"plain": fitted(some, "encoder")} | ({"encoder": fitted(some)} if encoder else {})
     for title, weights in tables.items():

@@ -237,9 +237,7 @@ def main() -> None:
     if options.name:
         (PRESETS / f"{options.name}.network").write_bytes(network_of(weights.network).to_bytes())
         shipped_networks.cache_clear()
-        comment = (
-            f"# Fitted by benchmarks/fit_scorer.py to the dev links of:\n# {' '.join(names)}\n"
-        )
+        comment = f"# Fitted by training/fit_scorer.py to the dev links of:\n# {' '.join(names)}\n"
         (PRESETS / f"{options.preset}.toml").write_text(comment + str(weights))
     if options.leave_out:
         columns["its family left out"] = {family: without([family]) for family in families}

@@ -111,7 +111,7 @@ def main() -> None:
     rates = error_rates(problems, problems[0].vector_of(weights))
     for name, rate in zip([*names, "mean"], [*rates, np.mean(rates)], strict=True):
         print(f"{name:20} dev AER {rate:6.2%}")
-    comment = f"# Fitted by benchmarks/fit_weights.py to the dev links of:\n# {' '.join(names)}\n"
+    comment = f"# Fitted by training/fit_weights.py to the dev links of:\n# {' '.join(names)}\n"
     (options.output or PRESETS / f"{options.preset}.toml").write_text(comment + str(weights))
 
 

@@ -178,7 +178,7 @@ def as_toml(scorer: Scorer) -> str:
 
     inputs = zip(scorer.names, scorer.hidden.T, strict=True)
     return (
-        "# Written by benchmarks/fit_projection.py. Each list has a number for each hidden unit.\n"
+        "# Written by training/fit_projection.py. Each list has a number for each hidden unit.\n"
         f"biases = {listed(scorer.biases)}\noutput = {listed(scorer.output)}\n\n[inputs]\n"
         + "".join(f"{name} = {listed(weights)}\n" for name, weights in inputs)
     )

@@ -1,0 +1,50 @@
+"""Fit the encoder's linear presets to the dev links."""
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from corpora import set_names
+from encoder import HANSARDS
+from fit_weights import dev_problem, error_rates, fit
+from tables import heading, row
+
+from vigne import Weights
+from vigne.features import needs_statistics
+from vigne.weights import PRESETS
+
+
+def refit(data: Path, names: Sequence[str], folder: Path) -> None:
+    """Write both presets anew. They get each feature of `linear` that they can use."""
+    heading("dev AER", *names)
+    for preset, has_statistics in ("encoder-linear", True), ("encoder-alone", False):
+        old = Weights.preset(preset)
+        gained = {
+            name: w
+            for name, w in Weights.preset("linear").features.items()
+            if has_statistics or not needs_statistics([name])
+        }
+        start = replace(
+            old, tuner=Weights.preset("linear").tuner, features={**gained, **old.features}
+        )
+        problems = [dev_problem(data, name, start) for name in names]
+        weights = fit(problems)
+        rates = error_rates(problems, problems[0].vector_of(weights))
+        row(preset, *(f"{100 * rate:.2f}" for rate in rates))
+        comment = f"# Fitted by training/fit_encoder.py to the dev links of:\n# {' '.join(names)}\n"
+        (folder / f"{preset}.toml").write_text(comment + str(weights))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, required=True, metavar="DIR")
+    parser.add_argument("--sets", nargs="+", metavar="SET", help="default: all; SET:N cuts one")
+    parser.add_argument("-o", type=Path, default=PRESETS, metavar="DIR", help="default: presets")
+    options = parser.parse_args()
+    names = options.sets or [HANSARDS if n == "hansards" else n for n in set_names(options.data)]
+    refit(options.data, names, options.o)
+
+
+if __name__ == "__main__":
+    main()
