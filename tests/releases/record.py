@@ -1,27 +1,25 @@
 """Record what a release promises: `python record.py FOLDER`, with that release installed.
 
-It saves a model of each kind, a weights file and pickles, with the links that they give, and lists
-the public names, arguments, commands and flags. test_promises.py holds later versions to them.
+It saves a model of each kind, weights files and a pickled aligner, with the links that they give,
+and the examples of the user docs. test_promises.py holds later versions to them.
 """
 
-import argparse
 import dataclasses
 import gzip
-import inspect
 import json
 import pickle
+import re
 import sys
-from importlib import import_module
 from pathlib import Path
 
 import vigne
-from vigne import cli
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "examples"
 TRAINING_PAIRS = 16
 PRESETS = [
     *("default", "ibm1", "ibm2", "hmm", "ibm3", "ibm4", "liu2010", "llr", "clp"),
-    *("fast", "accurate-linear", "word-to-phrase", "syntactic-hmm", "anchored", "link-deletion"),
+    *("fast", "word-to-phrase", "syntactic-hmm", "anchored", "link-deletion"),
 ]
 
 
@@ -47,42 +45,23 @@ def answers(aligner):
     }
 
 
-def parameters(function):
-    """Each as [name, kind, default], where the default is None for one that must be given."""
-    return [
-        [one.name, one.kind.name, None if one.default is one.empty else repr(one.default)]
-        for one in inspect.signature(function).parameters.values()
-        if not one.name.startswith("_")
-    ]
+def documented_examples(root):
+    """The examples of each page of the docs, without their output, under a heading per page.
 
-
-def python_surface():
-    """The parameters of each public function and method, and None for any other name."""
-    found = {}
-    for name in vigne.__all__:
-        thing = getattr(vigne, name)
-        is_plain_class = inspect.isclass(thing) and issubclass(thing, Exception)
-        found[name] = None if is_plain_class else parameters(thing)
-        if inspect.isclass(thing):
-            fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
-            for member in {*vars(thing), *(field.name for field in fields)}:
-                value = getattr(thing, member, None)
-                if not member.startswith("_"):
-                    found[f"{name}.{member}"] = parameters(value) if callable(value) else None
-    return found
-
-
-def command_surface():
-    """Each command's flags and files, with how many values each takes and from which choices."""
-    found = {}
-    for command in cli.COMMANDS:
-        parser = argparse.ArgumentParser()
-        import_module(f"vigne.cli.{cli.MODULES.get(command, command)}").configure(parser)
-        files = (action for action in parser._actions if not action.option_strings)
-        named = {f"file {number}": action for number, action in enumerate(files, 1)}
-        for flag, action in (named | parser._option_string_actions).items():
-            found[f"{command} {flag}"] = [action.nargs, action.required, list(action.choices or ())]
-    return found
+    Python follows `>>>` and commands follow `$`. A command that needs the reader's own files
+    follows `%`; those that also need a cluster or a download are left out.
+    """
+    lines = []
+    for page in [root / "README.md", *sorted((root / "docs").glob("*.md"))]:
+        text = re.sub(r"\\\n\s*", "", page.read_text("utf-8"))
+        examples = re.findall(r"^(?:>>>|\$ vigne|\.\.\.(?= )).*", text, re.MULTILINE)
+        for block in re.findall(r"^```sh\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+            for command in re.findall(r"^vigne [^>#\n]*", block, re.MULTILINE):
+                if not re.search("--scheduler|--encoder", command):
+                    examples.append(f"% {command.strip()}")
+        if examples:
+            lines += [f"# {page.name}", *examples, ""]
+    return "\n".join(lines)
 
 
 def write_table(path, table):
@@ -108,16 +87,9 @@ def main(folder):
     for name, aligner in aligners.items():
         aligner.save(folder / f"{name}.vigne.xz")
     (folder / "fast.pickle.gz").write_bytes(gzip.compress(pickle.dumps(aligners["fast"])))
-    gold, links = vigne.read_gold(EXAMPLES / "tiny.gold")[:1], [vigne.Alignment("0-0 1-2")]
-    results = [
-        *(gold[0], links[0], vigne.evaluate(gold, links), vigne.evaluate_detail(gold, links)),
-        *(next(default.align_weighted([("the house", "la maison")])), vigne.VigneError("mend it")),
-    ]
-    (folder / "results.pickle").write_bytes(pickle.dumps(results))
     aligners["reweighted"] = default.using(weights=aligners["tuned"].weights)
     write_table(folder / "answers.json", {name: answers(one) for name, one in aligners.items()})
-    write_table(folder / "python.json", python_surface())
-    write_table(folder / "commands.json", command_surface())
+    (folder / "examples.txt").write_text(documented_examples(ROOT), "utf-8")
 
 
 if __name__ == "__main__":

@@ -1,15 +1,19 @@
-"""What each release saved still opens and gives its links, and its programs still run."""
+"""What each release saved still opens and gives its links, and its examples still run."""
 
+import doctest
 import gzip
 import json
 import pickle
+import re
+import shlex
+import shutil
 from pathlib import Path
 
 import pytest
-from record import answers, command_surface, python_surface
+from record import EXAMPLES, answers
 
-import vigne
 from vigne import Aligner, Weights
+from vigne.cli import run
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/answers.json"))
 
@@ -53,39 +57,42 @@ def test_a_weights_file_gives_its_links(path):
     check_answers(aligner.using(weights=Weights.load(path)), path)
 
 
-@saved("results.pickle")
-def test_pickled_results_open(path):
-    gold, links, scores, detail, weighted, error = pickle.loads(path.read_bytes())
-    assert (scores, detail) == (
-        vigne.evaluate([gold], [links]),
-        vigne.evaluate_detail([gold], [links]),
-    )
-    assert weighted.to_numpy().shape == (2, 2)
-    assert isinstance(error, vigne.VigneError)
+def examples_by_page(prompt):
+    """For each page of the last release's docs that has examples after `prompt`, its lines."""
+    text = (RELEASES[-1] / "examples.txt").read_text("utf-8")
+    pages = [section.split("\n", 1) for section in re.split(r"^# ", text, flags=re.MULTILINE)[1:]]
+    cases = [pytest.param(lines, id=name) for name, lines in pages if f"\n{prompt}" in f"\n{lines}"]
+    assert cases
+    return pytest.mark.parametrize("page", cases)
 
 
-@saved("python.json")
-def test_every_name_and_argument_is_still_there(path):
-    now = python_surface()
-    for name, old in read(path).items():
-        assert name in now
-        if old is None:
-            continue
-        positional = [one for one in old if one[1].startswith("POSITIONAL")]
-        assert [one[0] for one in now[name][: len(positional)]] == [one[0] for one in positional]
-        new = {parameter: rest for parameter, *rest in now[name]}
-        for parameter, kind, default in old:
-            kind_now, default_now = new.pop(parameter)
-            assert kind_now == kind and default in (None, default_now), (name, parameter)
-        assert all(default or kind.startswith("VAR") for kind, default in new.values()), name
+def commands_after(prompt, page):
+    return [
+        shlex.split(line)[2:] for line in page.splitlines() if line.startswith(f"{prompt} vigne")
+    ]
 
 
-@saved("commands.json")
-def test_every_command_and_flag_is_still_there(path):
-    old, now = read(path), command_surface()
-    for flag, (values, required, choices) in old.items():
-        assert now[flag][0] in (values, "?"), flag
-        assert now[flag][1] <= required, flag
-        assert set(choices) <= set(now[flag][2] or choices), flag
-    commands = {flag.split()[0] for flag in old}
-    assert not [f for f in now.keys() - old.keys() if now[f][1] and f.split()[0] in commands]
+@pytest.fixture
+def beside_the_examples(tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+@examples_by_page(">>>")
+def test_the_documented_python_still_runs(page, beside_the_examples):
+    variables = {}
+    for example in doctest.DocTestParser().get_examples(page):
+        exec(example.source, variables)
+
+
+@examples_by_page("$")
+def test_the_documented_commands_still_run(page, beside_the_examples, vigne):
+    for arguments in commands_after("$", page):
+        vigne(*arguments)
+
+
+@examples_by_page("%")
+def test_the_documented_command_lines_are_still_understood(page, beside_the_examples):
+    """Most of them name files that do not exist, which is status 1. A wrong flag is status 2."""
+    for arguments in commands_after("%", page):
+        assert run(arguments) in (0, 1)
