@@ -4,7 +4,7 @@ import argparse
 
 from vigne.cli.arguments import arguments
 from vigne.cli.options import add_corpus, add_link_source, add_output
-from vigne.tools.extract.lexicon import FORMATS, lexicon, outputs
+from vigne.tools.extract.lexicon import FORMATS, lexicon, output_paths
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -13,13 +13,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--format",
         choices=FORMATS,
-        default="tsv",
-        help="tsv (the default), csv (for spreadsheets), moses (OUT.f2e and OUT.e2f), "
-        "or marian (a shortlist, of pieces with --subwords)",
+        help="tsv (the default), csv (for spreadsheets; the default for OUT.csv), "
+        "moses (OUT.f2e and OUT.e2f), or marian (a shortlist, of pieces with --subwords)",
     )
     add_link_source(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    with arguments(options, outputs(options.output, options.format)) as given:
+    with arguments(options, output_paths(options.output, options.format)) as given:
         lexicon(options.source, **given).save(options.output, format=options.format)

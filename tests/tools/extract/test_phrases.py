@@ -47,7 +47,7 @@ def table_of(some_pairs, matrices, **limits):
         return path.read_text(), package.lexicon(some_pairs, links=blank, threads=1)
 
 
-def test_the_papers_example():
+def test_the_papers_example(tmp_path):
     matrix = np.zeros((4, 6))
     matrix[[0, 2, 3, 1, 1, 2, 3], [3, 5, 1, 2, 4, 4, 2]] = 1, 1, 1, 0.6, 0.4, 0.4, 0.4
     pair = "zhongguo de jingji fazhan", "the development of China 's economy"
@@ -55,12 +55,12 @@ def test_the_papers_example():
     counts = {t: row[0][-1] for (s, t), row in parsed(text).items() if s == "zhongguo de"}
     expected = {"of China": 0.36, "of China 's": 0.36, "China 's": 0.24, "China": 0.24}
     assert counts == pytest.approx(expected)
-    words = {
-        entry[:2]: entry.link_count
-        for entry in next(lexicon._entries(np.flatnonzero(lexicon._counts)))
-    }
-    found = [words[key] for key in [("de", "of"), ("de", "NULL"), ("NULL", "of")]]
-    assert found == pytest.approx([0.6, 0.24, 0.24], abs=1e-4)
+    lexicon.save(tmp_path / "lex", format="moses")
+    lines = (tmp_path / "lex.f2e").read_text().splitlines()
+    given_de = {line.split()[0]: float(line.split()[2]) for line in lines if " de " in line}
+    assert given_de == pytest.approx(
+        {"of": 0.6 / 1.24, "'s": 0.4 / 1.24, "NULL": 0.24 / 1.24}, 1e-4
+    )
 
 
 def slow_table(some_pairs, matrices, longest, least):

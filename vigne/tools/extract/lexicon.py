@@ -1,11 +1,9 @@
-"""A bilingual dictionary of whole words, counted from links."""
+"""A bilingual dictionary of single words, counted from links."""
 
-import csv
-import io
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, NamedTuple, Self, Unpack
+from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,59 +20,26 @@ from vigne.linking import Job, LinkedCorpus
 from vigne.runtime._counter import COUNT_UNIT, Counter
 from vigne.runtime._text import Vocabulary
 from vigne.runtime.caching import once
-from vigne.runtime.errors import StrPath, VigneError, warn
+from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.execution import Execution
-from vigne.runtime.messages import Message
-from vigne.runtime.words import WordList
+from vigne.runtime.workers import Threads
+from vigne.tools.extract._tables import Style
+from vigne.tools.extract._word_counts import sort_entries
+from vigne.tools.extract.tables import Field, Strings, choose_format, format_table
+from vigne.tools.extract.word_counts import WordCounts, add_up, count_batch, count_words
 
 if TYPE_CHECKING:
     from distributed import Client
 
 FORMATS = ("tsv", "csv", "moses", "marian")
-FOR_DECODERS = ("moses", "marian")
-LEAST_COUNT = 0.5  # of a readable entry
-LINES_AT_ONCE = 50_000
+MIN_COUNT = 0.5  # of an entry for people to read; decoders get every count
 
-FORMULA_STARTS = ("=", "+", "-", "@", "\r")
-PARTS_FIELDS = re.compile("[\v\f\r]")  # for a program in C++, as a space does
-
-
-class WordCounts(NamedTuple):
-    """How often two words are linked, and each side's sums. Id 0 is the empty word, and the
-    others are the corpus's plus 1."""
-
-    pairs: Sparse
-    totals: Sequence[NDArray[np.float64]]
-
-    @classmethod
-    def of(cls, text: LinkedCorpus) -> Self:
-        counter = Counter()
-        for some in text.map(count_words, "counting"):
-            counter.update(*some)
-        return cls.summed(Sparse(*counter.items(1)), [len(n) for n in text.corpus.frequencies])
-
-    @classmethod
-    def summed(cls, pairs: Sparse, sizes: Sequence[int]) -> Self:
-        counts, sides = pairs.counts / COUNT_UNIT, (pairs.rows, pairs.columns)
-        totals = (np.bincount(ids, counts, n + 1) for ids, n in zip(sides, sizes, strict=True))
-        return cls(pairs, [total.astype(np.float64) for total in totals])
-
-
-def count_words(aligned: LinkedBatch) -> Sparse:
-    """A link counts as much as it is likely, and so does a word's having none."""
-    sentences, matrices = aligned.batch.sentences, aligned.matrices
-    sources, targets = (side.values + 1 for side in sentences)
-    at_source, at_target = matrices.tokens(sentences)
-    keys = np.concatenate(
-        [pair_keys(sources[at_source], targets[at_target]), pair_keys(sources, 0), targets],
-        dtype=np.uint64,
-        casting="unsafe",
-    )
-    counts = np.concatenate([matrices.probabilities, *matrices.unlinked(sentences)])
-    return Sparse(keys, np.rint(counts * COUNT_UNIT).astype(np.int64))
+SPLIT_BY_MARIAN = re.compile(".*[\v\f\r].*")  # C++ streams take these characters for spaces
 
 
 class LexiconEntry(NamedTuple):
+    """Two words, the expected number of links between them, and each one's share of those."""
+
     source: str
     target: str
     link_count: float
@@ -82,96 +47,128 @@ class LexiconEntry(NamedTuple):
     p_source: float  # given the target word
 
 
+class _Columns(NamedTuple):
+    """Entries in their order, with an array for each field of LexiconEntry and ids for words."""
+
+    source: NDArray[np.int32]
+    target: NDArray[np.int32]
+    link_count: NDArray[np.float64]
+    p_target: NDArray[np.float64]
+    p_source: NDArray[np.float64]
+
+
 class Lexicon:
-    """Iterating gives the pairs of words with at least half a link in all, as (source, target,
-    link_count, p_target, p_source): frequent source words first, with their likeliest targets.
-    `lexicon[word]` gives the entries of a source word, as it is spelt in the text."""
+    """The pairs of words that have at least half a link in all.
+
+    Iterating yields a LexiconEntry for each: frequent source words first, and each word's likeliest
+    translation first. `lexicon[word]` lists the entries of a source word, as the text spells it.
+    """
 
     def __init__(
-        self, _words: Sequence[WordList], _counts: WordCounts, _pieces: "Lexicon | None" = None
+        self,
+        _words: Sequence[bytes],
+        _counts: WordCounts,
+        _pool: Threads,
+        _pieces: "Lexicon | None" = None,
     ) -> None:
-        self._pieces = _pieces
-        self._words = [["NULL", *words.spellings.decode().split("\n")] for words in _words]
-        pairs, self._totals = _counts
-        rows, columns = pairs.rows, pairs.columns
-        order = np.lexsort([columns, -pairs.counts, rows, -self._totals[0][rows]])
-        self._ids = rows[order], columns[order]
-        self._counts = pairs.counts[order] / COUNT_UNIT
-        self._readable = (self._counts >= LEAST_COUNT) & (np.minimum(*self._ids) > 0)
+        self._words = [Strings(b"NULL\n" + words) for words in _words]
+        self._counts, self._pool, self._pieces = _counts, _pool, _pieces
 
     def __len__(self) -> int:
-        return int(self._readable.sum())
+        return len(self._entries.source)
 
     def __repr__(self) -> str:
         return f"<Lexicon of {len(self):,} entries>"
 
     def __iter__(self) -> Iterator[LexiconEntry]:
-        return (entry for some in self._entries(np.flatnonzero(self._readable)) for entry in some)
+        return self._read(slice(None))
 
     def __contains__(self, item: object) -> bool:
-        """A source word, or a whole entry."""
-        return item in self._places if isinstance(item, str) else any(item == one for one in self)
+        """Tell whether the lexicon has a source word, or a whole entry."""
+        return item in self._rows_by_word if isinstance(item, str) else item in iter(self)
 
     def __getitem__(self, word: str) -> list[LexiconEntry]:
-        return [entry for some in self._entries(self._places[word]) for entry in some]
+        return list(self._read(self._rows_by_word[word]))
 
-    @once
-    def _places(self) -> dict[str, NDArray[np.intp]]:
-        """Those of each source word's entries."""
-        readable = np.flatnonzero(self._readable)
-        runs = np.split(readable, 1 + np.flatnonzero(np.diff(self._ids[0][readable])))
-        return {self._words[0][self._ids[0][run[0]]]: run for run in runs if len(run)}
+    def save(self, path: StrPath, *, format: str | None = None) -> None:
+        """Write the lexicon as "tsv", or as "csv", which is the default for a name that ends so.
 
-    def save(self, path: StrPath, *, format: str = "tsv") -> None:
-        """ "tsv" has the entries, and so has "csv", for spreadsheets. "moses" writes PATH.f2e and
-        PATH.e2f, and "marian" a shortlist, of pieces if the text was in subwords; those two have
-        every count, with NULL for the empty word."""
-        if format not in FORMATS:
-            raise VigneError(f"there is no format {format!r}; choose from {', '.join(FORMATS)}")
+        "moses" writes PATH.f2e and PATH.e2f. "marian" writes a shortlist, which has pieces if the
+        text was in subwords. Those two have every token and count, with NULL for the empty word.
+        """
+        format = choose_format(path, format, FORMATS)
         if format == "marian" and self._pieces is not None:
             return self._pieces.save(path, format=format)
-        if format != "csv" and str(path).lower().endswith(".csv"):
-            warn([Message("{} is not written as CSV; pass {format}", path, format="csv")])
-        with ExitStack() as stack:
-            files = [stack.enter_context(open_text(name)) for name in outputs(path, format)]
-            if format == "csv":
-                files[0](f"{','.join(LexiconEntry._fields)}\r\n".encode("utf-8-sig"))
-            for some in self._entries(np.flatnonzero(self._readable | (format in FOR_DECODERS))):
-                for write, text in zip(files, _printed(some, format), strict=False):
-                    write(text.encode())
+        if format == "moses":
+            columns = self._sort(self._counts.pairs)
+        elif format == "marian":
+            columns = self._select([~words.matches(SPLIT_BY_MARIAN) for words in self._words], 0)
+        else:
+            columns = self._entries
+        layouts = self._lay_out(columns, format)
+        with ExitStack() as stack:  # if one of Moses's two files fails, neither is kept
+            for name, fields in zip(output_paths(path, format), layouts, strict=False):
+                write = stack.enter_context(open_text(name))
+                if format == "csv":
+                    write(f"{','.join(LexiconEntry._fields)}\r\n".encode("utf-8-sig"))
+                for text in format_table(fields, len(columns.source), self._pool):
+                    write(text)
 
-    def _entries(self, chosen: NDArray[np.intp]) -> Iterator[list[LexiconEntry]]:
-        for start in range(0, len(chosen), LINES_AT_ONCE):
-            some = chosen[start : start + LINES_AT_ONCE]
-            counts, ids = self._counts[some], [side[some] for side in self._ids]
-            words = ([self._words[side][n] for n in ids[side].tolist()] for side in (0, 1))
-            shares = ((counts / self._totals[side][ids[side]]).tolist() for side in (0, 1))
-            yield list(map(LexiconEntry, *words, counts.tolist(), *shares))
+    @once
+    def _entries(self) -> _Columns:
+        is_word = [np.ones(len(words), bool) for words in self._words]
+        is_word[0][0] = is_word[1][0] = False  # the empty word
+        return self._select(is_word, MIN_COUNT)
+
+    @once
+    def _rows_by_word(self) -> dict[str, slice]:
+        sources = self._entries.source
+        starts = np.flatnonzero(np.diff(sources, prepend=-1)).tolist()
+        runs = map(slice, starts, [*starts[1:], None])
+        return {self._words[0][sources[run.start]]: run for run in runs}
+
+    def _select(self, is_wanted: Sequence[NDArray[np.bool_]], min_count: float) -> _Columns:
+        """Return the entries of at least `min_count` whose words are wanted on both sides."""
+        pairs = self._counts.pairs
+        is_kept = pairs.counts >= min_count * COUNT_UNIT
+        is_kept &= is_wanted[0][pairs.rows] & is_wanted[1][pairs.columns]
+        return self._sort(Sparse(pairs.keys[is_kept], pairs.counts[is_kept]))
+
+    def _sort(self, pairs: Sparse) -> _Columns:
+        source_totals, target_totals = self._counts.totals
+        sources, targets, units = sort_entries(*pairs, np.argsort(-source_totals, kind="stable"))
+        counts = units / COUNT_UNIT
+        shares = counts / source_totals[sources], counts / target_totals[targets]
+        return _Columns(sources, targets, counts, *shares)
+
+    def _read(self, rows: slice) -> Iterator[LexiconEntry]:
+        source_words, target_words = self._words
+        columns = (column[rows] for column in self._entries)
+        for source, target, *numbers in zip(*columns, strict=True):
+            yield LexiconEntry(source_words[source], target_words[target], *map(float, numbers))
+
+    def _lay_out(self, columns: _Columns, format: str) -> list[list[Field]]:
+        """Return the fields of a line, for each file of the format."""
+        style = Style.CSV if format == "csv" else Style.VERBATIM
+        source = Field("", columns.source, style, self._words[0])
+        target = Field("", columns.target, style, self._words[1])
+        if format in ("moses", "marian"):
+            space, end = Field(" "), Field("\n")
+            return [
+                [target, space, source, Field(" ", columns.p_target, Style.FIXED, digits=7), end],
+                [source, space, target, Field(" ", columns.p_source, Style.FIXED, digits=7), end],
+            ]
+        separator, line_end = (",", "\r\n") if format == "csv" else ("\t", "\n")
+        numbers = [
+            Field(separator, columns.link_count, Style.SIGNIFICANT, digits=7),
+            Field(separator, columns.p_target, Style.SIGNIFICANT, digits=4),
+            Field(separator, columns.p_source, Style.SIGNIFICANT, digits=4),
+        ]
+        return [[source, Field(separator), target, *numbers, Field(line_end)]]
 
 
-def _printed(entries: list[LexiconEntry], format: str) -> Iterator[str]:
-    """The lines for each of the format's files."""
-    if format == "tsv":
-        yield "".join("{}\t{}\t{:.7g}\t{:.4g}\t{:.4g}\n".format(*entry) for entry in entries)
-    elif format == "csv":
-        csv.writer(text := io.StringIO()).writerows(
-            [_as_cell(source), _as_cell(target), f"{count:.7g}", *map("{:.4g}".format, shares)]
-            for source, target, count, *shares in entries
-        )
-        yield text.getvalue()
-    else:
-        if format == "marian":
-            entries = [one for one in entries if not PARTS_FIELDS.search(one.source + one.target)]
-        for line in "{1} {0} {3:.7f}\n", "{0} {1} {4:.7f}\n":
-            yield "".join(line.format(*entry) for entry in entries)
-
-
-def _as_cell(word: str) -> str:
-    """After an apostrophe, a spreadsheet sees no formula."""
-    return f"'{word}" if word.startswith(FORMULA_STARTS) else word
-
-
-def outputs(path: StrPath, format: str) -> list[str]:
+def output_paths(path: StrPath, format: str | None) -> list[str]:
+    """Return the names of the files that a lexicon is saved in."""
     if format != "moses":
         return [str(path)]
     if path == "-":
@@ -190,35 +187,41 @@ def lexicon(
     progress: bool = False,
     **options: Unpack[Options],
 ) -> Lexicon:
-    """Count which words translate which, by `aligner` or `links`, or else after training."""
+    """Count which words translate which.
+
+    The links are `links`, or those of `aligner`, or else those of one trained on the corpus.
+    """
     job = Job.of(corpus, target, aligner, links, options, Execution(threads, client, progress))
     with job.linked() as text:
         if text.corpus.tokenizer.subwords:
-            return _with_pieces(text)
-        return Lexicon(text.corpus.words, WordCounts.of(text))
+            counts, pieces = _count_words_and_pieces(text)
+        else:
+            counts, pieces = count_words(text), None
+        words = [side.spellings for side in text.corpus.words]
+        return Lexicon(words, counts, text.execution.pool, pieces)
 
 
-def _with_pieces(text: LinkedCorpus) -> Lexicon:
-    """Words and pieces are counted in one pass, since aligning is the slow part."""
-    of_words, of_pieces, vocabularies = Counter(), Counter(), (Vocabulary(), Vocabulary())
-    for words, pieces, lists in text.map(_count_words_and_pieces, "counting"):
-        of_words.update(*words)
-        rows, columns = (
-            np.append(0, vocabulary.add(some).values + 1)
-            for vocabulary, some in zip(vocabularies, lists, strict=True)
-        )
-        of_pieces.update(pair_keys(rows[pieces.rows], columns[pieces.columns]), pieces.counts)
-    shortlist = Lexicon(
-        [WordList(vocabulary.words()) for vocabulary in vocabularies],
-        WordCounts.summed(Sparse(*of_pieces.items(1)), list(map(len, vocabularies))),
-    )
-    sizes = list(map(len, text.corpus.frequencies))
-    return Lexicon(
-        text.corpus.words, WordCounts.summed(Sparse(*of_words.items(1)), sizes), shortlist
-    )
+def _count_words_and_pieces(text: LinkedCorpus) -> tuple[WordCounts, Lexicon]:
+    """Count words and their subword pieces in one pass, since aligning is the slow part."""
+    piece_counter, vocabularies = Counter(), (Vocabulary(), Vocabulary())
+
+    def word_counts() -> Iterator[Sparse]:
+        for words, pieces, piece_lists in text.map(_count_batch_and_pieces, "counting"):
+            source_ids, target_ids = (
+                np.append(0, vocabulary.add(piece_list).values + 1)
+                for vocabulary, piece_list in zip(vocabularies, piece_lists, strict=True)
+            )
+            keys = pair_keys(source_ids[pieces.rows], target_ids[pieces.columns])
+            piece_counter.update(keys, pieces.counts)
+            yield words
+
+    counts = add_up(text, word_counts())
+    piece_counts = WordCounts.from_counter(piece_counter, map(len, vocabularies))
+    piece_lists = [vocabulary.words() for vocabulary in vocabularies]
+    return counts, Lexicon(piece_lists, piece_counts, text.execution.pool)
 
 
-def _count_words_and_pieces(aligned: LinkedBatch) -> tuple[Sparse, Sparse, list[bytes]]:
+def _count_batch_and_pieces(aligned: LinkedBatch) -> tuple[Sparse, Sparse, list[bytes]]:
     """The pieces' ids are the batch's own, so their word lists come along."""
     pieces = in_pieces(aligned)
-    return count_words(aligned), count_words(pieces), [side.spellings for side in pieces.words]
+    return count_batch(aligned), count_batch(pieces), [side.spellings for side in pieces.words]

@@ -25,8 +25,8 @@ from vigne.runtime.rows import Rows
 from vigne.runtime.workers import Result
 from vigne.tools.extract._phrase_table import merge_by_target, table_lines
 from vigne.tools.extract._phrases import LONGEST_PHRASE, Alphabet, Extraction
-from vigne.tools.extract.lexicon import WordCounts
 from vigne.tools.extract.spill import Spill
+from vigne.tools.extract.word_counts import WordCounts, count_words
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -84,7 +84,7 @@ def write_phrases(
     with job.linked() as text, ExitStack() as stack:
         words = zip(text.corpus.words, text.corpus.frequencies, strict=True)
         alphabets = [Alphabet(side.as_list[:-1], frequencies) for side, frequencies in words]
-        extracting = _Extracting(alphabets, WordCounts.of(text), max_length, min_count)
+        extracting = _Extracting(alphabets, count_words(text), max_length, min_count)
 
         def spilt(batches: Iterator[Rows]) -> Spill:
             spill = Spill(text.corpus.new_path("phrases"), batches)
