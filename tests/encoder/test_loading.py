@@ -138,6 +138,27 @@ def test_the_base_install_imports_no_extra_and_says_how_to_get_it():
 
 
 @needs_light
+@pytest.mark.parametrize("users_choice", [None, "0"])
+def test_telemetry_is_off_before_the_libraries_are_imported(tmp_path, monkeypatch, users_choice):
+    for variable in loading.NO_TELEMETRY:
+        monkeypatch.delenv(variable, raising=False)
+    if users_choice:
+        monkeypatch.setenv("HF_HUB_DISABLE_TELEMETRY", users_choice)
+    code = f"""if True:
+        import os, sys, vigne
+        variables = dict(
+            huggingface_hub="HF_HUB_DISABLE_TELEMETRY", onnxruntime="ORT_DISABLE_TELEMETRY"
+        )
+        def print_variable(event, arguments):
+            if event == "import" and arguments[0] in variables:
+                print(os.environ.get(variables.pop(arguments[0])))
+        sys.addaudithook(print_variable)
+        vigne.align([("ab c", "ab c")], encoder={str(save_encoder(tmp_path))!r})"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout.split() == [users_choice or "1", "1"]
+
+
+@needs_light
 @pytest.mark.parametrize(("kind", "first_position"), [("bert", 0), ("xlm-roberta", 2)])
 def test_eight_bits_against_plain_arithmetic(kind, first_position, tmp_path, without_torch):
     encoder = encoder_of(weights_for(save_encoder(tmp_path, kind), layer=4))

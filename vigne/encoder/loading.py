@@ -1,6 +1,7 @@
 """An encoder from Hugging Face or a folder. No code that comes with a model is run."""
 
 import logging
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
@@ -22,6 +23,10 @@ if TYPE_CHECKING:
 LIGHT = ("huggingface_hub", "onnx", "onnxruntime", "tokenizers")
 HEAVY = ("torch", "transformers")
 LONGEST_WINDOW = 64  # in pieces; a wider one mixes sentences, and aligns long pairs far worse
+
+# ONNX Runtime and the Hugging Face libraries report on their use unless these are set. Both read
+# them once, on being imported.
+NO_TELEMETRY = ("ORT_DISABLE_TELEMETRY", "HF_HUB_DISABLE_TELEMETRY")
 
 _lock = Lock()
 
@@ -50,6 +55,8 @@ def _load(name: str, layer: int, precision: str) -> Encoder:
         raise VigneError(
             Message("{}: no folder with a config.json; give {encoder} a name or a folder", name)
         )
+    for variable in NO_TELEMETRY:
+        os.environ.setdefault(variable, "1")
     try:
         from huggingface_hub import utils as hub
 

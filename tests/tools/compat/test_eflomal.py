@@ -15,6 +15,7 @@ from vigne.io.links.matrices import Matrices
 from vigne.runtime.rows import Rows
 from vigne.tools.compat.eflomal import one_link_per_word, surprisal
 
+WORST = -math.log(0.01)
 ALL_FILES = ("-f", "fwd", "-r", "rev", "-F", "fwd.scores", "-R", "rev.scores")
 
 
@@ -46,7 +47,7 @@ def test_links_and_scores_follow_their_definitions(pairs, side):
             unlinked = math.prod(1 - chance * support for chance, support, _ in own.values())
             costs.append(-math.log(max(1 - unlinked, 0.01)))
         assert links_of(row) == links
-        assert score == pytest.approx(np.mean(costs) if all(lengths) else 0, abs=1e-5)
+        assert score == pytest.approx(np.mean(costs) if all(lengths) else WORST, abs=1e-5)
 
 
 def test_it_takes_eflomals_flags_and_writes_its_files(vigne, tiny):
@@ -62,7 +63,7 @@ def test_it_takes_eflomals_flags_and_writes_its_files(vigne, tiny):
         assert all(len({link[side] for link in some}) == len(some) for some in links)
         assert list(map(str, links[51:])) == ["0-0 1-2 2-1", "", ""]
         assert scores[50] > np.quantile(scores[:50], 0.9)
-        assert scores[52:].tolist() == [0, 0]
+        assert scores[52:] == pytest.approx([WORST, WORST], abs=1e-4)
     assert Path("fwd").read_text().splitlines()[51] == "0-0 2-1 1-2"
     assert Path("rev").read_text().splitlines()[51] == "0-0 1-2 2-1"
 
@@ -72,6 +73,18 @@ def test_a_model_stands_for_priors(vigne, model):
     Path("t").write_text("la maison rouge\n")
     for options in ["--model", model], ["--priors", model, "--model", "3"]:
         assert vigne("eflomal", "-s", "s", "-t", "t", "-r", "-", *options) == "0-0 1-2 2-1\n"
+
+
+@pytest.mark.parametrize("flag", ALL_FILES[::2])
+def test_a_caller_that_holds_an_output_open_reads_the_result(vigne, tiny, flag):
+    Path("held").write_text("old\n" * 1000)
+    with Path("held").open() as held:
+        vigne("eflomal", "-i", tiny.source, flag, "held", "--overwrite", fails=["no |||"])
+        assert Path("held").read_text() == "old\n" * 1000
+        vigne("eflomal", "-s", tiny.source, "-t", tiny.target, flag, "held", "--overwrite")
+        lines = held.readlines()
+    assert len(lines) == 50 and "old\n" not in lines
+    assert [path.name for path in Path().iterdir()] == ["held"]
 
 
 def test_links_are_replaced_only_on_request(vigne, tiny):

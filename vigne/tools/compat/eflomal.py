@@ -11,11 +11,11 @@ from vigne.aligner import Aligner
 from vigne.decode.batches import LinkedBatch
 from vigne.io.formats._pharaoh import format_links
 from vigne.io.formats.compression import read_bytes
-from vigne.io.formats.output import open_output
 from vigne.io.links.matrices import SMALLEST
 from vigne.linking import Job
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.rows import Rows
+from vigne.tools.compat.in_place import open_in_place
 
 PRIORS_KINDS = (b"LEX\t", b"FERF\t", b"FERR\t", b"HMMF\t", b"HMMR\t")
 
@@ -35,7 +35,7 @@ class Output(NamedTuple):
 def write_outputs(job: Job, paths: Mapping[Output, StrPath]) -> None:
     """One pass of the search serves them all."""
     with ExitStack() as stack:
-        writers = [stack.enter_context(open_output(path)) for path in paths.values()]
+        writers = [stack.enter_context(open_in_place(path)) for path in paths.values()]
         for texts in job.map(lambda aligned: [one.lines(aligned) for one in paths], "aligning"):
             for write, text in zip(writers, texts, strict=True):
                 write(text)
@@ -55,7 +55,7 @@ def surprisal(aligned: LinkedBatch, side: int) -> NDArray[np.float64]:
     """For each pair, the mean over that side's words of -ln P(the other side accounts for it).
 
     A link counts as far as the statistics support it, as position alone links unknown words.
-    A pair with an empty side has 0, as in eflomal.
+    A pair with an empty side, or one that was skipped, has the worst score.
     """
     matrices, sentences = aligned.matrices, aligned.batch.sentences
     if (support := aligned.support()) is not None:
@@ -65,7 +65,7 @@ def surprisal(aligned: LinkedBatch, side: int) -> NDArray[np.float64]:
     means = np.bincount(words.row_numbers(), -np.log(linked), words.size) / np.maximum(
         words.lengths, 1
     )
-    return np.where(sentences[1 - side].lengths > 0, means, 0.0)
+    return np.where(sentences[0].lengths * sentences[1].lengths > 0, means, -np.log(SMALLEST))
 
 
 def load_priors(path: StrPath) -> Aligner:

@@ -15,7 +15,7 @@ from vigne.io.corpus.stored import StoredCorpus, stored
 from vigne.io.corpus.text import Text
 from vigne.io.corpus.tokens import Block
 from vigne.io.formats._pharaoh import format_links
-from vigne.io.formats.output import open_output, write_all
+from vigne.io.formats.output import write_all
 from vigne.io.links.link_rows import sorted_links, swapped
 from vigne.model import LinearModel
 from vigne.runtime._counter import Counter
@@ -23,6 +23,7 @@ from vigne.runtime.execution import Execution
 from vigne.runtime.rows import Rows
 from vigne.runtime.words import WordList
 from vigne.tools.compat.diagonal import Settings, WordTable, count_links
+from vigne.tools.compat.in_place import open_in_place
 from vigne.tools.compat.word_table import write_word_table
 
 FORBIDDEN = -1000.0  # a weight that no link's gain outweighs
@@ -84,7 +85,7 @@ class FastAlign:
         if scores:
             write_all("-", self._lines(model, corpus, None, counted))
         if table:
-            with open_output(table) as write:
+            with open_in_place(table) as write:
                 write_word_table(write, counted, threshold)
 
     def _lines(
