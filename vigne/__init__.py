@@ -51,7 +51,7 @@ _LATER = {
     "io.links.alignment": ["Alignment", "Gold"],
     "decode.output.results": ["TokenAlignment", "WeightedAlignment"],
     "weights": ["Weights"],
-    "decode.output.report": ["report"],
+    "io.report": ["report"],
     "filtering.scores": ["score", "write_scores"],
     "filtering.rows": ["filter_pairs", "Filtered"],
     "tools.extract.lexicon": ["LexiconEntry", "Lexicon", "lexicon"],
