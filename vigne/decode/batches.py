@@ -86,7 +86,8 @@ class DecodedBatch(LinkedBatch):
     @once
     def matrices(self) -> Matrices:
         found = self._weighed()
-        return with_pins(found, self.batch.pins, self.batch.places) if self._has_pins else found
+        places = () if "pin" in self.batch.span_roles else self.batch.places
+        return with_pins(found, self.batch.pins, places) if self._has_pins else found
 
     def _weighed(self) -> Matrices:
         cells, gains, chosen = self._search.weigh()

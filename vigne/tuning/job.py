@@ -53,13 +53,13 @@ class TuningJob:
         if loss.name != "f" and loss.alpha != 0.5:
             warn([Message("{alpha} has no effect on the AER; add {loss}", loss="f")])
         self._gold, self._lines, self._loss = GoldSet.of(gold), lines, loss
-        self._judges = [Judge(pair, partial_gold) for pair in self._gold]
+        self._partial_gold = partial_gold
 
     def check(self, corpus: StoredCorpus) -> None:
         """Raise unless the gold fits the corpus. It costs little, so call it before training."""
         if corpus.store.pins:
             raise VigneError(Message("tuning takes its links from the gold; leave {pin} out"))
-        self._gold.batch_of(corpus, self._lines)
+        self._gold.fit(corpus, self._lines)
 
     def run(
         self, model: LinearModel, corpus: StoredCorpus, execution: Execution
@@ -67,15 +67,13 @@ class TuningJob:
         """The tuned model, and the loss before, after, and on held-out pairs."""
         self.check(corpus)
         corpus.warn_once(corpus_notes(model, corpus))
-        batch, vocabulary = self._gold.batch_of(corpus, self._lines), model.describe(corpus.words)
-        gold = GoldPairs(
-            vocabulary, batch, self._judges[: len(self._gold.pairs)], execution.pool.variant
-        )
-        gold = gold.only(np.array(list(map(is_reviewed, self._gold))))
+        batch, pairs = self._gold.fit(corpus, self._lines)
+        judges = [Judge(pair, self._partial_gold) for pair in pairs]
+        vocabulary, links_tokens = model.describe(corpus.words), bool(self._gold.span_gold)
+        gold = GoldPairs(vocabulary, batch, judges, execution.pool.variant, links_tokens)
+        gold = gold.only(np.array(list(map(is_reviewed, pairs))))
         links = gold.links_by(model)
-        if suspicion := GoldSet(self._gold.name, list(filter(is_reviewed, self._gold))).suspicion(
-            links
-        ):
+        if suspicion := GoldSet(self._gold.name, list(filter(is_reviewed, pairs))).suspicion(links):
             raise VigneError(suspicion)
         if not (are_new := _are_new(model, gold)).all():
             is_enough = bool(are_new.sum() >= FOLDS)

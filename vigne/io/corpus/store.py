@@ -1,6 +1,6 @@
 """A corpus's temporary files, and the chunks in which workers read them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import accumulate
@@ -38,6 +38,8 @@ class Batch(NamedTuple):
     tokenizer: Tokenizer = Tokenizer()
     # If any are given: the links to keep, and a row that is not empty where they are all a pair's.
     pins: Sequence[Rows] = ()
+    # The roles, such as "pin", whose links joined character spans, and so single tokens of a word.
+    span_roles: Collection[str] = ()
 
     @property
     def is_pinned(self) -> NDArray[np.bool_]:
@@ -51,7 +53,8 @@ class Batch(NamedTuple):
         return self._with_each(lambda rows: rows.only(wanted))
 
     def _with_each(self, change: Callable[[Rows], Rows]) -> "Batch":
-        kinds = (name for name in self._fields if name not in ("symbols", "tokenizer"))
+        shared = "symbols", "tokenizer", "span_roles"
+        kinds = (name for name in self._fields if name not in shared)
         changed: dict[str, Any] = {name: list(map(change, getattr(self, name))) for name in kinds}
         return self._replace(**changed)
 
@@ -69,6 +72,7 @@ class Store:
     texts: list[RowFile] = field(default_factory=list)
     tokenizer: Tokenizer = field(default_factory=Tokenizer)
     pins: list[RowFile] = field(default_factory=list)
+    span_roles: set[str] = field(default_factory=set)
 
     def read(self, lines: range) -> Batch:
         with explained(
@@ -83,7 +87,7 @@ class Store:
             pins = tuple(file.read(lines) for file in self.pins)
         return Batch(
             sentences, hints, places, arcs, trees, self.symbols, texts, self.tokenizer, pins
-        )
+        )._replace(span_roles=self.span_roles)
 
     def lengths(self, lines: range) -> list[NDArray[np.int64]]:
         return [side.lengths(lines) for side in self.sides]

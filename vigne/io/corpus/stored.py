@@ -21,11 +21,12 @@ from vigne.io.corpus.parts import store_ids, store_lines
 from vigne.io.corpus.store import LINES_AT_ONCE, Batch, Store
 from vigne.io.corpus.text import Text
 from vigne.io.corpus.units import Units
-from vigne.io.formats.links import Links, blocks_of, check_range
+from vigne.io.formats.links import Links, blocks_with_spans, check_range
 from vigne.io.formats.pins import Pins, pin_blocks
-from vigne.io.links.places import between_tokens, between_words, word_counts
+from vigne.io.links.places import between_tokens, word_counts
+from vigne.io.links.spans import link_spanned_tokens, relink_tokens
 from vigne.runtime._text import count_ids
-from vigne.runtime.errors import VigneError, unequal_lengths, warn
+from vigne.runtime.errors import Fault, VigneError, unequal_lengths, warn
 from vigne.runtime.execution import Execution
 from vigne.runtime.leftovers import make_held
 from vigne.runtime.messages import Message
@@ -89,33 +90,45 @@ class StoredCorpus:
         warn(new)
 
     def store_links(self, links: Links, role: str) -> RowFile:
-        """Links between words, checked and kept as links between tokens."""
-        return self._store_blocks(blocks_of(links, pad_to=len(self)), links, role)
+        """Links between words or character spans, checked and kept as links between tokens."""
+        return self._store_blocks(blocks_with_spans(links, pad_to=len(self)), links, role)
 
     def _store_pins(self, pins: Pins, are_partial: bool) -> list[RowFile]:
-        def blocks() -> Iterator[Rows]:
-            for rows, is_given in pin_blocks(pins, pad_to=len(self)):
+        def blocks() -> Iterator[tuple[Rows, Rows | None]]:
+            for rows, span_ends, is_given in pin_blocks(pins, pad_to=len(self)):
                 is_whole = is_given & (not are_partial)
                 whole.append(Rows(np.cumsum([0, *is_whole]), np.ones(is_whole.sum(), np.int32)))
-                yield rows
+                yield rows, span_ends
 
         whole = RowFile(self.new_path("whole"))
         return [self._store_blocks(blocks(), pins, "pin"), whole]
 
-    def _store_blocks(self, blocks: Iterable[Rows], links: object, role: str) -> RowFile:
+    def _store_blocks(
+        self, blocks: Iterable[tuple[Rows, Rows | None]], links: object, role: str
+    ) -> RowFile:
         name = links if isinstance(links, str | os.PathLike) else "the links"
         file = RowFile(self.new_path(role))
-        for rows in blocks:
+        self.store.span_roles.discard(role)
+        for rows, span_ends in blocks:
             wanted = len(self) - file.size
             if name is links and 0 <= wanted < rows.size and not rows.lengths[wanted:].any():
                 rows = rows.part(range(wanted))  # without the blank lines that end the file
             lines = range(file.size, file.size + rows.size)
             if lines.stop <= len(self):
                 batch = self.store.read(lines)
-                rows = rows.emptied(np.isin(lines, self.skipped_lines))
-                counts = word_counts(batch.sentences, batch.places)
-                check_range(name, lines.start, rows, counts, role)
-                rows = between_tokens(rows, batch.places)
+                is_skipped = np.isin(lines, self.skipped_lines)
+                rows = rows.emptied(is_skipped)
+                if span_ends is None:
+                    counts = word_counts(batch.sentences, batch.places)
+                    check_range(name, lines.start, rows, counts, role)
+                    rows = between_tokens(rows, batch.places)
+                else:
+                    self.store.span_roles.add(role)
+                    span_ends = span_ends.part(range(rows.size)).emptied(is_skipped)
+                    try:
+                        rows = link_spanned_tokens(rows, span_ends, batch.places)
+                    except Fault as fault:
+                        raise fault.at(name, lines.start) from None
             file.append(rows)
         if file.size != len(self):
             raise unequal_lengths([self.names[0], name], [len(self), file.size])
@@ -160,11 +173,12 @@ class StoredCorpus:
         def recut(old: RowFile) -> RowFile:
             file = RowFile(self.new_path("links"))
             for lines in self.chunks:
-                links = between_words(old.read(lines), self.store.read(lines).places)
-                links = links.emptied(np.isin(lines, view.skipped_lines))
-                file.append(between_tokens(links, view.store.read(lines).places))
+                links = old.read(lines).emptied(np.isin(lines, view.skipped_lines))
+                places = (corpus.store.read(lines).places for corpus in (self, view))
+                file.append(relink_tokens(links, *places))
             return file
 
+        view.store.span_roles.update(self.store.span_roles)
         view.store.hints.extend(list(map(recut, self.store.hints)))
         view.store.pins.extend([*map(recut, self.store.pins[:1]), *self.store.pins[1:]])
         self._recut.append(view)

@@ -16,14 +16,15 @@ from vigne.io.formats.datasets import parse_json
 from vigne.io.formats.lines import peek, read_blocks
 from vigne.io.formats.numbered_links import GIZA_HEADER, NAACL_LINK, read_giza, read_naacl
 from vigne.io.formats.output import parts_of
+from vigne.io.formats.span_links import has_span_links, parse_span_links
 from vigne.io.links.alignment import UNLINKED, Alignment, Gold, Link, links_of, rows_of
 from vigne.io.links.link_rows import swapped
-from vigne.runtime.errors import Fault, StrPath, at_line
+from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
 from vigne.runtime.messages import Message, Option
 from vigne.runtime.rows import Rows
 
 Links = StrPath | Iterable[Iterable[Link]]  # a file, or an item per pair
-Parsed = tuple[Rows, NDArray[np.bool_], Sequence[int]]  # a LinkBlock but for its lines
+Parsed = tuple[Rows, NDArray[np.bool_], Sequence[int], Rows | None]  # a LinkBlock but for its lines
 PAIRS_AT_ONCE = 2000
 
 
@@ -51,13 +52,16 @@ class LinkBlock(NamedTuple):
     links: Rows
     sure: NDArray[np.bool_]
     unlinked: Sequence[int] = ()  # the rows that say with a dash that they have no links
+    span_ends: Rows | None = None  # if the links join character spans, which start at `links`
 
 
 class LinkReader:
     """The first line decides the format. With `reverse`, GIZA++'s links are turned round, since
-    its reverse run has the target where the source belongs."""
+    its reverse run has the target where the source belongs. Links between character spans are an
+    error without `allow_spans`."""
 
-    def __init__(self, path: StrPath, reverse: bool = False) -> None:
+    def __init__(self, path: StrPath, reverse: bool = False, allow_spans: bool = False) -> None:
+        self._allow_spans = allow_spans
         self.file = path if isinstance(path, LinkFile) else LinkFile(path)
         self._parts: Sequence[StrPath] = parts_of(path) or [self.file]
         self._start, self._blocks = peek(read_blocks(self._parts[0]))
@@ -68,9 +72,12 @@ class LinkReader:
 
     def __iter__(self) -> Iterator[LinkBlock]:
         line = 0
-        for links, sure, unlinked in self._numbered() if self._is_numbered else self._pharaoh():
+        blocks = self._numbered() if self._is_numbered else self._pharaoh()
+        for links, sure, unlinked, ends in blocks:
             lines = range(line, line + links.size)
-            yield LinkBlock(lines, swapped(links) if self._swapped else links, sure, unlinked)
+            if self._swapped:
+                links, ends = swapped(links), ends and swapped(ends)
+            yield LinkBlock(lines, links, sure, unlinked, ends)
             line += links.size
 
     def _numbered(self) -> Iterator[Parsed]:
@@ -80,7 +87,7 @@ class LinkReader:
         else:
             found = read_naacl(self.file, self._blocks)
         self.may_end_early = found.may_end_early
-        yield found.links, found.sure, ()
+        yield found.links, found.sure, (), None
 
     def _pharaoh(self) -> Iterator[Parsed]:
         line = 0
@@ -88,6 +95,10 @@ class LinkReader:
             self._start.count(b"\t") == 2 and parse_links(self._start + b"\n")[2] >= 0
         )
         for text in self._blocks:
+            if not has_text and has_span_links(text):
+                yield self._spans(text, line)
+                line += text.count(b"\n")
+                continue
             if re.match(rb'\s*\{\s*"', self._start):
                 lines = enumerate(text.split(b"\n")[:-1], line)
                 text = b"".join(self._json_links(*numbered) + b"\n" for numbered in lines)
@@ -103,8 +114,19 @@ class LinkReader:
                     problem = "position 0, so this file does not count from 1; drop that option"
                     raise at_line(self.file, line + links.row_of(zeros[0]), problem)
                 links.values[:] -= 1
-            yield links, sure, unlinked
+            yield links, sure, unlinked, None
             line += links.size
+
+    def _spans(self, text: bytes, line: int) -> Parsed:
+        if not self._allow_spans:
+            problem = "these links count characters, as in 0:2-4:9; give links between words, 3-4"
+            raise VigneError(f"{self.file}: {problem}")
+        if self.file.one_based:
+            raise VigneError(f"{self.file}: character spans always count from 0; drop that option")
+        try:
+            return parse_span_links(text)
+        except Fault as fault:
+            raise fault.at(self.file, line) from None
 
     def _json_links(self, line: int, text: bytes) -> bytes:
         """As Pharaoh, from any object that has "links"."""
@@ -128,9 +150,11 @@ def _links_field(line: bytes) -> bytes:
     return fields[min(2, len(fields) - 1)]
 
 
-def read_link_blocks(path: StrPath, pad_to: int = 0) -> Iterator[LinkBlock]:
+def read_link_blocks(
+    path: StrPath, pad_to: int = 0, allow_spans: bool = False
+) -> Iterator[LinkBlock]:
     """A file that numbers its pairs is taken to have at least `pad_to`."""
-    reader, line = LinkReader(path), 0
+    reader, line = LinkReader(path, allow_spans=allow_spans), 0
     for block in reader:
         yield block
         line = block.lines.stop
@@ -147,6 +171,13 @@ def blocks_of(links: Links, pad_to: int) -> Iterator[Rows]:
         yield rows_of(some)
 
 
+def blocks_with_spans(links: Links, pad_to: int) -> Iterator[tuple[Rows, Rows | None]]:
+    """As blocks_of, but a file may link character spans. Each block comes with its `span_ends`."""
+    if isinstance(links, str | os.PathLike):
+        return ((block.links, block.span_ends) for block in read_link_blocks(links, pad_to, True))
+    return ((rows, None) for rows in blocks_of(links, pad_to))
+
+
 def read_links(path: StrPath) -> list[Alignment]:
     """The links of a file in any format, possible ones included."""
     return [
@@ -156,8 +187,12 @@ def read_links(path: StrPath) -> list[Alignment]:
 
 def read_gold(path: StrPath) -> list[Gold]:
     """The sure and the possible links of a file in any format."""
+    return gold_from_blocks(read_link_blocks(path))
+
+
+def gold_from_blocks(blocks: Iterable[LinkBlock]) -> list[Gold]:
     gold = []
-    for block in read_link_blocks(path):
+    for block in blocks:
         is_sure = iter(block.sure.tolist())
         for row in block.links.lists():
             links = links_of(row)

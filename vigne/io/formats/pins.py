@@ -17,17 +17,18 @@ Pin = Gold | Iterable[Link] | str | None
 Pins = StrPath | Iterable[Pin]  # a file, or an item per pair
 
 
-def pin_blocks(pins: Pins, pad_to: int) -> Iterator[tuple[Rows, NDArray[np.bool_]]]:
-    """Some pairs' sure links, and whether anything at all is said of each pair."""
+def pin_blocks(pins: Pins, pad_to: int) -> Iterator[tuple[Rows, Rows | None, NDArray[np.bool_]]]:
+    """Some pairs' sure links, any `span_ends` of those, and whether each pair has a pin."""
     if isinstance(pins, str | os.PathLike):
-        for block in read_link_blocks(pins, pad_to):
+        for block in read_link_blocks(pins, pad_to, allow_spans=True):
             is_given = block.links.lengths > 0
             is_given[list(block.unlinked)] = True
-            yield Matrices.certain(block.links).only(block.sure).cells, is_given
+            ends = block.span_ends and Matrices.certain(block.span_ends).only(block.sure).cells
+            yield Matrices.certain(block.links).only(block.sure).cells, ends, is_given
         return
     items = map(_as_gold, pins)
     while some := list(islice(items, PAIRS_AT_ONCE)):
-        yield rows_of(gold.sure for gold in some), np.array(list(map(is_reviewed, some)))
+        yield rows_of(gold.sure for gold in some), None, np.array(list(map(is_reviewed, some)))
 
 
 def _as_gold(pin: Pin) -> Gold:

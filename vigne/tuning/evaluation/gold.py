@@ -8,13 +8,19 @@ from typing import NamedTuple
 
 from vigne.io.corpus.store import Batch
 from vigne.io.corpus.stored import StoredCorpus
-from vigne.io.formats.links import Links, blocks_of, check_range, read_gold
+from vigne.io.formats.links import Links, blocks_of, check_range, gold_from_blocks, read_link_blocks
 from vigne.io.links.alignment import UNLINKED, Alignment, Gold, Link, is_reviewed, links_of, rows_of
 from vigne.io.links.places import word_counts
-from vigne.runtime.errors import StrPath, VigneError, unequal_lengths, warn
+from vigne.runtime.errors import Fault, StrPath, VigneError, unequal_lengths, warn
 from vigne.runtime.messages import Message, Option
 from vigne.runtime.rows import Rows
 from vigne.tuning.evaluation.metrics import Evaluation, score
+from vigne.tuning.evaluation.span_gold import (
+    SpanGold,
+    gold_between_tokens,
+    read_span_gold,
+    read_span_links,
+)
 
 _ONE_BASED, _SWAPPED = Option("one_based", True, "gold"), Option("swapped", True, "gold")
 
@@ -49,10 +55,14 @@ MOST_EMPTY = 0.02  # of the pairs; published gold has a few without links
 
 @dataclass(frozen=True)
 class GoldSet:
-    """Gold links, and their name in messages."""
+    """Gold links, and their name in messages.
+
+    If they join character spans, `span_gold` has those, and the positions in `pairs` index them.
+    """
 
     name: StrPath
     pairs: list[Gold]
+    span_gold: Sequence[SpanGold] = ()
 
     def __iter__(self) -> Iterator[Gold]:
         return iter(self.pairs)
@@ -62,7 +72,12 @@ class GoldSet:
         if isinstance(gold, GoldSet):
             return gold
         if isinstance(gold, str | os.PathLike):
-            found = cls(gold, read_gold(gold))
+            blocks = list(read_link_blocks(gold, allow_spans=True))
+            if any(block.span_ends for block in blocks):
+                span_gold = read_span_gold(blocks, gold)
+                found = cls(gold, [pair.links for pair in span_gold], span_gold)
+            else:
+                found = cls(gold, gold_from_blocks(blocks))
         else:
             pairs = list(gold)
             if not all(isinstance(pair, Gold) for pair in pairs):
@@ -74,14 +89,31 @@ class GoldSet:
 
     def batch_of(self, corpus: StoredCorpus, lines: slice | None) -> Batch:
         """The pairs that the gold is about. Raises if a link falls outside its pair."""
+        if self.span_gold:
+            problem = "this needs gold between words, as in 3-4, and not between character spans"
+            raise VigneError(f"{self.name}: {problem}")
+        return self.fit(corpus, lines)[0]
+
+    def fit(self, corpus: StoredCorpus, lines: slice | None) -> tuple[Batch, list[Gold]]:
+        """As batch_of, with the gold: between words, or between tokens if it joins spans."""
         batch = corpus.store.read(self.lines_in(corpus.names[0], len(corpus), lines))
+        if self.span_gold:
+            try:
+                return batch, gold_between_tokens(self.span_gold[: len(self.pairs)], batch.places)
+            except Fault as fault:
+                raise fault.at(self.name, 0) from None
         links = rows_of(chain(*pair) for pair in self.pairs)
         check_range(self.name, 0, links, word_counts(batch.sentences, batch.places), "gold")
-        return batch
+        return batch, self.pairs
 
     def links_in(self, links: Links, lines: slice | None) -> list[list[Link]]:
         """The links of the pairs that the gold is about."""
         name = links if isinstance(links, str | os.PathLike) else "the links"
+        if self.span_gold:
+            spans = read_span_links(links)
+            chosen = self.lines_in(name, len(spans), lines)
+            pairs = zip(self.span_gold, chosen, strict=False)  # blank lines may end the gold
+            return [gold.number_links(spans[line]) for gold, line in pairs]
         size = len(self.pairs) if lines is None else getattr(lines, "stop", 0) or 0
         rows = Rows.join(list(blocks_of(links, size)))
         wanted = len(self.pairs)
@@ -151,7 +183,7 @@ class GoldSet:
         """What seems wrong with the gold, if it would fit `links` far better read otherwise."""
         gold, links = self.pairs[:PAIRS_TO_TRY], links[:PAIRS_TO_TRY]
         positions = [position for pair in gold for link in pair.sure for position in link]
-        if len(positions) < 2 * LEAST_EVIDENCE:
+        if len(positions) < 2 * LEAST_EVIDENCE or self.span_gold:
             return None
 
         def aer(undo: Callable[[int, int], Link]) -> float:
