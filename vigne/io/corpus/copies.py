@@ -1,0 +1,95 @@
+"""Finding the pairs that repeat an earlier pair, so that training counts them once.
+
+A pair that is counted twice is its own witness: leaving it out of the counts still leaves its copy
+in. Two pairs are copies if they differ only in case, punctuation and numbers. Pairs of ten words
+or more are also copies if they have about three quarters of their distinct words in common.
+"""
+
+from collections.abc import Sequence
+from copy import copy
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.io.corpus._copies import BANDS, SKETCH_SIZE, copies_in_band, sketch_pairs, word_keys
+from vigne.io.corpus.store import Store
+from vigne.io.corpus.stored import StoredCorpus
+from vigne.runtime._text import count_ids
+from vigne.runtime.execution import Execution
+from vigne.runtime.rows import RowFile, Rows
+from vigne.runtime.words import WordList
+from vigne.runtime.workers import Threads
+
+WINDOW = 1 << 22  # Copies are found within runs of so many lines, which bounds the memory.
+LINES_PER_TASK = 1 << 14
+
+
+def without_copies(corpus: StoredCorpus, execution: Execution) -> StoredCorpus:
+    """Return a view of the sentences and pins of `corpus` that has only the first of all copies.
+
+    A pinned pair always stays. The view has the same word ids, and lasts as long as `corpus`.
+    """
+    store, pool = corpus.store, execution.pool
+    files = [*store.sides, *store.pins]
+    kept_files = [RowFile(corpus.new_path("distinct")) for _ in files]
+    frequencies = [side.copy() for side in corpus.frequencies]
+
+    def write_part(is_copy: NDArray[np.bool_], lines: range) -> list[tuple[RowFile, Rows]]:
+        """Return for each file a new one with the rows that stay, and the rows that go."""
+        all_rows = [file.read(lines) for file in files]
+        for pins in all_rows[2:]:
+            is_copy = is_copy & (pins.lengths == 0)
+        parts = [(RowFile(corpus.new_path("distinct")), rows.only(is_copy)) for rows in all_rows]
+        for (part, _), rows in zip(parts, all_rows, strict=True):
+            part.append(rows.only(~is_copy))
+        return parts
+
+    is_copy = _find_copies_in_store(store, corpus.words, pool)
+    if not is_copy.any():
+        return corpus
+    tasks = _cut(range(len(corpus)), LINES_PER_TASK)
+    for parts in pool.map(lambda lines: write_part(is_copy[lines.start : lines.stop], lines), tasks):
+        for kept_file, (part, _) in zip(kept_files, parts, strict=True):
+            kept_file.extend(part)
+        for side, (_, dropped) in zip(frequencies, parts, strict=False):
+            side -= count_ids(dropped.values, len(side))
+    view = copy(corpus)
+    view.store, view.frequencies = Store(kept_files[:2], [], [], pins=kept_files[2:]), frequencies
+    view.cells, view.chunks = view.store.cut_into_chunks(pool)
+    return view
+
+
+def find_copies(sentences: Sequence[Rows], words: Sequence[WordList]) -> NDArray[np.bool_]:
+    """Return for each pair in memory whether it is a copy of an earlier one."""
+    sketches = np.empty((sentences[0].size, SKETCH_SIZE), np.uint8)
+    sketch_pairs(sentences, list(map(word_keys, words, range(2))), sketches)
+    return _compare(sketches, Threads(1))
+
+
+def _find_copies_in_store(
+    store: Store, words: Sequence[WordList], pool: Threads
+) -> NDArray[np.bool_]:
+    keys = list(map(word_keys, words, range(2)))
+
+    def find_in_window(window: range) -> NDArray[np.bool_]:
+        sketches = np.empty((len(window), SKETCH_SIZE), np.uint8)
+
+        def sketch(lines: range) -> None:
+            sentences = [side.read(lines) for side in store.sides]
+            sketch_pairs(sentences, keys, sketches[lines.start - window.start :])
+
+        list(pool.map(sketch, _cut(window, LINES_PER_TASK)))
+        return _compare(sketches, pool)
+
+    windows = _cut(range(store.sides[0].size), WINDOW)
+    return np.concatenate([np.zeros(0, bool), *map(find_in_window, windows)])
+
+
+def _compare(sketches: NDArray[np.uint8], pool: Threads) -> NDArray[np.bool_]:
+    by_band = list(pool.map(partial(copies_in_band, sketches), range(BANDS)))
+    return np.asarray(np.any(by_band, axis=0))
+
+
+def _cut(lines: range, size: int) -> list[range]:
+    return [lines[start : start + size] for start in range(0, len(lines), size)]
