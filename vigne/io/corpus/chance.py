@@ -70,27 +70,40 @@ def sample_runs(lines: range, count: int) -> list[range]:
     return [lines[start : start + RUN_LINES] for start in starts]
 
 
-def swap_targets(corpus: StoredCorpus, runs: Sequence[range]) -> Swaps:
-    """Compare the pairs on `runs` of lines with the same sentences after swaps of their targets."""
-    sentences = [Rows.join([side.read(run) for run in runs]) for side in corpus.store.sides]
+def swap_targets(
+    corpus: StoredCorpus, runs: Sequence[range], context: Sequence[range] = ()
+) -> Swaps:
+    """Compare the pairs on `runs` of lines with the same sentences after swaps of their targets.
+
+    The pairs on the `context` runs are not swapped, and only show which words go together.
+    """
+    lines = np.concatenate([np.arange(run.start, run.stop, dtype=np.int64) for run in runs])
+    sentences = [
+        Rows.join([side.read(run) for run in [*runs, *context]]) for side in corpus.store.sides
+    ]
     # A sentence that comes again may have several translations, and a swap would not spoil those.
     is_usable = ~find_copies(sentences, corpus.words)
     for side in sentences:
         is_usable &= (side.lengths > 0) & _is_first_occurrence(side)
-    usable = np.flatnonzero(is_usable)
-    ranks = np.arange(len(usable))
-    partners = ranks ^ SWAP_DISTANCES[ranks // RUN_LINES % len(SWAP_DISTANCES)]
-    is_earlier = (ranks < partners) & (partners < len(usable))
-    earlier, later = usable[is_earlier], usable[partners[is_earlier]]
-    lines = np.concatenate([np.arange(run.start, run.stop, dtype=np.int64) for run in runs])
+    as_given = np.flatnonzero(is_usable)
+    earlier, later = _choose_swaps(int(is_usable[: len(lines)].sum()))
     if not len(earlier):
         return Swaps(lines[:0], np.zeros(0))
+    swapped = as_given.copy()
+    swapped[earlier], swapped[later] = as_given[later], as_given[earlier]
     source, target = map(_Side.of, sentences, (words.described for words in corpus.words))
-    as_given, swapped = np.append(earlier, later), np.append(later, earlier)
     gains = _score_pairing(source, as_given, target, as_given)
     gains -= _score_pairing(source, as_given, target, swapped)
-    margins = gains.reshape(2, -1).sum(axis=0).round(3)
-    return Swaps(lines[earlier], (1 + np.sign(margins)) / 2)
+    margins = (gains[earlier] + gains[later]).round(3)
+    return Swaps(lines[as_given[earlier]], (1 + np.sign(margins)) / 2)
+
+
+def _choose_swaps(pairs: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Return the earlier and the later pair of each swap among so many."""
+    indices = np.arange(pairs)
+    partners = indices ^ SWAP_DISTANCES[indices // RUN_LINES % len(SWAP_DISTANCES)]
+    is_earlier = (indices < partners) & (partners < pairs)
+    return indices[is_earlier], partners[is_earlier]
 
 
 class _Side(NamedTuple):

@@ -49,7 +49,9 @@ def without_copies(corpus: StoredCorpus, execution: Execution) -> StoredCorpus:
     if not is_copy.any():
         return corpus
     tasks = _cut(range(len(corpus)), LINES_PER_TASK)
-    for parts in pool.map(lambda lines: write_part(is_copy[lines.start : lines.stop], lines), tasks):
+    for parts in pool.map(
+        lambda lines: write_part(is_copy[lines.start : lines.stop], lines), tasks
+    ):
         for kept_file, (part, _) in zip(kept_files, parts, strict=True):
             kept_file.extend(part)
         for side, (_, dropped) in zip(frequencies, parts, strict=False):

@@ -16,7 +16,7 @@ from vigne.io.corpus.stored import StoredCorpus
 from vigne.runtime.errors import VigneError
 
 HARDLY_ANY = 0.15  # A corpus with a smaller share of translations is refused.
-OUT_OF_STEP = 0.4  # A stretch with a smaller share gets a note.
+OUT_OF_STEP = 0.5  # A stretch with a smaller share gets a note.
 SHORTEST_STRETCH = 32  # in lines
 MOST_STRETCHES = 5  # that are examined and named
 FARTHEST_SHIFT = 200  # in lines
@@ -112,14 +112,11 @@ def _rises(sums: NDArray[np.float64], first_line: int, depth: int) -> Iterator[r
 
 
 def _confirm(corpus: StoredCorpus, stretches: list[range]) -> list[range]:
-    """Return the stretches whose words show few translations. Other lines help to learn from."""
+    """Return the stretches whose words show few translations."""
     if not stretches:
         return []
-    everything = range(len(corpus))
     runs = [run for lines in stretches for run in sample_runs(lines, SMALL_SAMPLE)]
-    if stretches != [everything]:
-        runs += sample_runs(everything, 2 * SMALL_SAMPLE)
-    swaps = swap_targets(corpus, runs)
+    swaps = swap_targets(corpus, runs, context=sample_runs(range(len(corpus)), SMALL_SAMPLE))
     return [
         lines
         for lines in stretches
