@@ -1,0 +1,128 @@
+"""The grammar of gettext's PO files: cutting one into entries, and saying where it is broken.
+
+An entry is cut out with its bytes, so that the rest of the file can be copied unchanged.
+"""
+
+import re
+import textwrap
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from vigne.io.formats.lines import LONGEST_LINE, TOO_LONG
+from vigne.runtime.errors import StrPath, VigneError, at_line
+
+LINE_WIDTH = 79  # as gettext's tools wrap
+
+ESCAPE = rb"""\\(?:[abfnrtv\\"']|(?!0+(?![0-7])|[4-7][0-7][0-7])[0-7]|x(?!00)[0-9a-fA-F]{2})"""
+CHARACTERS = rb'[^"\\\n\0]*+(?:%s[^"\\\n\0]*+)*+' % ESCAPE
+# A value is one or more quoted strings. Its body is what lies between its outermost quotes.
+BODY = rb'%s(?:"\s*+"%s)*+' % (CHARACTERS, CHARACTERS)
+PARTS = {
+    b"comments": rb"\s*+(?:\#(?!~)[^\n]*+\n\s*+)*+",
+    b"body": BODY,
+    b"value": rb'\s*+"%s"\s*+' % BODY,
+    b"form": rb'\s*+msgstr\s*+\[\s*+\d{1,3}\s*+\]\s*+"%s"' % BODY,
+}
+ENTRY = re.compile(
+    rb"""( (%(comments)s)
+           (?: (?:msgctxt \s*+ "(%(body)s)" \s*+)?
+               msgid \s*+ "(%(body)s)" \s*+
+               (?: msgstr \s*+ "(%(body)s)"
+                 | msgid_plural \s*+ "(%(body)s)" ((?:%(form)s)++) )
+               ([ \t\r]*+ (?:\#[^\n]*+)? \n)
+             | (?:\#~[^\n]*+\n)++ ) )  # an obsolete entry
+         | (?s:.+)  # whatever is broken or unfinished
+    """
+    % PARTS,
+    re.VERBOSE,
+)
+# The groups of ENTRY: all of it, its comments, the bodies of msgctxt, msgid, msgstr and
+# msgid_plural, all its msgstr[n], and the end of its last line.
+Entry = tuple[bytes, bytes, bytes, bytes, bytes, bytes, bytes, bytes]
+
+FORM = re.compile(rb'\[\s*(\d+)\s*\]\s*"(%s)"' % BODY)
+COMMENTS = re.compile(PARTS[b"comments"])
+# As much of an entry as is right.
+ENTRY_START = re.compile(
+    rb"%(comments)s(?:msgctxt%(value)s)?"
+    rb"(?:msgid%(value)s(?:msgstr%(value)s|msgid_plural%(value)s(?:%(form)s)*+\s*+)?)?" % PARTS
+)
+SEAM = re.compile(rb'(\\.)|"\s*"')  # between two strings of a value, unless it is escaped
+
+
+def read_entries(path: StrPath, pieces: Iterable[bytes]) -> Iterator[tuple[bytes, list[Entry]]]:
+    """Yield consecutive parts of the text, each with the entries that make it up.
+
+    Comments at the end of the file are in no part.
+    """
+    rest, line = b"", 0
+    for piece in chain(pieces, [None]):
+        text = rest + (b"\n" if piece is None else piece)
+        entries: list[Entry] = ENTRY.findall(text)
+        if entries and not entries[-1][0]:
+            entries.pop()
+        if entries and piece is not None:  # the next piece may continue it
+            entries.pop()
+        size = sum(len(entry[0]) for entry in entries)
+        text, rest = text[:size], text[size:]
+        yield text, entries
+        line += text.count(b"\n")
+        if len(rest) > LONGEST_LINE:
+            break
+    else:
+        if COMMENTS.fullmatch(rest):
+            return
+    raise _explain_broken(path, rest, line)
+
+
+def decode_value(body: bytes) -> bytes:
+    """Return the text that the body of a value stands for."""
+    if b'"' in body:
+        body = SEAM.sub(lambda seam: seam[1] or b"", body)
+    return body.decode("unicode_escape").encode("latin-1") if b"\\" in body else body
+
+
+def encode_value(text: str, old_body: bytes) -> bytes:
+    """Return the body of a value for `text`. It is wrapped if the one that it replaces was."""
+    from polib import escape
+
+    if b"\n" not in old_body:
+        return escape(text).encode()
+    wrapper = textwrap.TextWrapper(
+        LINE_WIDTH - len('""'),
+        drop_whitespace=False,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    paragraphs = re.findall(r".*\n|.+", text)
+    lines = [line for paragraph in paragraphs for line in wrapper.wrap(escape(paragraph))]
+    seam = '"\r\n"' if b"\r\n" in old_body else '"\n"'
+    return seam.join(["", *lines]).encode()
+
+
+def _explain_broken(path: StrPath, text: bytes, line: int) -> VigneError:
+    """Make the error for the first entry of `text`, which starts at `line`, that is not right."""
+    start = entry.end() if (entry := ENTRY.match(text)) and entry[1] else 0
+    right = ENTRY_START.match(text, start)
+    assert right is not None
+    wrong = text[right.end() :].partition(b"\n")[0].strip()
+    value = re.match(rb'(?:msg[\w\[\]]+\s*)?"%s' % CHARACTERS, wrong)
+    if len(wrong) >= LONGEST_LINE // 2:
+        problem = TOO_LONG
+    elif not wrong:
+        problem = "the file ends inside an entry; copy it again, or give the entry its msgstr"
+    elif wrong.startswith((b"<<<<<<<", b"=======", b">>>>>>>")):
+        problem = "a merge conflict; resolve it"
+    elif value and wrong[value.end() : value.end() + 1] == b"\\":
+        problem = "an escape that gettext does not know; write a backslash as \\\\"
+    elif value and wrong[value.end() : value.end() + 1] != b'"':
+        problem = 'a string is not closed; end it with " on the same line'
+    elif right.end() and text[right.end() - 1 : right.end()] != b"\n" and not value:
+        problem = 'not a quoted string, or text after one; write a quote inside a string as \\"'
+    else:
+        problem = (
+            "not what a PO entry has here; give it msgid and msgstr, or msgid, msgid_plural "
+            "and msgstr[0], each with a quoted string"
+        )
+    position = right.end() if wrong else len(text.rstrip())
+    return at_line(path, line + text.count(b"\n", 0, position), problem)
