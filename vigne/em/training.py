@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.em._counts import Expectation, Shares, drawn
-from vigne.em.schedule import Step, plan
+from vigne.em.schedule import Schedule, Step, plan
 from vigne.em.simd import lattice_type
 from vigne.em.statistics import Counts, Statistics
 from vigne.em.totals import Packed, Totals, added
@@ -49,10 +49,11 @@ def train_statistics(
     execution: Execution,
     old: Statistics | None = None,
     effort: float = 1,
+    schedule: Schedule | None = None,
 ) -> Statistics:
     """The counts of `old` stay as they are, and those of the corpus come on top."""
     workers = execution.workers(corpus.folder)
-    views, steps = plan(corpus.cells, corpus.chunks, effort)
+    views, steps = schedule or plan(corpus.cells, corpus.chunks, effort)
     statistics = _start(corpus, views, old, execution.pool)
     stems = statistics.stems
     words = list(execution.pool.map(lambda n: corpus.words[n].describe(stems[n]), range(2)))
