@@ -7,18 +7,20 @@ one. A context only tells equal messages apart, and is part of the id and not of
 import gettext
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import chain, repeat
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vigne.io.formats.layout import language_distance, language_tag
-from vigne.io.formats.memories.index import JUDGED, TIED, Column, MemoryFile
+from vigne.io.formats.memories.index import JUDGED, TIED, Column, Mask, MemoryFile, Table
 from vigne.io.formats.memories.languages import OTHER_REGION, LanguagePair
 from vigne.io.formats.memories.pairs import NOTHING_TRANSLATED, Pairs
-from vigne.io.formats.memories.po_syntax import FORM, Entry, decode_value, read_entries
+from vigne.io.formats.memories.po_syntax import FORM, Entry, decode_lines, read_entries
 from vigne.runtime.messages import Message
 
 SOURCE_LANGUAGE = "en"  # which gettext asks for; a header may name another
@@ -26,30 +28,39 @@ USUAL_PLURALS = "n != 1"
 NUMBERS_TRIED = range(200)  # to see which of them a plural form is for
 
 FUZZY = re.compile(rb"^\s*#[,=][^\n]*(?<![\w-])fuzzy(?![\w-])", re.MULTILINE)
-SCORE_MARK = re.compile(rb"\s*((?:# vigne score: [\d. ]+\r?\n)?)")
+SCORE_COMMENT = "# vigne score: "
+OLD_SCORE = re.compile(rb"\A\s*%s[\d. ]+\r?\n" % SCORE_COMMENT.encode())
 # GNOME's and KDE's translators answer these messages and contexts with their names.
 CREDITS = frozenset(
     [b"translator-credits", b"translator_credits", b"NAME OF TRANSLATORS", b"EMAIL OF TRANSLATORS"]
 )
 BLANK = b'" \t\r\n'  # all that the body of an empty value has
-QUOTE, BACKSLASH = b'"\\'
 
 
-class Translation(NamedTuple):
-    """A msgstr and what it translates. `source` and `target` are bodies of values, not decoded."""
+class Translations(NamedTuple):
+    """Consecutive translations, as columns. Texts are bodies of values, which are not decoded."""
 
+    sources: list[bytes]
+    targets: list[bytes]
+    target_ends: NDArray[np.int64]
+    is_for_one_number: Mask  # of a plural form, which then need not show that number
+    ids: list[bytes]
+    comments: list[bytes]  # of its entry, with the space before them
+    entry_starts: NDArray[np.int64]
+    entry_ends: NDArray[np.int64]
+    is_reversed: bool  # the user's source is the msgstr
+
+
+class PluralForm(NamedTuple):
+    number: int
     source: bytes
     target: bytes
-    target_end: int
-    entry: Entry
-    entry_start: int
-    form: int = -1  # its index, in a plural
-    is_for_one_number: bool = False  # so that it need not show that number
-    is_reversed: bool = False  # the user's source is the msgstr
+    bytes_after: int  # from the end of the target's body to the end of the last form
+    is_for_one_number: bool
 
 
 class PoReader:
-    pair_name = "pair"
+    """Reads one file. Only plurals and contexts take a step of Python for each entry."""
 
     def __init__(self, file: MemoryFile, languages: LanguagePair) -> None:
         self.file, self.languages = file, languages
@@ -57,7 +68,7 @@ class PoReader:
         self._is_wanted, self._is_reversed = True, False  # as its language is to those chosen
         self._text, self._start, self._first_line = b"", 0, 0  # of the part that was read last
 
-    def read(self, pieces: Iterable[bytes]) -> Iterator[list[Translation]]:
+    def read(self, pieces: Iterable[bytes]) -> Iterator[Translations]:
         """Yield the translations that each piece of the file's text completes."""
         for text, entries in read_entries(self.file.path, pieces):
             self._start += len(self._text)
@@ -65,86 +76,90 @@ class PoReader:
             self._text = text
             if entries and self._header is None:
                 self._read_header(entries)
-            if self._is_wanted:
+            if entries and self._is_wanted:
                 yield self._find_translations(entries)
 
-    def make_pairs(self, translations: list[Translation]) -> Pairs:
+    def make_pairs(self, translations: Translations) -> Pairs:
         """Make pairs of the translations that were read last."""
-        sources = [_as_line(translation.source) for translation in translations]
-        targets = [_as_line(translation.target) for translation in translations]
-        ids, rows, last_start = [], [], -1
-        for source, (_, _, _, entry, start, form, _, _) in zip(sources, translations, strict=True):
-            whole, comments, context, name = entry[:4]
-            if context or form >= 0:
-                name = _as_line(context) + b"|" * bool(context) + _as_line(name)
-                ids.append(name + b"[%d]" % form * (form >= 0))
-            else:
-                ids.append(source)
-            mark = SCORE_MARK.match(comments)
-            assert mark is not None
-            is_tied, last_start = start == last_start, start
-            rows.append((start, len(comments), len(whole), *mark.span(1), is_tied))
-        self.file.has_translations |= bool(rows)
+        sources, targets = decode_lines(translations.sources), decode_lines(translations.targets)
+        self.file.has_translations |= bool(sources)
         problems = _find_bad_bytes(sources) | _find_bad_bytes(targets)
         if self._is_reversed:
             sources, targets = targets, sources
-        return Pairs(sources, targets, ids, self._make_table(rows), problems)
+        ids = decode_lines(translations.ids)
+        return Pairs(sources, targets, ids, self._make_table(translations), problems)
 
-    def _make_table(self, rows: list[tuple[int, ...]]) -> np.ndarray:
-        starts, keywords, sizes, *score, is_tied = np.array(rows, np.int64).reshape(-1, 6).T
+    def _make_table(self, translations: Translations) -> Table:
+        starts, comments = translations.entry_starts, translations.comments
+        keywords = starts + _lengths(comments)
         line_ends = self._start + np.flatnonzero(np.frombuffer(self._text, np.uint8) == ord("\n"))
-        table = np.zeros((len(rows), len(Column)), np.int64)
-        table[:, Column.LINE] = self._first_line + np.searchsorted(line_ends, starts + keywords)
-        table[:, Column.UNIT_START], table[:, Column.UNIT_END] = starts, starts + sizes
-        table[:, Column.SCORE_START], table[:, Column.SCORE_END] = starts + score
-        table[:, Column.FLAGS] = JUDGED | TIED * is_tied
+        table = np.zeros((len(starts), len(Column)), np.int64)
+        table[:, Column.LINE] = self._first_line + np.searchsorted(line_ends, keywords)
+        table[:, Column.UNIT_START], table[:, Column.UNIT_END] = starts, translations.entry_ends
+        table[:, Column.SCORE_START] = keywords - _lengths(map(bytes.lstrip, comments))
+        if SCORE_COMMENT.encode() in self._text:
+            comments = [OLD_SCORE.sub(b"", comment) for comment in comments]
+        table[:, Column.SCORE_END] = keywords - _lengths(map(bytes.lstrip, comments))
+        table[:, Column.FLAGS] = JUDGED | TIED * (np.diff(starts, prepend=-1) == 0)
         return table
 
-    def _find_translations(self, entries: list[Entry]) -> list[Translation]:
-        translations, end, is_reversed = [], self._start, self._is_reversed
-        for entry in entries:
-            whole, comments, context, source, target, plural, _, tail = entry
-            start, end = end, end + len(whole)
-            if not source.strip(BLANK) or source in CREDITS or context in CREDITS:
-                continue
-            if comments.find(b"fuzzy") >= 0 and FUZZY.search(comments):
-                continue
-            if plural:
-                translations += self._find_forms(entry, start)
-            elif target.strip(BLANK):
-                target_end = end - len(tail) - len('"')
-                translations.append(
-                    Translation(source, target, target_end, entry, start, -1, False, is_reversed)
-                )
-        return translations
+    def _find_translations(self, entries: list[Entry]) -> Translations:
+        wholes, comments, contexts, msgids, msgstrs, plurals, _, tails = zip(*entries, strict=True)
+        sizes = _lengths(wholes)
+        ends = self._start + np.cumsum(sizes)
+        is_used = _has_text(msgids) & ~_holds(CREDITS.__contains__, msgids)
+        is_used &= ~_holds(CREDITS.__contains__, contexts)
+        if b"fuzzy" in self._text:
+            is_used &= ~_holds(FUZZY.search, comments)
 
-    def _find_forms(self, entry: Entry, start: int) -> Iterator[Translation]:
+        counts = (is_used & _has_text(msgstrs)).astype(np.int64)  # of each entry's translations
+        plural_entries = np.flatnonzero(is_used & _holds(bool, plurals)).tolist()
+        forms = [list(self._find_forms(entries[entry])) for entry in plural_entries]
+        counts[plural_entries] = list(map(len, forms))
+        owners = np.repeat(np.arange(len(entries)), counts)  # by translation, its entry
+
+        def spread(column: Sequence[bytes]) -> list[bytes]:
+            return list(map(column.__getitem__, owners.tolist()))
+
+        sources, targets, ids = spread(msgids), spread(msgstrs), spread(msgids)
+        target_ends = (ends - _lengths(tails) - len('"'))[owners]
+        is_for_one_number = np.zeros(len(owners), bool)
+        rows = np.flatnonzero(np.isin(owners, plural_entries)).tolist()
+        for row, form in zip(rows, chain.from_iterable(forms), strict=True):
+            sources[row], targets[row] = form.source, form.target
+            target_ends[row] -= form.bytes_after
+            is_for_one_number[row] = form.is_for_one_number
+            ids[row] += b"[%d]" % form.number
+        for row in np.flatnonzero(_holds(bool, contexts)[owners]).tolist():
+            ids[row] = contexts[owners[row]] + b"|" + ids[row]
+        entry_spans = (ends - sizes)[owners], ends[owners]
+        return Translations(
+            sources,
+            targets,
+            target_ends,
+            is_for_one_number,
+            ids,
+            spread(comments),
+            *entry_spans,
+            self._is_reversed,
+        )
+
+    def _find_forms(self, entry: Entry) -> Iterator[PluralForm]:
         """The form for the number 1 translates msgid, unless it is the language's only form."""
-        whole, _, _, singular, _, plural, forms, tail = entry
-        forms_start = start + len(whole) - len(tail) - len(forms)
-        form_for_one, counts = _count_uses((self._header or {}).get("plural-forms", ""))
+        _, _, _, singular, _, plural, forms, _ = entry
+        form_for_one, uses = _count_uses((self._header or {}).get("plural-forms", ""))
         for form in FORM.finditer(forms):
-            index, target = int(form[1]), form[2]
+            number, target = int(form[1]), form[2]
             if target.strip(BLANK):
-                source = singular if index == form_for_one and len(counts) > 1 else plural
-                target_end = forms_start + form.end(2)
-                yield Translation(
-                    source,
-                    target,
-                    target_end,
-                    entry,
-                    start,
-                    index,
-                    counts[index] == 1,
-                    self._is_reversed,
-                )
+                source = singular if number == form_for_one and len(uses) > 1 else plural
+                yield PluralForm(number, source, target, len(forms) - form.end(), uses[number] == 1)
 
     def _read_header(self, entries: list[Entry]) -> None:
         """Learn the catalogue's languages, and whether they are the ones that the user chose."""
         _, _, context, source, body, *_ = entries[0]
         header = self._header = {} if (context + source).strip(BLANK) else _parse_header(body)
         line_end = "\r\n" if entries[0][0].endswith(b"\r\n") else "\n"
-        self.file.score_mark = "# vigne score: {}" + line_end
+        self.file.score_mark = SCORE_COMMENT + "{}" + line_end
         self.file.why_untranslated = f"{self.file.path}: {NOTHING_TRANSLATED}"
         language = language_tag(header.get("language") or _language_in_path(Path(self.file.path)))
         original = language_tag(header.get("x-source-language") or SOURCE_LANGUAGE)
@@ -187,10 +202,16 @@ def _count_uses(plural_forms: str) -> tuple[int, Counter[int]]:
         return _count_uses("")
 
 
-def _as_line(body: bytes) -> bytes:
-    if QUOTE in body or BACKSLASH in body:
-        return decode_value(body).replace(b"\r", b" ").replace(b"\n", b" ")
-    return body
+def _lengths(texts: Iterable[bytes]) -> NDArray[np.int64]:
+    return np.fromiter(map(len, texts), np.int64)
+
+
+def _holds(test: Callable[[bytes], object], texts: Sequence[bytes]) -> Mask:
+    return np.fromiter(map(bool, map(test, texts)), bool, len(texts))
+
+
+def _has_text(bodies: Sequence[bytes]) -> Mask:
+    return _lengths(map(bytes.strip, bodies, repeat(BLANK))) > 0
 
 
 def _find_bad_bytes(lines: list[bytes]) -> dict[int, str]:

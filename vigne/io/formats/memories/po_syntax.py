@@ -5,8 +5,9 @@ An entry is cut out with its bytes, so that the rest of the file can be copied u
 
 import re
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
+from operator import itemgetter
 
 from vigne.io.formats.lines import LONGEST_LINE, TOO_LONG
 from vigne.runtime.errors import StrPath, VigneError, at_line
@@ -16,7 +17,7 @@ LINE_WIDTH = 79  # as gettext's tools wrap
 ESCAPE = rb"""\\(?:[abfnrtv\\"']|(?!0+(?![0-7])|[4-7][0-7][0-7])[0-7]|x(?!00)[0-9a-fA-F]{2})"""
 CHARACTERS = rb'[^"\\\n\0]*+(?:%s[^"\\\n\0]*+)*+' % ESCAPE
 # A value is one or more quoted strings. Its body is what lies between its outermost quotes.
-BODY = rb'%s(?:"\s*+"%s)*+' % (CHARACTERS, CHARACTERS)
+BODY = rb'%s(?:"\s*+"%s(?="))*+' % (CHARACTERS, CHARACTERS)
 PARTS = {
     b"comments": rb"\s*+(?:\#(?!~)[^\n]*+\n\s*+)*+",
     b"body": BODY,
@@ -47,7 +48,7 @@ ENTRY_START = re.compile(
     rb"%(comments)s(?:msgctxt%(value)s)?"
     rb"(?:msgid%(value)s(?:msgstr%(value)s|msgid_plural%(value)s(?:%(form)s)*+\s*+)?)?" % PARTS
 )
-SEAM = re.compile(rb'(\\.)|"\s*"')  # between two strings of a value, unless it is escaped
+SEAM = re.compile(rb'"\s*"')  # between two strings of a value
 
 
 def read_entries(path: StrPath, pieces: Iterable[bytes]) -> Iterator[tuple[bytes, list[Entry]]]:
@@ -63,7 +64,7 @@ def read_entries(path: StrPath, pieces: Iterable[bytes]) -> Iterator[tuple[bytes
             entries.pop()
         if entries and piece is not None:  # the next piece may continue it
             entries.pop()
-        size = sum(len(entry[0]) for entry in entries)
+        size = sum(map(len, map(itemgetter(0), entries)))
         text, rest = text[:size], text[size:]
         yield text, entries
         line += text.count(b"\n")
@@ -76,10 +77,15 @@ def read_entries(path: StrPath, pieces: Iterable[bytes]) -> Iterator[tuple[bytes
 
 
 def decode_value(body: bytes) -> bytes:
-    """Return the text that the body of a value stands for."""
-    if b'"' in body:
-        body = SEAM.sub(lambda seam: seam[1] or b"", body)
-    return body.decode("unicode_escape").encode("latin-1") if b"\\" in body else body
+    """Return the text that the body of a value stands for. Its escapes are those of C."""
+    body = body.replace(rb"\\", rb"\134").replace(rb"\"", rb"\042")  # so that any quote is a seam
+    return SEAM.sub(b"", body).decode("unicode_escape").encode("latin-1")
+
+
+def decode_lines(bodies: Sequence[bytes]) -> list[bytes]:
+    """Decode many values at once, with spaces for their line ends."""
+    text = decode_value(b"\0".join(bodies)).replace(b"\r", b" ").replace(b"\n", b" ")
+    return text.split(b"\0") if bodies else []
 
 
 def encode_value(text: str, old_body: bytes) -> bytes:

@@ -53,7 +53,6 @@ class XmlReader(ABC):
 
     root: str
     unit_names: tuple[str, ...]
-    pair_name = "unit"  # what messages call a pair
 
     def __init__(self, file: MemoryFile, languages: LanguagePair, notes: list[str]) -> None:
         self.file, self.languages = file, languages
