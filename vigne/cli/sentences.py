@@ -6,7 +6,7 @@ from vigne import Aligner
 from vigne.cli.options import add_output, add_report
 from vigne.io.formats.output import check_outputs
 from vigne.tools.sentences.public import align_sentences
-from vigne.tools.sentences.results import FORMATS, check_confidence, checked_format
+from vigne.tools.sentences.results import FORMATS, check_confidence, choose_format
 
 PASSED_ON = ("encoder", "split", "languages", "encoding", "temp_dir", "threads")
 
@@ -19,13 +19,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--format",
         choices=FORMATS,
-        help="pairs (the default), tsv (with confidences), tmx (the default for OUT.tmx), "
-        "or beads (line numbers from 0)",
+        help="pairs (the default), tsv (pairs with confidences), jsonl (the whole text, for "
+        "show --read), tmx, or beads (line numbers from 0); OUT.jsonl and OUT.tmx choose theirs",
     )
     add("--min-confidence", type=float, default=0, metavar="P", help="leave out less sure groups")
     add = parser.add_argument_group("reading").add_argument
-    add("--split", action="store_true", help="a line is a paragraph; needs the split extra")
-    add("--languages", type=_codes, metavar="S,T", help="for --split and TMX, such as en,fr")
+    add("--split", action="store_true", help="split running text, wrapped or a paragraph a line, into sentences; needs the split extra")
+    add("--languages", type=_parse_codes, metavar="S,T", help="for --split and TMX, such as en,fr")
     add("--encoding", metavar="NAME", help="or one for each side, as in latin-1,utf-8")
     add("--temp-dir", metavar="DIR", help="where to keep word ids")
     add = parser.add_argument_group("the model").add_argument
@@ -45,18 +45,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    checked_format(options.output, options.format, options.languages)
+    choose_format(options.output, options.format, options.languages)
     check_confidence(options.min_confidence)
     check_outputs([options.output], [options.source, options.target, options.model])
-    found = align_sentences(
+    alignment = align_sentences(
         options.source,
         options.target,
         aligner=None if options.model is None else Aligner.load(options.model),
         progress=not options.quiet,
         **{name: vars(options)[name] for name in PASSED_ON},
     )
-    found.save(options.output, format=options.format, min_confidence=options.min_confidence)
+    alignment.save(options.output, format=options.format, min_confidence=options.min_confidence)
 
 
-def _codes(text: str) -> tuple[str, ...]:
+def _parse_codes(text: str) -> tuple[str, ...]:
     return tuple(code.strip() for code in text.split(","))

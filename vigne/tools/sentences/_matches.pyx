@@ -27,6 +27,18 @@ cdef struct Token:
     float rarity[MAX_VIEWS]     # 1 / its stem's share
 
 
+cdef struct Partner:            # a token of the source sentence that matches a target word
+    int32_t position
+    float forward               # how much likelier the target word makes it
+    float backward              # how much likelier it makes the target word
+
+
+cdef struct PartnerRange:       # where a target word's partners are
+    int32_t valid_until         # the first window for which they must be found anew
+    int32_t start
+    int32_t stop
+
+
 cdef inline float resemblance(const Word* one, const Word* other) noexcept nogil:
     """From 0 to 1: how likely two words are to be the same name, number or cognate."""
     cdef int shared = shared_bigrams(one, other)
@@ -37,65 +49,58 @@ cdef inline float resemblance(const Word* one, const Word* other) noexcept nogil
 
 
 def word_matches(sentences, words, shares, folds, const int32_t[:, ::1] windows):
-    """The arrays of Matches, by translation tables and spelling.
+    """Find the matching tokens by translation tables and spelling. Returns the arrays of Matches.
 
     A row of `windows` is a source sentence, its fold, and the start and stop of its target
-    sentences. `folds` has each one's tables, by view. `words` and `shares` are by side and id.
+    sentences. `folds` has each fold's tables, by view. `words` and `shares` are by side and id.
 
     A word f is a translation of one of the n words e of the other side, or else is drawn by its
     frequency. Its probability, over that of only the latter, is 1 + sum of strength(f, e) / n:
 
         strength(f, e) = c(f, e) / (c(f, unlinked) p(e)) + resemblance(f, e) / max(p(f), p(e))
     """
-    cdef RowView sides[2]
-    cdef const Word* vocabularies[2]
+    cdef RowView source_rows = view_of(sentences[SOURCE]), target_rows = view_of(sentences[TARGET])
+    cdef const Word* source_words = words_in(words[SOURCE])
+    cdef const Word* target_words = words_in(words[TARGET])
     cdef const float[::1] source_shares = shares[SOURCE], target_shares = shares[TARGET]
+    cdef int views = len(folds[0])
     cdef vector[Table] tables
-    cdef int side, view, views = len(folds[0])
-    for side in range(2):
-        sides[side], vocabularies[side] = view_of(sentences[side]), words_in(words[side])
     for fold in folds:
-        for one in fold:
-            tables.push_back((<TranslationTable>one).table)
+        for view_table in fold:
+            tables.push_back((<TranslationTable>view_table).table)
     cdef vector[int64_t] offsets = vector[int64_t](1)
     cdef vector[int32_t] tokens
     cdef vector[float] strengths
     cdef vector[Token] sources
+    # A window repeats most of its words, so each is compared with the source sentence only once.
+    cdef vector[Partner] partners
+    cdef vector[PartnerRange] ranges = vector[PartnerRange](target_shares.shape[0])
     cdef Token target
-    cdef Token* source
     cdef const Table* table
-    cdef Py_ssize_t row, first, i, j
-    cdef float count, forward, backward
+    cdef Py_ssize_t row, first, i, j, index
+    cdef int32_t word
     with nogil:
         for row in range(windows.shape[0]):
-            table, first = &tables[windows[row, 1] * views], sides[SOURCE].offsets[windows[row, 0]]
-            sources.resize(sides[SOURCE].offsets[windows[row, 0] + 1] - first)
+            table, first = &tables[windows[row, 1] * views], source_rows.offsets[windows[row, 0]]
+            sources.resize(source_rows.offsets[windows[row, 0] + 1] - first)
             for i in range(<Py_ssize_t>sources.size()):
-                sources[i].word = vocabularies[SOURCE] + sides[SOURCE].values[first + i]
-                sources[i].share = source_shares[sides[SOURCE].values[first + i]]
-                describe(&sources[i], table, views, SOURCE)
+                word = source_rows.values[first + i]
+                sources[i] = describe(source_words + word, source_shares[word], table, views, SOURCE)
+            partners.clear()
             for j in range(
-                sides[TARGET].offsets[windows[row, 2]], sides[TARGET].offsets[windows[row, 3]]
+                target_rows.offsets[windows[row, 2]], target_rows.offsets[windows[row, 3]]
             ):
-                target.word = vocabularies[TARGET] + sides[TARGET].values[j]
-                target.share = target_shares[sides[TARGET].values[j]]
-                describe(&target, table, views, TARGET)
-                for i in range(<Py_ssize_t>sources.size()):
-                    source = &sources[i]
-                    forward = backward = resemblance(source.word, target.word)
-                    if forward:
-                        forward = backward = forward / max(source.share, target.share)
-                    for view in range(views):
-                        count = pair_count(
-                            table + view, source.word.stems[view], target.word.stems[view]
-                        )
-                        forward += count * source.scale[view] * target.rarity[view]
-                        backward += count * target.scale[view] * source.rarity[view]
-                    if forward + backward > WEAKEST:
-                        tokens.push_back(first + i)
-                        tokens.push_back(j)
-                        strengths.push_back(forward)
-                        strengths.push_back(backward)
+                word = target_rows.values[j]
+                if ranges[word].valid_until <= row:
+                    target = describe(target_words + word, target_shares[word], table, views, TARGET)
+                    ranges[word].valid_until, ranges[word].start = row + 1, partners.size()
+                    add_partners(partners, sources, &target, table, views)
+                    ranges[word].stop = partners.size()
+                for index in range(ranges[word].start, ranges[word].stop):
+                    tokens.push_back(first + partners[index].position)
+                    tokens.push_back(j)
+                    strengths.push_back(partners[index].forward)
+                    strengths.push_back(partners[index].backward)
             offsets.push_back(tokens.size() // 2)
     return (
         to_array(offsets.data(), offsets.size(), "i8"),
@@ -104,14 +109,40 @@ def word_matches(sentences, words, shares, folds, const int32_t[:, ::1] windows)
     )
 
 
-cdef inline void describe(Token* token, const Table* tables, int views, int side) noexcept nogil:
+cdef inline int add_partners(
+    vector[Partner]& partners, vector[Token]& sources, Token* target, const Table* tables, int views
+) except -1 nogil:
+    """Append the source tokens that match `target`."""
+    cdef Token* source
+    cdef float count, forward, backward
+    cdef int position, view
+    for position in range(<int>sources.size()):
+        source = &sources[position]
+        forward = backward = resemblance(source.word, target.word)
+        if forward:
+            forward = backward = forward / max(source.share, target.share)
+        for view in range(views):
+            count = pair_count(tables + view, source.word.stems[view], target.word.stems[view])
+            forward += count * source.scale[view] * target.rarity[view]
+            backward += count * target.scale[view] * source.rarity[view]
+        if forward + backward > WEAKEST:
+            partners.push_back(Partner(position, forward, backward))
+    return 0
+
+
+cdef inline Token describe(
+    const Word* word, float share, const Table* tables, int views, int side
+) noexcept nogil:
+    cdef Token token
     cdef float linked, unlinked
     cdef int view
+    token.word, token.share = word, share
     for view in range(views):
         linked = tables[view].totals[side][token.word.stems[view]]
         unlinked = tables[view].unlinked[side][token.word.stems[view]]
         token.scale[view] = 1 / (views * (unlinked + DOUBT + FREEDOM * linked))
         token.rarity[view] = tables[view].grand_total / (linked + unlinked)
+    return token
 
 
 cdef inline Py_ssize_t first_from(
@@ -147,7 +178,7 @@ def evidence(matches, starts, const int32_t[:, ::1] groups):
     cdef const int32_t[:, ::1] tokens = matches.tokens
     cdef const float[:, ::1] strengths = matches.strengths
     cdef const int64_t[::1] source_starts = starts[SOURCE], target_starts = starts[TARGET]
-    cdef float[::1] found = np.zeros(groups.shape[0], np.float32)
+    cdef float[::1] totals = np.zeros(groups.shape[0], np.float32)
     cdef BySide[vector[float]] sums
     cdef int64_t first[2]
     cdef int64_t size[2]
@@ -179,5 +210,5 @@ def evidence(matches, starts, const int32_t[:, ::1] groups):
                     sums[TARGET][j] += weight * strengths[match, TARGET]
                     match += 1
             for side in range(2):
-                found[index] += log_product(sums[side].data(), size[side], step[1 - side])
-    return np.asarray(found)
+                totals[index] += log_product(sums[side].data(), size[side], step[1 - side])
+    return np.asarray(totals)

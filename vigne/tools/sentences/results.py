@@ -1,8 +1,10 @@
 """Aligned sentences as objects, and as the text of each output format."""
 
+import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 from xml.sax.saxutils import escape, quoteattr
 
@@ -12,19 +14,19 @@ from vigne.runtime.errors import StrPath, VigneError, warn
 from vigne.runtime.messages import Message
 from vigne.runtime.version import VERSION
 
-FORMATS = ("pairs", "tsv", "tmx", "beads")
+FORMATS = ("pairs", "tsv", "jsonl", "tmx", "beads")
 LINES_AT_ONCE = 2000
 
-# What would end a column or a line, and what XML cannot hold.
+# Characters that would end a column or a line, and those that XML cannot hold.
 CONTROLS = re.compile("[\0-\x1f\ufffe\uffff]")
 
 
 class SentenceGroup(NamedTuple):
-    """Sentences that translate each other, or one that has no translation."""
+    """Sentences that translate each other, or one sentence that has no translation."""
 
-    source: str  # joined by spaces; empty if there is none
+    source: str  # the sentences as one text; empty if there is none
     target: str
-    source_lines: tuple[int, ...]  # from 0; of sentences, if paragraphs were split
+    source_lines: tuple[int, ...]  # from 0; they count sentences if paragraphs were split
     target_lines: tuple[int, ...]
     confidence: float  # the probability that exactly this group is right
     document: str  # its name in the folders, or else empty
@@ -32,83 +34,117 @@ class SentenceGroup(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class SentenceAlignment:
-    """Every line of the documents is in one of the `groups`, which are in order."""
+    """Every line of the documents is in one of the `groups`, which are in order.
+
+    `paragraph_starts` has the indices of the groups that begin a paragraph on either side.
+    """
 
     groups: list[SentenceGroup]
     languages: Sequence[str] | None = None
+    paragraph_starts: Collection[int] = ()
     _inputs: Sequence[StrPath] = ()
 
     def __repr__(self) -> str:
         return f"<SentenceAlignment of {len(self.groups):,} groups>"
 
     def pairs(self, min_confidence: float = 0) -> list[tuple[str, str]]:
-        """The text of the groups that have both sides, as vigne.align takes it."""
-        return [group[:2] for group in self._chosen(min_confidence) if all(group[:2])]
+        """Return the text of the groups that have both sides, as vigne.align takes it."""
+        check_confidence(min_confidence)
+        return [group[:2] for group in self.groups if _is_sure_pair(group, min_confidence)]
 
     def save(self, path: StrPath, *, format: str | None = None, min_confidence: float = 0) -> None:
-        """`format` is "pairs", "tsv", "tmx" or "beads": by default "tmx" for a name that ends
-        so, and else "pairs". The path "-" is standard output."""
-        format = checked_format(path, format, self.languages)
-        check_outputs([path], self._inputs)
-        warn(misleading_name(path, "tmx" if format == "tmx" else "tsv"))
-        groups = self._chosen(min_confidence)
-        if format != "beads":
-            groups = [group for group in groups if group.source and group.target]
-        if format == "pairs" and groups and "|||" in _pair(groups[0]):
-            note = "the first pair holds |||; to read the pairs as two columns, pass {columns}"
-            warn([Message(note, columns=(1, 2))])
-        if format == "tmx":
-            lines = list(_tmx(groups, self.languages or ()))
-        else:
-            lines = list(map({"pairs": _pair, "tsv": _row, "beads": _bead}[format], groups))
-        with open_text(path) as write:
-            for start in range(0, len(lines), LINES_AT_ONCE):
-                text = "\n".join(lines[start : start + LINES_AT_ONCE]) + "\n"
-                write(text.encode(errors="replace"))
+        """Write the groups to a file, or to standard output if the path is "-".
 
-    def _chosen(self, min_confidence: float) -> list[SentenceGroup]:
+        `format` is "pairs", "tsv", "jsonl", "tmx" or "beads". By default it is "jsonl" or "tmx"
+        for a name that ends so, and otherwise "pairs".
+        """
+        format = choose_format(path, format, self.languages)
         check_confidence(min_confidence)
-        return [group for group in self.groups if group.confidence >= min_confidence]
+        check_outputs([path], self._inputs)
+        warn(misleading_name(path, format if format in ("jsonl", "tmx") else "tsv"))
+        lines = self._format_lines(format, min_confidence)
+        with open_text(path) as write:
+            while batch := list(islice(lines, LINES_AT_ONCE)):
+                write(("\n".join(batch) + "\n").encode(errors="replace"))
+
+    def _format_lines(self, format: str, min_confidence: float) -> Iterator[str]:
+        if format == "jsonl":
+            return self._format_whole_text(min_confidence)
+        if format == "beads":
+            return (_format_bead(g) for g in self.groups if g.confidence >= min_confidence)
+        pairs = [group for group in self.groups if _is_sure_pair(group, min_confidence)]
+        if format == "tmx":
+            return _format_tmx(pairs, self.languages or ())
+        if format == "tsv":
+            return (_format_pair(group) + _format_details(group) for group in pairs)
+        if pairs and "|||" in _format_pair(pairs[0]):
+            note = "the first pair holds |||; when you align this file, name its columns, 1 and 2"
+            warn([note])
+        return map(_format_pair, pairs)
+
+    def _format_whole_text(self, min_confidence: float) -> Iterator[str]:
+        """Yield JSON Lines that lose no text: a pair that is not sure enough is taken apart."""
+        for index, group in enumerate(self.groups):
+            source, target = _replace_controls(group.source), _replace_controls(group.target)
+            is_sure = group.confidence >= min_confidence
+            starts_paragraph = index in self.paragraph_starts
+            for sides in filter(any, [(source, target)] if is_sure else [(source, ""), ("", target)]):
+                row = {
+                    "source": sides[0],
+                    "target": sides[1],
+                    "confidence": group.confidence,
+                    "starts_paragraph": starts_paragraph,
+                }
+                if group.document:
+                    row["document"] = group.document
+                yield json.dumps(row, ensure_ascii=False)
+                starts_paragraph = False
 
 
-def check_confidence(least: float) -> None:
-    if not 0 <= least <= 1:
-        raise VigneError(Message("{min_confidence} is {}; give a number from 0 to 1", least))
+def check_confidence(min_confidence: float) -> None:
+    """Raise a VigneError unless it is a probability."""
+    if not 0 <= min_confidence <= 1:
+        problem = "{min_confidence} is {}; give a number from 0 to 1"
+        raise VigneError(Message(problem, min_confidence))
 
 
-def checked_format(path: StrPath, format: str | None, languages: Sequence[str] | None) -> str:
+def choose_format(path: StrPath, format: str | None, languages: Sequence[str] | None) -> str:
+    """Return `format`, or else the one that the path names. Raises if it cannot be written."""
     if format is None:
-        format = "tmx" if format_in_name(path) == "tmx" else "pairs"
+        named = format_in_name(path)
+        format = "pairs" if named in (None, "tsv") else named
     if format not in FORMATS:
-        raise VigneError(f"there is no format {format!r}; choose from {', '.join(FORMATS)}")
+        problem = "sentences cannot be written as {}; set {format} to one of {}"
+        raise VigneError(Message(problem, format, ", ".join(FORMATS)))
     if format == "tmx" and not languages:
         problem = "TMX needs the two languages; name them, as in {languages}"
         raise VigneError(Message(problem, languages=("en", "fr")))
     return format
 
 
-def _plain(text: str) -> str:
+def _is_sure_pair(group: SentenceGroup, min_confidence: float) -> bool:
+    return bool(group.source and group.target) and group.confidence >= min_confidence
+
+
+def _replace_controls(text: str) -> str:
     return CONTROLS.sub(" ", text)
 
 
-def _pair(group: SentenceGroup) -> str:
-    return f"{_plain(group.source)}\t{_plain(group.target)}"
+def _format_pair(group: SentenceGroup) -> str:
+    return f"{_replace_controls(group.source)}\t{_replace_controls(group.target)}"
 
 
-def _details(group: SentenceGroup) -> str:
-    return f"\t{group.confidence:.4f}" + (f"\t{_plain(group.document)}" if group.document else "")
+def _format_details(group: SentenceGroup) -> str:
+    document = f"\t{_replace_controls(group.document)}" if group.document else ""
+    return f"\t{group.confidence:.4f}{document}"
 
 
-def _row(group: SentenceGroup) -> str:
-    return _pair(group) + _details(group)
-
-
-def _bead(group: SentenceGroup) -> str:
+def _format_bead(group: SentenceGroup) -> str:
     sides = (",".join(map(str, lines)) for lines in (group.source_lines, group.target_lines))
-    return "\t".join(sides) + _details(group)
+    return "\t".join(sides) + _format_details(group)
 
 
-def _tmx(groups: Iterable[SentenceGroup], languages: Sequence[str]) -> Iterator[str]:
+def _format_tmx(groups: Iterable[SentenceGroup], languages: Sequence[str]) -> Iterator[str]:
     codes = [quoteattr(language.replace("_", "-")) for language in languages]
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<tmx version="1.4">'
     yield (
@@ -118,8 +154,8 @@ def _tmx(groups: Iterable[SentenceGroup], languages: Sequence[str]) -> Iterator[
     for group in groups:
         yield f'<tu>\n  <prop type="x-confidence">{group.confidence:.4f}</prop>'
         if group.document:
-            yield f'  <prop type="x-document">{escape(_plain(group.document))}</prop>'
+            yield f'  <prop type="x-document">{escape(_replace_controls(group.document))}</prop>'
         for code, text in zip(codes, group[:2], strict=True):
-            yield f"  <tuv xml:lang={code}><seg>{escape(_plain(text))}</seg></tuv>"
+            yield f"  <tuv xml:lang={code}><seg>{escape(_replace_controls(text))}</seg></tuv>"
         yield "</tu>"
     yield "</body>\n</tmx>"
