@@ -24,7 +24,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--min-confidence", type=float, default=0, metavar="P", help="leave out less sure groups")
     add = parser.add_argument_group("reading").add_argument
-    add("--split", action="store_true", help="split running text, wrapped or a paragraph a line, into sentences; needs the split extra")
+    add(
+        "--split",
+        action="store_true",
+        help="split running text, wrapped or a paragraph a line, into sentences; needs the split extra",
+    )
     add("--languages", type=_parse_codes, metavar="S,T", help="for --split and TMX, such as en,fr")
     add("--encoding", metavar="NAME", help="or one for each side, as in latin-1,utf-8")
     add("--temp-dir", metavar="DIR", help="where to keep word ids")

@@ -68,8 +68,8 @@ def test_a_missing_chapter_does_not_derail_it(side, lost):
 
 def test_a_long_documents_ways_on_a_short_one(monkeypatch):
     """The first band is far narrower than the missing part, and there are no anchors at first."""
-    monkeypatch.setattr(aligning, "FIRST_BANDS", 0)
-    monkeypatch.setattr(aligning, "effort_for", lambda size: aligning.Effort(2, 2, 2))
+    monkeypatch.setattr(aligning, "FIRST_BAND_NODES", 0)
+    monkeypatch.setattr(aligning, "choose_effort", lambda size: aligning.Effort((2, 2), 2))
     groups = story(1500)
     for group in groups[500:900]:
         group[1] = []
@@ -101,8 +101,8 @@ def test_notes():
     source, target = sides_of(story(150))
     with warnings.catch_warnings(action="error"):
         assert len(align_sentences(source, target).pairs(0.9)) > 140
-    with pytest.warns(VigneWarning, match="few sure pairs"):
-        assert len(align_sentences(source, sides_of(story(150, 1))[1]).pairs(0.9)) < 15
+    with pytest.warns(VigneWarning, match="no sign of a translation"):
+        assert align_sentences(source, sides_of(story(150, 1))[1]).pairs() == []
     with pytest.warns(VigneWarning, match="no text, and so no pairs: 1, the first the target"):
         align_sentences(source, [" "])
     with pytest.warns(VigneWarning, match="a paragraph a line.*split=True"):
@@ -121,7 +121,7 @@ def test_a_model_knows_what_a_short_document_cannot_teach():
     source, target = sides_of(groups)
     assert align_sentences(source, target).pairs(0.6) != pairs_of(groups)
     assert align_sentences(source, target, aligner=aligner).pairs(0.6) == pairs_of(groups)
-    with pytest.warns(VigneWarning, match="the other way round"):
+    with pytest.raises(VigneError, match="the other way round"):
         align_sentences(target, source, aligner=aligner)
 
 
@@ -189,11 +189,16 @@ def test_folders(vigne, ends):
         for folder, end, lines in zip(("en", "fr"), ends, sides_of(groups), strict=True):
             write(f"{folder}/{name}{end}", lines)
     write(f"en/lonely{ends[0]}", ["a"])
-    write("fr/.DS_Store", ["a"])
+    for clutter in "fr/.DS_Store", "fr/Thumbs.db", "en/more/desktop.ini", "en/~$1.docx":
+        write(clutter, ["a"])
+    write("fr/cover.jpg", ["a"])
+    Path("fr/more").rename("elsewhere")
+    Path("fr/more").symlink_to("../elsewhere")
+    Path("elsewhere/circle").symlink_to("../fr")
     rows = [
         row.split("\t") for row in vigne("sentences", "en", "fr", "--format", "tsv").splitlines()
     ]
-    assert "no namesake: 1" in vigne.said
+    assert "no namesake: 2" in vigne.said
     expected = [(*pair, name) for name, groups in stories.items() for pair in pairs_of(groups)]
     assert [(source, target, name) for source, target, _, name in rows] == expected
     vigne("sentences", "en", "fr", "-o", f"en/1{ends[0]}", fails=["would overwrite"])
@@ -216,6 +221,7 @@ def test_paragraphs_are_split():
         ("a.en missing", "missing: cannot be read"),
         ("a.en a.fr -o a.fr", "would overwrite"),
         ("a.en a.fr -o out.tmx", "--languages en,fr"),
+        ("a.en a.fr -o out.parquet", "cannot be written as parquet"),
         ("a.en a.fr --split", "--split needs the two languages"),
         ("a.en a.fr --languages english,french", "give two codes"),
         ("a.en a.fr --min-confidence 50", "--min-confidence is 50"),

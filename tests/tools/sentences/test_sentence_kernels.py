@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from vigne.runtime.execution import Execution
 from vigne.tools.sentences._guide import heaviest_chain, rough_path
 from vigne.tools.sentences._matches import evidence, word_matches
-from vigne.tools.sentences._paths import best_path, candidates, posteriors
+from vigne.tools.sentences._paths import best_path, candidates, posteriors, state_posteriors
 from vigne.tools.sentences.collection import Collection
-from vigne.tools.sentences.evidence import Matches, windows_of
+from vigne.tools.sentences.evidence import Matches, find_windows
 from vigne.tools.sentences.groups import Band
 from vigne.tools.sentences.guide import SHAPES
-from vigne.tools.sentences.held_out import RUN, train_held_out
+from vigne.tools.sentences.held_out import train_held_out
 from vigne.tools.sentences.reading import Lines
 
 generators = st.integers(0, 10**6).map(np.random.default_rng)
@@ -103,6 +103,16 @@ def test_candidates_posteriors_and_the_best_path(random):
 
 
 @given(generators)
+def test_the_posteriors_of_two_states(random):
+    log_odds = random.standard_normal(random.integers(1, 7)) * 4
+    states = np.array(list(product([0, 1], repeat=len(log_odds))))
+    weights = np.exp(states @ log_odds - 2 * np.abs(np.diff(states)).sum(axis=1))
+    assert state_posteriors(log_odds, 2) == pytest.approx(
+        weights @ states / weights.sum(), abs=1e-6
+    )
+
+
+@given(generators)
 def test_the_evidence_of_matches(random):
     band, nodes, roots = some_band(random, 5)
     groups = candidates(band, roots, np.full((3, 3), 9, np.float32))[random.integers(3) :]
@@ -110,7 +120,7 @@ def test_the_evidence_of_matches(random):
     strengths = random.random((starts[0][-1], starts[1][-1], 2), np.float32) * 50
     rows = [
         [(i, j) for j in range(*starts[1][[start, stop]]) for i in range(*starts[0][row : row + 2])]
-        for row, start, stop in windows_of(groups)
+        for row, start, stop in find_windows(groups)
     ]
     tokens = np.array([match for row in rows for match in row], np.int32).reshape(-1, 2)
     matches = Matches(np.cumsum([0, *map(len, rows)]), tokens, strengths[tuple(tokens.T)])
@@ -138,7 +148,7 @@ def held_out(tiny):
 def matches_in(held_out, row, fold):
     collection, found = held_out
     tokens = [side.tokens for side in collection.documents[0]]
-    tables = [statistics.parameters.tables for statistics in found.folds]
+    tables = [statistics.parameters.tables for statistics in found.statistics]
     window = np.int32([[row, fold, row, row + 1]])
     _, pairs, strengths = word_matches(tokens, found.words, found.shares, tables, window)
     ids = np.column_stack([side.values[some] for side, some in zip(tokens, pairs.T, strict=True)])
@@ -151,7 +161,7 @@ def test_a_fold_has_not_seen_its_own_pairs(held_out):
 
 def test_numbers_and_names_match_by_spelling(held_out):
     source, target = (words.as_list for words in held_out[0].words)
-    found = matches_in(held_out, 51, 51 // RUN % 2)
+    found = matches_in(held_out, 51, held_out[1].folds[0][51])
     expected = [(b"8167", b"8167"), (b"Dhaulagiri", b"Dhaulagiris")]
     assert [(source[i], target[j]) for i, j in found] == expected
 
@@ -159,7 +169,7 @@ def test_numbers_and_names_match_by_spelling(held_out):
 @pytest.mark.parametrize("row", [1, 2, 3, 20])
 def test_the_strengths_of_translations(held_out, row):
     collection, found = held_out
-    statistics = found.folds[0]
+    statistics = found.statistics[0]
 
     def strength(ids, side):
         total = 0

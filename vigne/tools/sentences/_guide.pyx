@@ -23,7 +23,7 @@ cdef int[SHAPES] TARGETS = [1, 2, 1, 3, 1]
 
 
 def heaviest_chain(const int32_t[::1] columns, const float[::1] weights, Py_ssize_t width):
-    """The indices of the heaviest subsequence whose columns rise strictly, all below `width`."""
+    """Return the indices of the heaviest subsequence whose columns rise. All are below `width`."""
     cdef vector[double] totals = vector[double](columns.shape[0] + 1)  # by index + 1; 0 is none
     cdef vector[int32_t] before = vector[int32_t](columns.shape[0] + 1)
     cdef vector[int32_t] tree = vector[int32_t](width + 1)  # Fenwick's, of the best chains' ends
@@ -51,7 +51,7 @@ def heaviest_chain(const int32_t[::1] columns, const float[::1] weights, Py_ssiz
 
 
 def rough_path(band, const float[::1] bonuses, roots, const float[::1] priors, gap):
-    """The score of the best path through a Band, and its nodes as rows of (source, target).
+    """Return the score of the best path through a Band, and its nodes as rows of (source, target).
 
     A group of one sentence and up to three scores its shape's prior, less the difference of its
     sides' roots[side][stop, size], plus the `bonuses` of its pairs of sentences. A pair has the
@@ -96,10 +96,10 @@ def rough_path(band, const float[::1] bonuses, roots, const float[::1] priors, g
                     if score > paired:
                         paired, move = score, shape
                 best[i & WIDEST, j], moves[origins[i] + j] = paired, move | skip
-    return best[(rows - 1) & WIDEST, width - 1], traced(moves, origins, rows - 1, width - 1)
+    return best[(rows - 1) & WIDEST, width - 1], trace_back(moves, origins, rows - 1, width - 1)
 
 
-cdef traced(const uint8_t[::1] moves, const int64_t[::1] origins, Py_ssize_t i, Py_ssize_t j):
+cdef trace_back(const uint8_t[::1] moves, const int64_t[::1] origins, Py_ssize_t i, Py_ssize_t j):
     cdef vector[int32_t] nodes
     cdef bint in_gap = False
     cdef uint8_t move

@@ -28,7 +28,7 @@ cdef inline double log_add(double one, double other) noexcept nogil:
 
 
 def candidates(band, roots, const float[:, ::1] tolerances):
-    """The groups between nodes of a Band whose sides' roots[side][stop, size] differ by less
+    """List the groups between nodes of a Band whose sides' roots[side][stop, size] differ by less
     than tolerances[source size, target size]."""
     cdef const int32_t[::1] lows = band.lows, highs = band.highs
     cdef const float[:, ::1] source_roots = roots[SOURCE], target_roots = roots[TARGET]
@@ -63,7 +63,7 @@ def posteriors(
     cdef double[:, ::1] forward = np.full((last + 1, KINDS), -INFINITY)  # by the last kind
     cdef double[:, ::1] backward = np.full((last + 1, KINDS), -INFINITY)
     cdef double[:, ::1] counts = np.zeros((KINDS, KINDS))
-    cdef float[::1] found = np.zeros(groups.shape[0], np.float32)
+    cdef float[::1] probabilities = np.zeros(groups.shape[0], np.float32)
     cdef double total = -INFINITY, score, share
     cdef int kind, before
     with nogil:
@@ -87,13 +87,13 @@ def posteriors(
                 score += forward[start, before] - total
                 if score > -20:
                     share = exp(score)
-                    found[index] += share
+                    probabilities[index] += share
                     counts[before, kind] += share
-    return total, np.asarray(found), np.asarray(counts)
+    return total, np.asarray(probabilities), np.asarray(counts)
 
 
 def best_path(band, const int32_t[:, ::1] groups, const float[::1] gains):
-    """The indices of the groups of the path whose `gains` have the largest sum."""
+    """Return the indices of the groups of the path whose `gains` have the largest sum."""
     cdef const int64_t[::1] origins = band.origins
     cdef double[::1] best = np.full(band.size, -INFINITY)
     cdef int64_t[::1] arrivals = np.empty(band.size, np.int64)
@@ -112,3 +112,29 @@ def best_path(band, const int32_t[:, ::1] groups, const float[::1] gains):
             path.push_back(index)
             stop = origins[groups[index, 0]] + groups[index, 1]
     return to_array(path.data(), path.size(), "i8")[::-1]
+
+
+def state_posteriors(const double[::1] log_odds, double change_cost):
+    """Forward-backward through a chain with two states. Returns the probability of the first.
+
+    A sequence of states scores the `log_odds` of each step in the first state, less `change_cost`
+    for each change. With two states, each message is one number: the log odds of the first.
+    """
+    cdef double[::1] beliefs = np.empty(log_odds.shape[0])
+    cdef double message = 0, belief
+    cdef Py_ssize_t step
+    with nogil:
+        for step in range(log_odds.shape[0]):
+            beliefs[step] = message + log_odds[step]
+            message = pass_on(beliefs[step], change_cost)
+        message = 0
+        for step in reversed(range(log_odds.shape[0])):
+            belief = beliefs[step] + message
+            beliefs[step] = 1 / (1 + exp(-belief))
+            message = pass_on(message + log_odds[step], change_cost)
+    return np.asarray(beliefs)
+
+
+cdef inline double pass_on(double log_odds, double change_cost) noexcept nogil:
+    """Return the log odds of the state at a neighbouring step."""
+    return log_add(log_odds, -change_cost) - log_add(0, log_odds - change_cost)

@@ -20,74 +20,125 @@ from vigne.tools.sentences.reading import Lines
 
 LINES_AT_ONCE = 5000
 
-# How a sentence ends: in one of these, in ASCII, or else in none. And how it begins.
+# Comparing two lines takes the product of their lengths. What tells where a long line belongs is
+# how it starts and ends, so only this many tokens at each end are kept.
+TOKENS_AT_EACH_END = 128
+
+# A sentence ends in one of these marks, when written in ASCII, or else is UNMARKED.
 ENDINGS = (".", "?", "!", ":", ";,", "\"'<>")
-FULL_STOP, QUESTION, EXCLAMATION, COLON, PAUSE, QUOTE, UNMARKED = range(len(ENDINGS) + 1)
-CAPITAL, LOWER_CASE, MARK = range(3)
+UNMARKED = len(ENDINGS)
+CAPITAL, LOWER_CASE, MARK = range(3)  # how it begins
 
 
 class Side(NamedTuple):
-    """One language's sentences in a document: its lines that are not blank."""
+    """One language's sentences in a document: its lines that hold text."""
 
     texts: list[str]
-    tokens: Rows
+    tokens: Rows  # without the middle of a long line
+    token_counts: NDArray[np.int64]  # with it
     positions: NDArray[np.int64]  # the characters before each sentence, and after the last
     endings: NDArray[np.int8]
-    beginnings: NDArray[np.int8]  # one more, for what follows the last
+    beginnings: NDArray[np.int8]  # has one more, for what follows the last sentence
 
 
 Document = Sequence[Side]
 
 
 class Collection:
-    """Documents with one vocabulary for each language. `words` and `frequencies` are by side."""
+    """Documents that share one vocabulary for each language.
+
+    `words`, `frequencies` and `are_numbers` are by side and word id. `size` counts the sentences
+    of both sides.
+    """
 
     def __init__(self, documents: Sequence[Sequence[Lines]]) -> None:
         numberings = Numbering(), Numbering()
         self.documents: list[Document] = [
-            list(map(_side, sides, numberings)) for sides in documents
+            list(map(_make_side, sides, numberings)) for sides in documents
         ]
         self.words = [WordList(numbering.words()) for numbering in numberings]
         self.frequencies = [numbering.frequencies() for numbering in numberings]
+        self.are_numbers = [
+            np.array([word[:1].isdigit() for word in words.as_list[:-1]], bool)
+            for words in self.words
+        ]
         self.size = sum(len(side.texts) for sides in self.documents for side in sides)
 
+    def fingerprint(
+        self, number: int, side: int, spans: NDArray[np.integer], *, with_numbers: bool
+    ) -> NDArray[np.uint64]:
+        """Hash runs of sentences in a document, each a row of (start, stop), to find copies.
 
-def is_blank(line: str) -> bool:
-    return not line or line.isspace()
+        Case, punctuation and the order of the words make no difference.
+        """
+        words, tokens = self.words[side].described, self.documents[number][side].tokens
+        is_counted = words["is_punctuation"][tokens.values] == 0
+        if not with_numbers:
+            is_counted &= ~self.are_numbers[side][tokens.values]
+        # Words that differ in the last letter have hashes in equal steps, whose sums would collide.
+        hashes = words["identity"][tokens.values]
+        sums = np.pad(np.cumsum(hashes * (hashes >> np.uint64(7)) * is_counted), (1, 0))
+        return np.diff(sums[tokens.offsets[spans]]).ravel()
+
+    def fingerprint_groups(
+        self, number: int, groups: NDArray[np.int32], *, with_numbers: bool
+    ) -> NDArray[np.uint64]:
+        """Hash both sides of some groups of a document, as `fingerprint` does."""
+        source, target = (
+            self.fingerprint(number, side, groups[:, side::2], with_numbers=with_numbers)
+            for side in (0, 1)
+        )
+        return source * np.uint64(3) + target
 
 
-def _side(given: Lines, numbering: Numbering) -> Side:
-    numbers = [number for number, line in enumerate(given.lines) if not is_blank(line)]
-    texts = [" ".join(given.lines[number].split()) for number in numbers]
+def mark_first_copies(fingerprints: NDArray[np.uint64]) -> NDArray[np.bool_]:
+    """Return a mask of the fingerprints that have not occurred before."""
+    is_first = np.zeros(len(fingerprints), bool)
+    is_first[np.unique(fingerprints, return_index=True)[1]] = True
+    return is_first
+
+
+def _make_side(given: Lines, numbering: Numbering) -> Side:
+    line_numbers = [number for number, line in enumerate(given.lines) if line]
+    texts = [" ".join(given.lines[number].split()) for number in line_numbers]
     tokenizer, parts = Tokenizer(tokenize=True, skip_long=True), []
     for start in range(0, len(texts), LINES_AT_ONCE):
         text = "\n".join(texts[start : start + LINES_AT_ONCE]) + "\n"
         block = tokenizer.block(0, text.encode(errors="replace"))
         if block.skipped:
             problem = "over {:,} tokens; give a sentence a line, or split paragraphs with {split}"
-            line = numbers[start + block.skipped[0]]
+            line = line_numbers[start + block.skipped[0]]
             raise at_line(given.name, line, Message(problem, MAX_TOKENS, split=True))
         parts.append(numbering.add(block))
+    tokens = Rows.join(parts)
     return Side(
         texts,
-        Rows.join(parts),
-        np.cumsum([0, *map(_length, texts)]),
-        np.array([_ending(text[-1]) for text in texts], np.int8),
-        np.array([*(_beginning(text[0]) for text in texts), CAPITAL], np.int8),
+        _keep_ends(tokens),
+        tokens.lengths,
+        np.cumsum([0, *map(_count_characters, texts)]),
+        np.array([_classify_ending(text[-1]) for text in texts], np.int8),
+        np.array([*(_classify_beginning(text[0]) for text in texts), CAPITAL], np.int8),
     )
 
 
-def _length(text: str) -> int:
-    """Without spaces, so that tokenised text is as long as raw, and with accents composed."""
+def _keep_ends(tokens: Rows) -> Rows:
+    rows, indices = tokens.row_numbers(), np.arange(len(tokens.values))
+    from_end = np.minimum(indices - tokens.offsets[rows], tokens.offsets[rows + 1] - 1 - indices)
+    offsets = np.pad(np.cumsum(np.minimum(tokens.lengths, 2 * TOKENS_AT_EACH_END)), (1, 0))
+    return Rows(offsets, tokens.values[from_end < TOKENS_AT_EACH_END])
+
+
+def _count_characters(text: str) -> int:
+    """Spaces do not count, so that tokenised text is as long as raw. Accents are composed."""
     return len(unicodedata.normalize("NFC", text)) - text.count(" ")
 
 
 @cache
-def _ending(character: str) -> int:
+def _classify_ending(character: str) -> int:
     mark = anyascii(character).strip()[-1:] or " "
     is_mark = not character.isalnum()
     return next((n for n, marks in enumerate(ENDINGS) if is_mark and mark in marks), UNMARKED)
 
 
-def _beginning(character: str) -> int:
+def _classify_beginning(character: str) -> int:
     return LOWER_CASE if character.islower() else CAPITAL if character.isalnum() else MARK

@@ -14,7 +14,7 @@ from vigne.runtime.errors import StrPath
 from vigne.runtime.workers import Threads
 from vigne.tools.sentences._matches import evidence
 from vigne.tools.sentences.collection import Document
-from vigne.tools.sentences.evidence import Matches, windows_of
+from vigne.tools.sentences.evidence import Matches, find_windows
 from vigne.tools.sentences.groups import Floats, Groups
 from vigne.weights import Weights
 
@@ -29,7 +29,7 @@ WORD = re.compile(rf"(?<!\S)\S{{1,20}}(?!\S)|\S{{1,{LONGEST_WORD}}}(?<=\W)|\S{{1
 
 
 def sentence_encoder(name: StrPath | bool, model: Weights | None = None) -> Encoder | None:
-    """The encoder that is named, or else the one that a `model` has, if any.
+    """Load the encoder that is named, or else the one that a `model` has, if any.
 
     The default one was trained to compare sentences by its last layer, which suits this task
     better than the middle one that suits links.
@@ -53,10 +53,13 @@ class EncodedSide(NamedTuple):
 
 
 class EncodedDocument:
-    """A match's strength is exp(cosine / TEMPERATURE), over what is usual for the piece."""
+    """A document's pieces as vectors.
+
+    A match's strength is exp(cosine / TEMPERATURE), over what is usual for the piece.
+    """
 
     def __init__(self, encoder: Encoder, document: Document, pool: Threads) -> None:
-        self._sides = [_encoded(encoder, side.texts, pool) for side in document]
+        self._sides = [_encode_side(encoder, side.texts, pool) for side in document]
         source, target = (side.pieces for side in self._sides)
         self._scales = [_scales(source, target), _scales(target, source)]
 
@@ -67,39 +70,44 @@ class EncodedDocument:
     def _matches(self, groups: Groups) -> Matches:
         source, target = self._sides
         tokens, strengths = [np.zeros((0, 2), np.int32)], [np.zeros((0, 2), np.float32)]
-        for row, start, stop in windows_of(groups).tolist():
-            own, others = slice(*source.starts[row : row + 2]), slice(*target.starts[[start, stop]])
-            affinities = _affinities(target.pieces[others], source.pieces[own])
-            forward = affinities * self._scales[0][own]
-            backward = affinities * self._scales[1][others, None]
+        for row, start, stop in find_windows(groups).tolist():
+            sources, targets = (
+                slice(*source.starts[row : row + 2]),
+                slice(*target.starts[[start, stop]]),
+            )
+            affinities = _affinities(target.pieces[targets], source.pieces[sources])
+            forward = affinities * self._scales[0][sources]
+            backward = affinities * self._scales[1][targets, None]
             j, i = np.nonzero(forward + backward > WEAKEST)
-            tokens.append(np.column_stack([i + own.start, j + others.start]).astype(np.int32))
+            tokens.append(np.column_stack([i + sources.start, j + targets.start]).astype(np.int32))
             strengths.append(np.column_stack([forward[j, i], backward[j, i]]))
         offsets = np.cumsum(list(map(len, tokens)))
         return Matches(offsets, np.concatenate(tokens), np.concatenate(strengths))
 
 
-def _encoded(encoder: Encoder, texts: list[str], pool: Threads) -> EncodedSide:
+def _encode_side(encoder: Encoder, texts: list[str], pool: Threads) -> EncodedSide:
     def encode(start: int) -> list[NDArray[np.float16]]:
         words = list(map(WORD.findall, texts[start : start + SENTENCES_AT_ONCE]))
-        return [one.states[-1].astype(np.float16) for one in encoder.encode(words)]
+        return [sentence.states[-1].astype(np.float16) for sentence in encoder.encode(words)]
 
     runs = pool.map(encode, range(0, len(texts), SENTENCES_AT_ONCE))
-    sentences = [one for run in runs for one in run]
+    sentences = [sentence for run in runs for sentence in run]
     starts = np.cumsum([0, *map(len, sentences)])
-    mean = sum(one.sum(axis=0, dtype=np.float32) for one in sentences) / np.float32(starts[-1] + 10)
-    for one in sentences:
-        centred = one - mean
-        one[:] = centred / np.linalg.norm(centred, axis=1, keepdims=True)
+    mean = sum(sentence.sum(axis=0, dtype=np.float32) for sentence in sentences) / np.float32(
+        starts[-1] + 10
+    )
+    for sentence in sentences:
+        centred = sentence - mean
+        sentence[:] = centred / np.linalg.norm(centred, axis=1, keepdims=True)
     return EncodedSide(np.concatenate(sentences), starts)
 
 
-def _affinities(some: NDArray[np.float16], others: NDArray[np.float16]) -> Floats:
-    return np.exp(some.astype(np.float32) @ others.astype(np.float32).T / np.float32(TEMPERATURE))
+def _affinities(pieces: NDArray[np.float16], others: NDArray[np.float16]) -> Floats:
+    return np.exp(pieces.astype(np.float32) @ others.astype(np.float32).T / np.float32(TEMPERATURE))
 
 
 def _scales(pieces: NDArray[np.float16], others: NDArray[np.float16]) -> Floats:
-    """For each piece, 1 over its mean affinity to the other side's."""
+    """Return for each piece 1 over its mean affinity to the other side's."""
     sample = others[np.linspace(0, len(others) - 1, SAMPLE).astype(int)]
     runs = np.array_split(pieces, 1 + len(pieces) // 4096)
     return np.concatenate([1 / _affinities(run, sample).mean(axis=1) for run in runs])

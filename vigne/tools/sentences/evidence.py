@@ -8,19 +8,19 @@ from numpy.typing import NDArray
 from vigne.tools.sentences._matches import evidence, word_matches
 from vigne.tools.sentences.collection import Document
 from vigne.tools.sentences.groups import Floats, Groups, are_pairs
-from vigne.tools.sentences.held_out import HeldOut, fold_of
+from vigne.tools.sentences.held_out import HeldOut
 
 
 class Matches(NamedTuple):
-    """Pairs of tokens, for some consecutive source sentences, each one's by target token."""
+    """The matching tokens of consecutive source sentences, in order of their target tokens."""
 
-    offsets: NDArray[np.int64]  # where each sentence's start
+    offsets: NDArray[np.int64]  # where each source sentence's matches start
     tokens: NDArray[np.int32]  # by match and side, counted through the document
-    strengths: Floats  # likewise: how much likelier the other token makes this one
+    strengths: Floats  # by match and side: how much likelier the other token makes this one
 
 
-def windows_of(groups: Groups) -> NDArray[np.int32]:
-    """Rows of a source sentence and the range of target sentences that it is grouped with."""
+def find_windows(groups: Groups) -> NDArray[np.int32]:
+    """Return rows of a source sentence and the range of target sentences in its groups."""
     first = groups[0, 0]
     rows = np.arange(first, groups[:, 2].max(), dtype=np.int32)
     starts, stops = np.full_like(rows, groups[:, 3].max()), np.zeros_like(rows)
@@ -32,10 +32,10 @@ def windows_of(groups: Groups) -> NDArray[np.int32]:
 
 
 def word_evidence(held_out: HeldOut, document: Document, number: int, groups: Groups) -> Floats:
-    """For each group, how much likelier each side makes the other's words, as a logarithm."""
-    windows = windows_of(groups)
-    windows = np.insert(windows, 1, fold_of(windows[:, 0], number, len(held_out.folds)), axis=1)
+    """Return for each group the log of how much likelier each side makes the other's words."""
+    windows = find_windows(groups)
+    windows = np.insert(windows, 1, held_out.folds[number][windows[:, 0]], axis=1)
     tokens = [side.tokens for side in document]
-    tables = [statistics.parameters.tables for statistics in held_out.folds]
-    found = word_matches(tokens, held_out.words, held_out.shares, tables, windows)
-    return evidence(Matches(*found), [side.offsets for side in tokens], groups)
+    tables = [statistics.parameters.tables for statistics in held_out.statistics]
+    matches = word_matches(tokens, held_out.words, held_out.shares, tables, windows)
+    return evidence(Matches(*matches), [side.offsets for side in tokens], groups)

@@ -71,4 +71,6 @@ def _namings(files: dict[str, Path]) -> Iterator[dict[str, Path]]:
     counts = Counter(ending for name in files for ending in ENDING.findall(name))
     for ending in sorted(counts, key=len, reverse=True):
         if 2 * counts[ending] >= len(files):
-            yield {name.removesuffix(ending): files[name] for name in files if name.endswith(ending)}
+            yield {
+                name.removesuffix(ending): files[name] for name in files if name.endswith(ending)
+            }

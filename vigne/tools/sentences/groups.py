@@ -11,13 +11,13 @@ Floats = NDArray[np.float32]
 Groups = NDArray[np.int32]
 
 
-def sizes_of(groups: Groups) -> NDArray[np.int32]:
-    """The number of sentences, by group and side."""
+def count_sentences(groups: Groups) -> NDArray[np.int32]:
+    """Return the number of sentences, by group and side."""
     return groups[:, 2:] - groups[:, :2]
 
 
 def are_pairs(groups: Groups) -> NDArray[np.bool_]:
-    """The other groups skip one sentence."""
+    """Return a mask of the groups that have both sides. The others skip one sentence."""
     return np.asarray((groups[:, 0] < groups[:, 2]) & (groups[:, 1] < groups[:, 3]))
 
 
@@ -27,8 +27,9 @@ class Path(NamedTuple):
     groups: Groups
     confidences: Floats
 
-    def sure(self, least: float) -> Groups:
-        return self.groups[are_pairs(self.groups) & (self.confidences >= least)]
+    def pairs(self, min_confidence: float) -> Groups:
+        """Return the groups that have both sides, and at least that confidence."""
+        return self.groups[are_pairs(self.groups) & (self.confidences >= min_confidence)]
 
 
 class Band(NamedTuple):
@@ -40,14 +41,19 @@ class Band(NamedTuple):
 
     @classmethod
     def around(cls, nodes: NDArray[np.integer], margin: int) -> Self:
-        """All within `margin` rows and columns of the line through `nodes`, which run from (0, 0)
-        to the documents' ends. So its size is linear in their length, however steep the line."""
+        """Return the band within `margin` rows and columns of the line through `nodes`.
+
+        They run from (0, 0) to the document's end. The band's size is linear in the document's,
+        however steep the line.
+        """
         rows, columns = nodes[-1]
         steps = np.arange(rows + columns + 1)
         line_rows = np.rint(np.interp(steps, nodes.sum(axis=1), nodes[:, 0])).astype(np.int64)
-        line_columns, each = steps - line_rows, np.arange(rows + 1)
-        lows = line_columns[np.searchsorted(line_rows, each - margin)] - margin
-        highs = line_columns[np.searchsorted(line_rows, each + margin, "right") - 1] + margin + 1
+        line_columns, all_rows = steps - line_rows, np.arange(rows + 1)
+        lows = line_columns[np.searchsorted(line_rows, all_rows - margin)] - margin
+        highs = (
+            line_columns[np.searchsorted(line_rows, all_rows + margin, "right") - 1] + margin + 1
+        )
         lows, highs = np.maximum(lows, 0), np.minimum(highs, columns + 1)
         return cls(lows.astype(np.int32), highs.astype(np.int32), np.cumsum(highs - lows) - highs)
 

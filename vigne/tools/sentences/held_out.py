@@ -1,7 +1,8 @@
 """Translation tables that have not seen the sentences that they judge.
 
 A table that was trained on a wrong pair has learnt its rare words as translations, and would
-confirm it. So source sentences are dealt into folds, and each fold has the others' statistics.
+confirm it. So source sentences are dealt into folds, and each fold is judged by statistics that
+were trained on the others. Copies of a sentence share a fold, and copies of a pair count once.
 """
 
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vigne.em.schedule import SMALL_CORPUS, Schedule, Step
 from vigne.em.statistics import Sparse, Statistics
 from vigne.em.training import train_statistics
 from vigne.io.corpus.store import Store
@@ -20,30 +22,42 @@ from vigne.io.corpus.text import Text
 from vigne.runtime.errors import StrPath
 from vigne.runtime.execution import Execution
 from vigne.runtime.rows import RowFile, Rows
-from vigne.runtime.words import WordList, Words
-from vigne.tools.sentences.collection import Collection
+from vigne.runtime.words import WHOLE_WORDS, View, WordList, Words
+from vigne.tools.sentences.collection import Collection, Document
 from vigne.tools.sentences.groups import Floats, Groups
 
-RUN = 12  # consecutive sentences in one fold
-LONGEST_PAIR = 200  # tokens on a side
+# Neighbours share their rare words, and often their mistakes, so a fold takes a run of them.
+LONGEST_RUN = 12
+RUNS_PER_FOLD = 2  # at least, so that the runs of a short text are shorter
+
+LONGEST_PAIR = 100  # tokens on a side; of a longer pair, only the beginning is trained on
+
+# Pairing sentences needs less exact tables than linking words does: two views of the four,
+# fewer passes and sparser counts align the dev documents as well.
+VIEWS = View(4), WHOLE_WORDS
+LEAST_COUNT = 0.02
+
+# A short text makes all its words look frequent. But a number, or a word long enough to be a name,
+# is seldom shared by chance, so its share is taken of a text with this many more tokens.
+UNSEEN_TOKENS = 500
+NAME_BIGRAMS = 5  # which a word of four letters has
 
 
 class HeldOut(NamedTuple):
-    folds: list[Statistics]  # all with the same stems
+    """What is needed to judge each sentence by the rest of the collection."""
+
+    statistics: list[Statistics]  # by fold; all have the same stems
+    folds: list[NDArray[np.int32]]  # by document and source sentence
     words: list[Words]  # by side and id
-    shares: list[Floats]  # likewise: of the side's tokens
+    shares: list[Floats]  # by side and id: the word's share of the side's tokens
 
 
-def fold_of(sentences: NDArray[np.integer], document: int, folds: int) -> NDArray[np.integer]:
-    return np.asarray((sentences // RUN + document) % folds)
-
-
-def relevant_part(statistics: Statistics, words: Sequence[WordList]) -> Statistics:
-    """Without the counts of stems that `words` lack, since every fold copies the rest."""
+def drop_unused_counts(statistics: Statistics, words: Sequence[WordList]) -> Statistics:
+    """Keep only the counts of stems that `words` have, since every fold copies them."""
     tables = []
     for table, *stems in zip(statistics.counts.translations, *statistics.stems, strict=True):
         sources, targets = (
-            np.append(known.ids(some.folded), 0) for known, some in zip(stems, words, strict=True)
+            np.append(known.ids(side.folded), 0) for known, side in zip(stems, words, strict=True)
         )
         kept = np.isin(table.rows, sources) & np.isin(table.columns, targets)
         tables.append(Sparse(table.keys[kept], table.counts[kept]))
@@ -52,60 +66,116 @@ def relevant_part(statistics: Statistics, words: Sequence[WordList]) -> Statisti
 
 def train_held_out(
     collection: Collection,
-    sure: Sequence[Groups],
-    folds: int,
+    pairs: Sequence[Groups],
+    fold_count: int,
     known: Statistics | None,
     execution: Execution,
     temp_dir: StrPath | None,
 ) -> HeldOut:
-    """From each document's `sure` groups, on top of what is `known`."""
-    corpus = _SureGroups(collection, sure, folds, temp_dir)
+    """Train each fold's statistics on the documents' `pairs`, on top of what is `known`."""
+    folds = deal_into_folds(collection, fold_count)
+    corpus = _FoldedCorpus(collection, pairs, folds, fold_count, temp_dir)
     try:
-        found = [train_statistics(corpus.without(n), execution, known) for n in range(folds)]
+        statistics = [
+            train_statistics(rest, execution, known, schedule=_plan_training(rest))
+            for rest in map(corpus.without, range(fold_count))
+        ]
     finally:
         corpus.close()
-    shares = [(counts / (counts.sum() + 1)).astype(np.float32) for counts in corpus.frequencies]
-    return HeldOut(found, list(map(WordList.describe, corpus.words, found[0].stems)), shares)
+    words = list(map(WordList.describe, collection.words, statistics[0].stems))
+    return HeldOut(statistics, folds, words, [_word_shares(collection, side) for side in (0, 1)])
 
 
-class _SureGroups(StoredCorpus):
-    """A pair for each group, fold after fold, with the whole collection's vocabulary."""
+def deal_into_folds(collection: Collection, fold_count: int) -> list[NDArray[np.int32]]:
+    """Return the fold of each source sentence, by document."""
+    sizes = [len(source.texts) for source, _ in collection.documents]
+    fingerprints = [
+        collection.fingerprint(number, 0, np.arange(size)[:, None] + [0, 1], with_numbers=False)
+        for number, size in enumerate(sizes)
+    ]
+    _, firsts, copies = np.unique(
+        np.concatenate(fingerprints), return_index=True, return_inverse=True
+    )
+    run = np.clip(len(firsts) // (RUNS_PER_FOLD * fold_count), 1, LONGEST_RUN)
+    ranks = np.argsort(np.argsort(firsts))  # of the distinct sentences, in the order of the text
+    return np.split((ranks[copies] // run % fold_count).astype(np.int32), np.cumsum(sizes)[:-1])
+
+
+def _word_shares(collection: Collection, side: int) -> Floats:
+    counts, words = collection.frequencies[side], collection.words[side].described
+    is_long = (words["bigram_count"] >= NAME_BIGRAMS) & (words["is_punctuation"] == 0)
+    unseen = np.where(is_long | collection.are_numbers[side], UNSEEN_TOKENS, 1)
+    return np.asarray(counts / (counts.sum() + unseen), np.float32)
+
+
+def _plan_training(corpus: StoredCorpus) -> Schedule | None:
+    """Return None for a large corpus, whose usual schedule is light already."""
+    if corpus.cells > SMALL_CORPUS:
+        return None
+    hmm = Step("hmm", corpus.chunks, LEAST_COUNT, details=True, discount=0.9, remember=True)
+    steps = [
+        Step("model1", corpus.chunks, LEAST_COUNT, softness=1),
+        hmm._replace(model="model2", details=False),
+        hmm,
+        hmm._replace(remember=False),
+    ]
+    return Schedule(VIEWS, steps)
+
+
+class _FoldedCorpus(StoredCorpus):
+    """The pairs of all documents, fold after fold, with the whole collection's vocabulary."""
 
     def __init__(
-        self, collection: Collection, sure: Sequence[Groups], folds: int, temp_dir: StrPath | None
+        self,
+        collection: Collection,
+        pairs: Sequence[Groups],
+        folds: Sequence[NDArray[np.int32]],
+        fold_count: int,
+        temp_dir: StrPath | None,
     ) -> None:
         self.words, self.frequencies = collection.words, collection.frequencies
-        self._collection, self._sure, self._folds = collection, sure, folds
+        self._fold_count = fold_count
+        self._documents = list(zip(collection.documents, pairs, folds, strict=True))
         super().__init__(Text([], [], temp_dir=temp_dir), Execution(1, inner=True))
 
     def _fill(self, text: Text, execution: Execution) -> None:
         self.store = Store([RowFile(self.new_path("ids")) for _ in range(2)], [], [])
-        self._edges = [0]
-        for fold in range(self._folds):
-            pairs = [self._pairs(number, fold) for number in range(len(self._sure))]
-            for side, file in enumerate(self.store.sides):
-                file.append(Rows.join([sides[side] for sides in pairs]))
-            self._edges.append(len(self))
+        pair_folds, sources, targets = zip(
+            *(_extract_pairs(*document) for document in self._documents), strict=True
+        )
+        folds, sides = np.concatenate(pair_folds), [Rows.join(sources), Rows.join(targets)]
+        self._fold_edges = [0]
+        for fold in range(self._fold_count):
+            for file, sentences in zip(self.store.sides, sides, strict=True):
+                file.append(sentences.only(folds == fold))
+            self._fold_edges.append(len(self))
         self.cells, self.chunks = self.store.cut_into_chunks()
 
-    def _pairs(self, number: int, fold: int) -> list[Rows]:
-        groups, document = self._sure[number], self._collection.documents[number]
-        groups = groups[fold_of(groups[:, 0], number, self._folds) == fold]
-        spans = np.array([side.tokens.offsets[groups[:, n::2]] for n, side in enumerate(document)])
-        spans = spans[:, np.diff(spans).max(axis=(0, 2)) <= LONGEST_PAIR]
-        return [
-            _cut(side.tokens.values, *some.T) for side, some in zip(document, spans, strict=True)
-        ]
-
     def without(self, fold: int) -> StoredCorpus:
-        """Every fold's view has the same `cells`, and so the same schedule and stems."""
-        start, stop = self._edges[fold : fold + 2]
+        """Return a view of the other folds. All views have the same `cells`, and so the same
+        schedule and stems."""
+        start, stop = self._fold_edges[fold : fold + 2]
         view = copy(self)
         view.chunks = self.within(range(start)).chunks + self.within(range(stop, len(self))).chunks
         return view
 
 
-def _cut(values: NDArray[np.int32], starts: NDArray[np.int64], stops: NDArray[np.int64]) -> Rows:
-    offsets = np.concatenate([[0], np.cumsum(stops - starts)])
-    chosen = np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], stops - starts)
-    return Rows(offsets, values[chosen])
+def _extract_pairs(
+    document: Document, groups: Groups, folds: NDArray[np.int32]
+) -> tuple[NDArray[np.int32], Rows, Rows]:
+    """Return the groups' folds and each side's tokens. A group that lies in two folds would be
+    seen by the statistics of one of them, so it is left out."""
+    fold_changes = np.cumsum(np.diff(folds, prepend=0) != 0)
+    groups = groups[fold_changes[groups[:, 0]] == fold_changes[groups[:, 2] - 1]]
+    spans = np.array([side.tokens.offsets[groups[:, n::2]] for n, side in enumerate(document)])
+    starts, lengths = spans[..., 0], spans[..., 1] - spans[..., 0]
+    lengths = -(-lengths * LONGEST_PAIR // np.maximum(lengths.max(axis=0), LONGEST_PAIR))
+    source, target = map(_gather, (side.tokens.values for side in document), starts, lengths)
+    return folds[groups[:, 0]], source, target
+
+
+def _gather(
+    values: NDArray[np.int32], starts: NDArray[np.int64], lengths: NDArray[np.int64]
+) -> Rows:
+    offsets = np.pad(np.cumsum(lengths), (1, 0))
+    return Rows(offsets, values[np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], lengths)])

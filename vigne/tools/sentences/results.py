@@ -88,7 +88,9 @@ class SentenceAlignment:
             source, target = _replace_controls(group.source), _replace_controls(group.target)
             is_sure = group.confidence >= min_confidence
             starts_paragraph = index in self.paragraph_starts
-            for sides in filter(any, [(source, target)] if is_sure else [(source, ""), ("", target)]):
+            for sides in filter(
+                any, [(source, target)] if is_sure else [(source, ""), ("", target)]
+            ):
                 row = {
                     "source": sides[0],
                     "target": sides[1],
