@@ -27,7 +27,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--split",
         action="store_true",
-        help="split running text, wrapped or a paragraph a line, into sentences; needs the split extra",
+        help="split running text (wrapped, or a paragraph a line) into sentences; "
+        "needs the split extra",
     )
     add("--languages", type=_parse_codes, metavar="S,T", help="for --split and TMX, such as en,fr")
     add("--encoding", metavar="NAME", help="or one for each side, as in latin-1,utf-8")

@@ -85,14 +85,18 @@ def word_matches(sentences, words, shares, folds, const int32_t[:, ::1] windows)
             sources.resize(source_rows.offsets[windows[row, 0] + 1] - first)
             for i in range(<Py_ssize_t>sources.size()):
                 word = source_rows.values[first + i]
-                sources[i] = describe(source_words + word, source_shares[word], table, views, SOURCE)
+                sources[i] = describe(
+                    source_words + word, source_shares[word], table, views, SOURCE
+                )
             partners.clear()
             for j in range(
                 target_rows.offsets[windows[row, 2]], target_rows.offsets[windows[row, 3]]
             ):
                 word = target_rows.values[j]
                 if ranges[word].valid_until <= row:
-                    target = describe(target_words + word, target_shares[word], table, views, TARGET)
+                    target = describe(
+                        target_words + word, target_shares[word], table, views, TARGET
+                    )
                     ranges[word].valid_until, ranges[word].start = row + 1, partners.size()
                     add_partners(partners, sources, &target, table, views)
                     ranges[word].stop = partners.size()
