@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Any, Self, Unpack, cast
 from vigne.configuration import Configuration, System
 from vigne.decode.batches import LinkedBatch
 from vigne.decode.decoding import decode, decode_blocks, stored_for
-from vigne.decode.output.printers import WITH_OFFSETS, linked_spans, printer, word_links
+from vigne.decode.output.printers import (
+    WITH_OFFSETS,
+    counts_words,
+    linked_spans,
+    printer,
+    word_links,
+)
 from vigne.decode.output.results import (
     Span,
     TokenAlignment,
@@ -21,15 +27,15 @@ from vigne.decode.output.writing import write_decoded
 from vigne.decode.pair_scores import pair_scores
 from vigne.decode.suitability import (
     cut_for,
+    cut_for_training,
     reading_notes,
     refuse_useless_hints,
     text_notes,
-    units_of,
 )
 from vigne.description import describe
-from vigne.io.corpus.conventions import Conventions
 from vigne.io.corpus.public import Pairs, text_of
 from vigne.io.corpus.stored import StoredCorpus, stored
+from vigne.io.corpus.survey import Survey, refuse_unspaced
 from vigne.io.corpus.text import Reading, Source, Text
 from vigne.io.corpus.tokens import Tokenizer
 from vigne.io.formats.dictionary import Entries
@@ -40,7 +46,7 @@ from vigne.io.links.alignment import SIDES, Alignment, Gold, alignments_of
 from vigne.model import LinearModel
 from vigne.model_file import read_model, write_model
 from vigne.runtime import cpu
-from vigne.runtime.errors import Fault, StrPath, VigneError, warn
+from vigne.runtime.errors import Fault, StrPath, VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message
 from vigne.runtime.workers import Result
@@ -136,6 +142,7 @@ class Aligner:
         configuration = Configuration.of(system_in(locals()))
         text, execution = text_of(corpus, target, reading), Execution(threads, client, progress)
         refuse_useless_hints(configuration.weights, text)
+        text = cut_for_training(configuration.weights, text, execution)
         with stored(text, execution) as ready:
             model = configuration.trained(ready, execution)
             ready.warn_once(text_notes(model, ready))
@@ -214,12 +221,14 @@ class Aligner:
             yield from alignments_of(links)
 
     def align_pair(
-        self, source: Sentence, target: Sentence, *, tokenize: bool = False
+        self, source: Sentence, target: Sentence, *, tokenize: bool | None = None
     ) -> Alignment:
         """The links of one pair, each side a string, a list of tokens or a spaCy document."""
-        return next(alignments_of(word_links(self._decode_pair(source, target, tokenize))))
+        return next(alignments_of(word_links(self._decode_pair(source, target, tokenize, True))))
 
-    def score_pair(self, source: Sentence, target: Sentence, *, tokenize: bool = False) -> float:
+    def score_pair(
+        self, source: Sentence, target: Sentence, *, tokenize: bool | None = None
+    ) -> float:
         """From 0 to 1. Below 0.5, the pair is unlikely to be a translation."""
         return float(pair_scores(self._decode_pair(source, target, tokenize))[0])
 
@@ -335,18 +344,21 @@ class Aligner:
         execution: Execution,
     ) -> Iterator[Result]:
         refuse_useless_hints(self.weights, text)
-        return decode(self._model, text, finish, execution)
+        return decode(self._model, text, finish, execution, "aligning", counts_words(finish))
 
-    def _decode_pair(self, source: Sentence, target: Sentence, tokenize: bool) -> LinkedBatch:
-        trained, tokenizer = self._model.conventions, Tokenizer()
-        if tokenize:
-            tokenizer = Tokenizer(tokenize, units=units_of(self._model))
-        elif trained and trained.tokenize and isinstance(source, str):
-            warn(trained.contradictions(Conventions()))
+    def _decode_pair(
+        self, source: Sentence, target: Sentence, tokenize: bool | None, counts_words: bool = False
+    ) -> LinkedBatch:
+        tokenizer = Tokenizer.from_options({"tokenize": tokenize}, False)
+        tokenizer = tokenizer.adopt(self._model.conventions)
         try:
             blocks = list(map(tokenizer.block, BOTH, pair_as_lines(0, (source, target))))
         except Fault as fault:
             raise VigneError(Message("the {}: {}", SIDES[fault.side], fault.problem)) from None
+        if counts_words and tokenize is not False and not all(b.text.isascii() for b in blocks):
+            refuse_unspaced(
+                [f"the {side}" for side in SIDES], [Survey.take(b.text) for b in blocks]
+            )
         return decode_blocks(self._model, cpu.variants()[0], blocks)
 
 

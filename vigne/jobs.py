@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Unpack
 
 from vigne.aligner import Aligner, Options, Tuning, system_in
-from vigne.decode.output.printers import WITH_OFFSETS, printer, word_links
+from vigne.decode.output.printers import WITH_OFFSETS, counts_words, printer, word_links
 from vigne.decode.output.writing import write_decoded
 from vigne.io.corpus.public import Pairs, text_of
 from vigne.io.corpus.stored import stored
@@ -12,7 +12,7 @@ from vigne.io.corpus.text import Reading, Source
 from vigne.io.formats.dictionary import Entries
 from vigne.io.formats.output import write_text
 from vigne.io.links.alignment import Alignment, Gold, alignments_of
-from vigne.linking import Job
+from vigne.linking import Job, check_word_links
 from vigne.runtime.errors import StrPath
 from vigne.runtime.execution import Execution
 from vigne.tuning.job import TuningJob
@@ -44,7 +44,9 @@ def align(
     """Train on a corpus and align it. The arguments are as for Aligner.train."""
     system, execution = system_in(locals()), Execution(threads, client, progress)
     job = Job(text_of(source, target, reading), None, None, system, execution)
-    return [links for some in job.map(word_links, "aligning") for links in alignments_of(some)]
+    return [
+        links for some in job.map(word_links, "aligning", True) for links in alignments_of(some)
+    ]
 
 
 def write_links(
@@ -67,9 +69,11 @@ def write_links(
     finish = printer(format, nbest, path, job.text.tokenizer)
     job.check_outputs([save_model, path])
     if save_model is None and execution.is_local:
-        write_text(path, job.map(finish, "aligning"))
+        write_text(path, job.map(finish, "aligning", counts_words(finish)))
         return
     with stored(job.text, execution) as ready:
+        if counts_words(finish):
+            check_word_links(ready)
         model = job.model_for(ready)
         if save_model is not None:
             Aligner(model).save(save_model)

@@ -6,14 +6,20 @@ Every function that makes something of links starts a Job.
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from vigne.aligner import Aligner, model_of, split_options
 from vigne.configuration import Configuration, System
 from vigne.decode.batches import LinkedBatch
-from vigne.decode.decoding import decode, decode_stored
-from vigne.decode.suitability import corpus_notes, cut_for, hints_of, refuse_useless_hints
+from vigne.decode.decoding import check_spaces, decode, decode_stored
+from vigne.decode.suitability import (
+    corpus_notes,
+    cut_for,
+    cut_for_training,
+    hints_of,
+    refuse_useless_hints,
+)
 from vigne.encoder.settings import has_encoder
 from vigne.features import in_use
 from vigne.io.corpus.public import Pairs, text_of
@@ -31,15 +37,26 @@ from vigne.runtime.workers import Result
 FEW_PAIRS = 10
 
 
+def check_word_links(corpus: StoredCorpus) -> None:
+    check_spaces(corpus, corpus.surveys)
+
+
 @dataclass(frozen=True)
 class LinkedCorpus:
     corpus: StoredCorpus
     source: LinearModel | RowFile
     execution: Execution
+    aligned: StoredCorpus | None = None  # the corpus that is aligned, if `corpus` only lists it
+
+    def as_listed(self) -> "LinkedCorpus":
+        """Return it with the user's tokens on a tokenised side, for whatever lists words."""
+        listed = self.corpus.as_listed(self.execution)
+        return replace(self, corpus=listed, aligned=self.corpus)
 
     def map(self, finish: Callable[[LinkedBatch], Result], stage: str) -> Iterator[Result]:
         """finish(batch) for each chunk, in order."""
-        return decode_stored(self.source, self.corpus, finish, self.execution, stage)
+        aligned = self.corpus if self.aligned is None else self.aligned
+        return decode_stored(self.source, aligned, finish, self.execution, stage, self.corpus)
 
     def map_chunks(self, job: Callable[[range], Result]) -> Iterator[Result]:
         """job(lines) for each chunk, for work that needs no links."""
@@ -71,6 +88,8 @@ class Job:
         self._model = self.configuration.applied_to(model) if model and system else model
         if self._model:
             self.text = cut_for(self._model, text, execution)
+        else:
+            self.text = cut_for_training(self.configuration.weights, text, execution)
         if links is None:
             refuse_useless_hints(self.configuration.weights, text)
             in_use(self.configuration.weights.features, hints_of(text))
@@ -119,10 +138,12 @@ class Job:
             else:
                 yield LinkedCorpus(corpus, corpus.store_links(self._links, "links"), self.execution)
 
-    def map(self, finish: Callable[[LinkedBatch], Result], stage: str) -> Iterator[Result]:
+    def map(
+        self, finish: Callable[[LinkedBatch], Result], stage: str, counts_words: bool = False
+    ) -> Iterator[Result]:
         """For a job of one pass, in which a given model can answer a pipe line by line."""
         if self._model:
-            yield from decode(self._model, self.text, finish, self.execution, stage)
+            yield from decode(self._model, self.text, finish, self.execution, stage, counts_words)
             return
-        with self.linked() as text:
+        with self.linked(check_word_links if counts_words else lambda corpus: None) as text:
             yield from text.map(finish, stage)

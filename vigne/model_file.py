@@ -11,9 +11,9 @@ from vigne.decode.scorer.network import Round
 from vigne.decode.submodels import Submodel, submodel_type
 from vigne.em._habits import COLUMNS
 from vigne.em.statistics import FERTILITIES, Counts, Sparse, Statistics
-from vigne.io.corpus.conventions import Conventions
-from vigne.io.corpus.subwords import SUBWORDS
-from vigne.io.corpus.units import LONGEST, Units
+from vigne.io.corpus._tokenizer import LONGEST
+from vigne.io.corpus.conventions import SUBWORDS, Conventions
+from vigne.io.corpus.units import Units
 from vigne.io.formats.container import Arrays, read_container, write_container
 from vigne.io.formats.dictionary import Dictionary
 from vigne.io.formats.output import Write

@@ -52,7 +52,7 @@ class Training:
     ) -> list[Sparse]:
         """One pass over the corpus or some `chunks`, as the vocabularies' ids. `count` must
         survive pickling, and `least` is as for Tallies.counts."""
-        job = _Pass(count, self.corpus.store, self.ids)
+        job = _Pass(count, self.corpus.store.without_text(), self.ids)
         return self.add_up(job, kinds, stage, chunks, least)
 
     def add_up(

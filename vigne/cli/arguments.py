@@ -34,7 +34,11 @@ def given_options(options: argparse.Namespace) -> dict[str, Any]:
     ] or None
     if given["pin"] is not None:
         given["pin"] = link_file(options, "pin")
-    unset = {name for name, value in given.items() if value is False} - {"header"}
+    unset = {name for name, value in given.items() if value is False} - {
+        "header",
+        "tokenize",
+        "unicode_spaces",
+    }
     return {name: value for name, value in given.items() if value is not None and name not in unset}
 
 

@@ -50,7 +50,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--threads", type=int, metavar="N", help="cores for each aligner; default: all usable")
     add("-q", "--quiet", action="store_true", help="report no progress")
     add = parser.add_argument_group("reading").add_argument
-    add("--tokenize", action="store_true", help="the text is raw: split it for every aligner")
+    add(
+        "--tokenize",
+        action=argparse.BooleanOptionalAction,
+        help="split the text for every aligner, or do not; default: split a side that looks raw",
+    )
     add("--skip-long", action="store_true", help="leave out pairs that are too long for vigne")
     add_reading(add)
     add_link_options(parser, "gold")

@@ -55,7 +55,11 @@ def run(options: argparse.Namespace) -> None:
     execution = Execution(
         int(threads) or None if threads.isdecimal() else None, None, options.verbose
     )
-    reading = given_options(options) | {"unicode_spaces": True, "skip_long": True}
+    reading = given_options(options) | {
+        "tokenize": False,
+        "unicode_spaces": True,
+        "skip_long": True,
+    }
     aligner = None if model is None else load_priors(model)
     write_outputs(Job.of(source, target, aligner, None, reading, execution), paths)
 

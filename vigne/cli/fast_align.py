@@ -44,7 +44,7 @@ def run(options: argparse.Namespace) -> None:
     threads = os.environ.get("OMP_NUM_THREADS", "")  # which is how fast_align is told
     execution = Execution(int(threads) or None if threads.isdecimal() else None, None, True)
     stand_in = FastAlign(options.reverse, _settings(options), execution)
-    text = Text(options.input, None, skip_long=True, **given_options(options))
+    text = Text(options.input, None, skip_long=True, tokenize=False, **given_options(options))
     text.layout.like_fast_align = True
     check_outputs([options.table], [options.input])
     if options.force_align is not None:

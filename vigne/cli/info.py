@@ -35,9 +35,9 @@ def _facts(info: dict[str, Any]) -> Iterator[tuple[str, str]]:
         flags = (
             f"--{name.replace('_', '-')}" + ("" if value is True else f" {value}")
             for name, value in reading.items()
-            if value and name not in ("languages", "units")
+            if value and name not in ("languages", "units", "placeholders")
         )
-        yield "read with", " ".join(flags) or "no option: the tokens are those between spaces"
+        yield "read with", " ".join(flags) or "--no-tokenize: the tokens are those between spaces"
         yield "languages", ", ".join(reading["languages"] or ["not given"])
         if any(reading["units"]):
             yield "learnt units", "{:,} source, {:,} target".format(*reading["units"])

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 
 from vigne import LinkFile
-from vigne.io.corpus.subwords import SUBWORDS
+from vigne.io.corpus.conventions import SUBWORDS
 from vigne.io.formats.layout import INPUT_FORMATS
 from vigne.io.links.alignment import MAX_TOKENS
 from vigne.weights import preset_names
@@ -23,8 +23,9 @@ def add_corpus(parser: argparse.ArgumentParser, parses: bool = True) -> None:
     add = parser.add_argument_group("reading").add_argument
     add(
         "--tokenize",
-        action="store_true",
-        help="the text is raw: split punctuation off, and learn unspaced scripts' words",
+        action=argparse.BooleanOptionalAction,
+        help="words are split by default; --tokenize says that the text is raw, so that our "
+        "tokens are listed, and --no-tokenize aligns the words between spaces as they are",
     )
     add("--plain-units", action="store_true", help="learn none: take CJK characters, Thai clauses")
     add("--subwords", choices=SUBWORDS, help="the text is in such pieces: link whole words")
@@ -63,7 +64,11 @@ def add_report(add: Callable[..., object]) -> None:
 
 def add_reading(add: Callable[..., object]) -> None:
     """The options that the stand-in for fast_align has too."""
-    add("--unicode-spaces", action="store_true", help="every Unicode space separates tokens")
+    add(
+        "--unicode-spaces",
+        action=argparse.BooleanOptionalAction,
+        help="every Unicode space separates tokens",
+    )
     add(
         "--encoding",
         metavar="NAME",

@@ -1,13 +1,15 @@
 """A batch of pairs with its links, which outputs and extractions read."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.corpus.kept_lines import text_of_rows
+from vigne.io.corpus._storing import unpack_lines
 from vigne.io.corpus.store import Batch
-from vigne.io.corpus.subwords import PIECE
+from vigne.io.corpus.survey import find_raw_lines
+from vigne.io.links._places import join_tokens
 from vigne.io.links.alignment import Alignment, alignments_of, rows_of
 from vigne.io.links.matrices import Matrices, probabilities_of
 from vigne.io.links.pins import with_pins
@@ -47,14 +49,55 @@ class LinkedBatch:
         )
         return zip(*sides, strict=True)
 
+    def text(self, side: int) -> bytes:
+        """Return one side's lines as offsets count them, which is with any pieces joined."""
+        if self.batch.texts:
+            return self.batch.tokenizer.prepared(unpack_lines(self.batch.texts[side]))
+        rows = self.batch.sentences[side].lists()
+        return b"".join(b" ".join(self.words[side].as_list[n] for n in row) + b"\n" for row in rows)
+
     def lines(self, side: int) -> list[bytes]:
-        """One side's sentences, with pieces joined and one space between words."""
-        batch, words = self.batch, self.words[side].as_list
-        if batch.texts:
-            text = batch.tokenizer.prepared(text_of_rows(batch.texts[side]))
-            return [b" ".join(PIECE.findall(line)) for line in text.split(b"\n")[:-1]]
-        rows = ([words[token] for token in row] for row in batch.sentences[side].lists())
-        return list(map(b" ".join, rows))
+        """Return one side's sentences, with pieces joined and one space between words."""
+        lines = self.text(side).replace(b"\t", b" ").split(b"\n")[:-1]
+        return [b" ".join(filter(None, line.split(b" "))) for line in lines]
+
+    @once
+    def listing(self) -> "Listing":
+        """Whatever lists words shows the user's tokens in tokenised text, and ours in raw text."""
+        batch = self.batch
+        if not batch.tokenizer.splits_words or all(batch.tokenizer.is_raw):
+            return Listing(batch.places, ())
+        sides = []
+        for side, is_raw in enumerate(batch.tokenizer.is_raw):
+            size = batch.places[side].size
+            raw_lines = find_raw_lines(self.text(side)) if is_raw is None else np.full(size, is_raw)
+            sides.append(join_tokens(batch.places[side], ~raw_lines))
+        return Listing(*zip(*sides, strict=True))
+
+
+class Listing(NamedTuple):
+    """By side, the `places` of the tokens to list, and places that lead to them from ours."""
+
+    places: Sequence[Rows]
+    merging: Sequence[Rows]  # for `between_words`; empty if the tokens are the same
+
+
+class ListedBatch(LinkedBatch):
+    """The links of `linked`, carried over to the `words` and the `batch` of `as_listed`."""
+
+    def __init__(self, linked: LinkedBatch, words: Sequence[WordList], batch: Batch) -> None:
+        self.linked, self.words, self.batch = linked, words, batch
+
+    def links(self) -> Rows:
+        return between_words(self.linked.links(), self.linked.listing.merging)
+
+    @once
+    def matrices(self) -> Matrices:
+        return self.linked.matrices.between_words(self.linked.listing.merging)
+
+    @once
+    def listing(self) -> "Listing":
+        return Listing(self.batch.places, ())
 
 
 class DecodedBatch(LinkedBatch):

@@ -1,13 +1,14 @@
 """Signs that a model does not suit what it is given."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple, replace
+from dataclasses import astuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vigne.decode.moves import MOVES
 from vigne.features import ANY_HINT, HINTS, needs_statistics, providers_of
+from vigne.io.corpus.conventions import Conventions
 from vigne.io.corpus.diagnosis import (
     dictionary_looks_wrong,
     model_looks_foreign,
@@ -16,7 +17,6 @@ from vigne.io.corpus.diagnosis import (
 from vigne.io.corpus.store import Store
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.corpus.text import Text
-from vigne.io.corpus.units import Units
 from vigne.model import LinearModel
 from vigne.runtime.errors import VigneError
 from vigne.runtime.execution import Execution
@@ -25,29 +25,35 @@ from vigne.runtime.words import WordList
 from vigne.weights import Weights
 
 
-def units_of(model: LinearModel) -> Sequence[Units] | None:
-    return model.conventions.units if model.conventions else None
-
-
 def cut_for(
     model: LinearModel, text: Text | StoredCorpus, execution: Execution
 ) -> Text | StoredCorpus:
-    """The text with the model's units, unless its reader has asked for the plain ones."""
-    if text.tokenizer.plain_units:
-        return text
-    if isinstance(text, Text):
-        text.use_units(units_of(model))
-    elif text.tokenizer.splits_words:
-        return text.cut_into(units_of(model), execution)
+    """Return the text as the model reads it, but for the options that the user gave."""
+    return _cut_as(model.conventions, text, execution)
+
+
+def cut_for_training(
+    weights: Weights, text: Text | StoredCorpus, execution: Execution
+) -> Text | StoredCorpus:
+    """A one-direction model promises each word at most one link, so by default it splits none."""
+    if weights.direction in ("forward", "reverse") and "tokenize" not in text.tokenizer.chosen:
+        return _cut_as(None, text, execution)
+    return text
+
+
+def _cut_as(
+    conventions: Conventions | None, text: Text | StoredCorpus, execution: Execution
+) -> Text | StoredCorpus:
+    tokenizer = text.tokenizer.adopt(conventions)
+    if isinstance(text, StoredCorpus):
+        return text.cut_by(tokenizer, execution)
+    text.tokenizer = tokenizer
     return text
 
 
 def reading_notes(model: LinearModel, text: Text | StoredCorpus) -> list[str]:
-    """Of options that contradict those of its training."""
-    if not model.conventions:
-        return []
-    is_raw = text.conventions.tokenize and (text.is_given_as_raw or model.conventions.tokenize)
-    return list(model.conventions.contradictions(replace(text.conventions, tokenize=is_raw)))
+    """Return notes on options that contradict those of its training."""
+    return list(model.conventions.contradictions(text.conventions)) if model.conventions else []
 
 
 def hints_of(text: Text | StoredCorpus) -> int:

@@ -59,7 +59,7 @@ def count_habits(
         counter.update(*old)
     words = list(map(WordList.describe, corpus.words, statistics.stems))
     workers = execution.workers(corpus.folder)
-    counting = _Counting(statistics, words, corpus.store, stride, workers.variant)
+    counting = _Counting(statistics, words, corpus.store.without_text(), stride, workers.variant)
     for _ in workers.add_up(counting, sample_of(corpus.chunks, one_in, 0), tallies):
         pass
     return tallies.counts([0, 0, LEAST_BIGRAM, LEAST_BIGRAM])

@@ -64,7 +64,9 @@ def train_statistics(
             tasks = [(lines, shares.pop(lines, None)) for lines in step.chunks]
             totals = Totals(len(counts.translations), execution.pool)
             chances = [step.chances(side) for side in corpus.frequencies if step.share < 1]
-            counting = _Counting(statistics, words, corpus.store, step, workers.variant, chances)
+            counting = _Counting(
+                statistics, words, corpus.store.without_text(), step, workers.variant, chances
+            )
             if isinstance(workers, Cluster):
                 finish = partial(_with_carried, counts, step)
                 counts, shares = workers.reduce(counting, tasks, totals, finish, advance)

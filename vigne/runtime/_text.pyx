@@ -208,39 +208,45 @@ def renumber(int32_t[::1] ids, const int32_t[::1] table):
     return done == ids.shape[0]
 
 
-def word_starts(bytes text):
-    """For each token that Vocabulary.add finds, the characters before it in its line."""
-    cdef const uint8_t* cursor = text
-    cdef const uint8_t* end = cursor + len(text)
-    cdef vector[int32_t] starts
-    cdef int32_t characters = 0
-    cdef bint between = True
-    with nogil:
-        while cursor < end:
-            if between and not is_separator(cursor[0]):
-                starts.push_back(characters)
-            between = is_separator(cursor[0])
-            characters = 0 if cursor[0] == c"\n" else characters + (cursor[0] & 0xC0 != 0x80)
-            cursor += 1
-    return to_array(starts.data(), starts.size(), "i4")
+cdef inline int measure_odd_space(uint32_t last) noexcept nogil:
+    """If three bytes end in a space that separates no words here, return its size, or else 0."""
+    if 0x20 <= last & 0xFF < 0x80:
+        return 0
+    if 0x0B <= last & 0xFF <= 0x0D or 0x1C <= last & 0xFF <= 0x1F:
+        return 1
+    if last & 0xFFFF in (0xC285, 0xC2A0):
+        return 2
+    return 3 * (
+        0xE28080 <= last <= 0xE2808A
+        or last in (0xE19A80, 0xE280A8, 0xE280A9, 0xE280AF, 0xE2819F, 0xE38080)
+    )
 
 
 def find_odd_space(bytes text):
-    """Where the first character ends that str.isspace takes for a space and we do not, or -1."""
+    """Return the first line with a character that only str.isspace takes for a space, or -1."""
     cdef const uint8_t* start = text
-    cdef Py_ssize_t index, found = -1, size = len(text)
+    cdef Py_ssize_t index, line = 0, size = len(text)
     cdef uint32_t last = 0  # three bytes
     with nogil:
         for index in range(size):
             last = (last << 8 | start[index]) & 0xFFFFFF
-            if 0x20 <= start[index] < 0x80:
-                continue
-            if (
-                0x0B <= start[index] <= 0x0D or 0x1C <= start[index] <= 0x1F
-                or last & 0xFFFF in (0xC285, 0xC2A0)
-                or 0xE28080 <= last <= 0xE2808A
-                or last in (0xE19A80, 0xE280A8, 0xE280A9, 0xE280AF, 0xE2819F, 0xE38080)
-            ):
-                found = index
+            if measure_odd_space(last):
                 break
-    return found
+            line += start[index] == c"\n"
+    return line if measure_odd_space(last) else -1
+
+
+def replace_odd_spaces(bytes text):
+    """Return the text with a plain space for each such character."""
+    cdef const uint8_t* start = text
+    cdef Py_ssize_t index, size = len(text)
+    cdef uint32_t last = 0
+    cdef string plain
+    with nogil:
+        for index in range(size):
+            last = (last << 8 | start[index]) & 0xFFFFFF
+            plain.push_back(start[index])
+            if measure_odd_space(last):
+                plain.resize(plain.size() - measure_odd_space(last))
+                plain.push_back(c" ")
+    return plain

@@ -121,6 +121,12 @@ class WordList:
     def as_list(self) -> list[bytes]:
         return self.spellings.split(b"\n")
 
+    @once
+    def starts(self) -> NDArray[np.int64]:
+        """Where each word starts in `spellings`, and where the last one ends."""
+        ends = np.flatnonzero(np.frombuffer(self.spellings, np.uint8) == ord("\n"))
+        return np.append(0, ends + 1).astype(np.int64)
+
     def describe(self, views: Sequence[Stems] = ()) -> Words:
         """A WORD for each word, with its stems in `views`."""
         words = np.frombuffer(bytearray(self.described.tobytes()), WORD)  # quicker than its copy()

@@ -7,8 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
-from vigne.io.corpus.subwords import joined, piece_spans
+from subwords_twin import joined, piece_spans
 
 SENTENCEPIECE = "▁the ▁r ed ▁ho use . ||| ▁ la ▁mais on ▁rouge ."
 BPE = "the r@@ ed ho@@ use . ||| l@@ a mais@@ on rouge ."

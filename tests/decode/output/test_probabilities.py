@@ -29,7 +29,8 @@ def test_a_links_gain_is_that_when_it_was_added_or_else_at_the_end(aligner, pair
 @pytest.mark.parametrize("tokenize", [False, True])
 def test_jsonl_says_what_python_does(vigne, aligner, model, tiny, tmp_path, tokenize):
     some = [*tiny.pairs[:9], ("", "la"), ("the red,house.", "la maison-rouge.")]
-    command = "align", *write_pairs(tmp_path, some), "--model", model, *["--tokenize"] * tokenize
+    flag = "--tokenize" if tokenize else "--no-tokenize"
+    command = "align", *write_pairs(tmp_path, some), "--model", model, flag
     plain = list(map(json.loads, vigne(*command, "--format", "jsonl").splitlines()))
     listed = list(map(json.loads, vigne(*command, "--nbest", 5).splitlines()))
     found = aligner.align_weighted(Corpus(some, tokenize=tokenize), nbest=5)

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 
 from vigne import Aligner, Alignment, Corpus, Gold
 from vigne.io.corpus.public import stored_of
-from vigne.io.corpus.splitting import token_spans
-from vigne.io.corpus.tokens import Tokenizer
+from vigne.io.corpus.tokens import Tokenizer, token_spans
 
 
 @pytest.mark.parametrize(
@@ -67,13 +66,6 @@ def test_links_between_words_and_as_offsets(vigne, model, line, options, offsets
     assert vigne(*command, "--format", "offsets").startswith(f"\n{offsets}")
 
 
-def test_untokenised_text_and_subwords_are_noticed(tiny):
-    raw = [[side.replace(" .", ".") for side in pair] for pair in tiny.pairs]
-    assert "tokenize=True" in Corpus(raw).notes[0]
-    assert Corpus(raw, tokenize=True).notes == []
-    assert "subwords=" in Corpus([(f"▁{s}", t) for s, t in tiny.pairs]).notes[0]
-
-
 def test_gold_and_hints_count_the_users_words_too(tiny, tmp_path):
     raw = [[f"({side.replace(' .', '.')}" for side in pair] for pair in tiny.pairs]
     gold = [
@@ -85,9 +77,3 @@ def test_gold_and_hints_count_the_users_words_too(tiny, tmp_path):
         tuning = Aligner.train(corpus).tune(corpus, map(Gold, gold))
     assert hint[:10] == [0, 0, 0, 1, 1, 0, 1, 1, 2, 2]  # "(" and "the" are one word
     assert tuning.after <= tuning.before < 0.05
-
-
-def test_text_without_spaces_is_pointed_to_offsets():
-    pairs = [("日本の水墨画を一変させた。", "He changed Japanese ink painting.")]
-    assert "format='offsets'" in Corpus(pairs, tokenize=True).notes[0]
-    assert Corpus(pairs, tokenize=True, offsets=True).notes == []

@@ -1,15 +1,10 @@
 """Links between subword pieces: each piece has the links of the tokens that it is a part of."""
 
-import re
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
-
 from vigne.decode.batches import LinkedBatch
-from vigne.io.corpus.kept_lines import lines_of_rows, text_of_rows
+from vigne.io.corpus._storing import unpack_lines
 from vigne.io.corpus.store import Batch
-from vigne.io.corpus.subwords import piece_spans
-from vigne.io.corpus.tokens import Tokenizer
-from vigne.io.links.alignment import links_of
+from vigne.io.corpus.tokens import Tokenizer, join_pieces
+from vigne.io.links._places import find_pieces_of_tokens, spread_links
 from vigne.runtime._text import Vocabulary
 from vigne.runtime.errors import VigneError
 from vigne.runtime.messages import Message
@@ -26,34 +21,20 @@ def check_has_pieces(tokenizer: Tokenizer) -> str:
 
 
 def piece_links(aligned: LinkedBatch) -> Rows:
-    rows = []
-    sides = (_pieces_by_token(aligned, side) for side in (0, 1))
-    for row, source, target in zip(aligned.links().lists(), *sides, strict=True):
-        links = {(a, b) for i, j in links_of(row) for a in source[i] for b in target[j]}
-        rows.append([position for link in sorted(links) for position in link])
-    return Rows.from_lists(rows)
+    batch, kind = aligned.batch, check_has_pieces(aligned.batch.tokenizer)
+    ranges = [
+        find_pieces_of_tokens(places, join_pieces(unpack_lines(text), kind)[1])
+        for places, text in zip(batch.places, batch.texts, strict=True)
+    ]
+    return spread_links(aligned.links(), ranges)
 
 
 def in_pieces(aligned: LinkedBatch) -> LinkedBatch:
     """The same pairs with pieces for tokens, and word lists of their own."""
     vocabularies = Vocabulary(), Vocabulary()
     sentences = [
-        vocabulary.add(text_of_rows(text))
+        vocabulary.add(unpack_lines(text))
         for vocabulary, text in zip(vocabularies, aligned.batch.texts, strict=True)
     ]
     words = [WordList(vocabulary.words()) for vocabulary in vocabularies]
     return LinkedBatch(words, Batch(sentences), piece_links(aligned))
-
-
-def _pieces_by_token(aligned: LinkedBatch, side: int) -> Iterator[list[range]]:
-    batch = aligned.batch
-    kind = check_has_pieces(batch.tokenizer)
-    if batch.places:
-        tokens = [list(zip(p[1::3], p[2::3], strict=True)) for p in batch.places[side].lists()]
-    else:
-        lines = batch.tokenizer.prepared(text_of_rows(batch.texts[side])).decode().split("\n")
-        tokens = [[word.span() for word in re.finditer("[^ \t]+", line)] for line in lines[:-1]]
-    for line, spans in zip(lines_of_rows(batch.texts[side]), tokens, strict=True):
-        pieces = piece_spans(line, kind)
-        starts, ends = [start for start, _ in pieces], [end for _, end in pieces]
-        yield [range(bisect_right(ends, start), bisect_left(starts, end)) for start, end in spans]

@@ -1,18 +1,23 @@
 """A batch's links in each output format, with a line per pair."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 from vigne.decode.batches import LinkedBatch
+from vigne.decode.output._printers import (
+    format_columns,
+    format_offsets,
+    format_tokens,
+    format_weighted,
+    format_words,
+)
 from vigne.decode.output.pieces import check_has_pieces, piece_links
-from vigne.decode.output.results import Span, check_nbest, weighted, with_tokens
+from vigne.decode.output.results import Span, check_nbest, spell_listed, weighted
 from vigne.decode.pair_scores import pair_scores
-from vigne.io.corpus.kept_lines import lines_of_rows
-from vigne.io.corpus.subwords import PIECE
+from vigne.io.corpus._storing import unpack_lines
 from vigne.io.corpus.tokens import Tokenizer
-from vigne.io.formats._jsonl import format_weighted
 from vigne.io.formats._pharaoh import format_links
 from vigne.io.links.alignment import links_of
 from vigne.io.links.places import between_words, places_of_links
@@ -26,11 +31,19 @@ def word_links(aligned: LinkedBatch) -> Rows:
     return between_words(aligned.links(), aligned.batch.places)
 
 
-def linked_spans(aligned: LinkedBatch) -> list[list[tuple[Span, Span]]]:
+def _listed_links(aligned: LinkedBatch) -> Rows:
+    return between_words(aligned.links(), aligned.listing.merging)
+
+
+def _listed_places(aligned: LinkedBatch) -> Sequence[Rows]:
     if not aligned.batch.places:
         raise VigneError("this corpus has kept no offsets; read it with offsets=True")
-    links = aligned.links()
-    bounds = places_of_links(links, aligned.batch.places)[:, :, 1:]
+    return aligned.listing.places
+
+
+def linked_spans(aligned: LinkedBatch) -> list[list[tuple[Span, Span]]]:
+    links = _listed_links(aligned)
+    bounds = places_of_links(links, _listed_places(aligned))[:, :, 1:]
     rows = Rows(2 * links.offsets, bounds.flatten()).lists()
     return [list(zip(spans[::2], spans[1::2], strict=True)) for spans in map(links_of, rows)]
 
@@ -46,26 +59,18 @@ def _pieces(aligned: LinkedBatch) -> bytes:
 def _tsv(aligned: LinkedBatch) -> bytes:
     """The links count whatever stands between the spaces of the two sides beside them."""
     if aligned.batch.tokenizer.subwords:
-        given = map(lines_of_rows, aligned.batch.texts)
-        sides = [[b" ".join(PIECE.findall(line)) for line in side] for side in given]
-        links = _pieces(aligned)
+        columns = [*map(unpack_lines, aligned.batch.texts), _pieces(aligned)]
     else:
-        sides, links = [aligned.lines(0), aligned.lines(1)], _pharaoh(aligned)
-    return b"".join(b"%s\t%s\t%s\n" % row for row in zip(*sides, links.splitlines(), strict=True))
+        columns = [aligned.text(0), aligned.text(1), _pharaoh(aligned)]
+    return format_columns(columns, aligned.batch.sentences[0].size)
 
 
 def _offsets(aligned: LinkedBatch) -> bytes:
-    return "".join(
-        " ".join(f"{a}:{b}-{c}:{d}" for (a, b), (c, d) in pair) + "\n"
-        for pair in linked_spans(aligned)
-    ).encode()
+    return format_offsets(_listed_links(aligned), _listed_places(aligned))
 
 
 def _words(aligned: LinkedBatch) -> bytes:
-    return b"".join(
-        b"  ".join(source[i] + b":" + target[j] for i, j in links_of(row)) + b"\n"
-        for (source, target), row in zip(aligned.spelt(), aligned.links().lists(), strict=True)
-    )
+    return format_words(_listed_links(aligned), spell_listed(aligned))
 
 
 def _jsonl(aligned: LinkedBatch) -> bytes:
@@ -86,25 +91,11 @@ def _jsonl_with_nbest(size: int, aligned: LinkedBatch) -> bytes:
 
 
 def _tokens(aligned: LinkedBatch) -> bytes:
-    records = (
-        {
-            "source": pair.source,
-            "target": pair.target,
-            "links": pair.links,
-            "words": pair.words,
-            "probabilities": [round(probability, 4) for probability in pair.probabilities],
-            "score": round(pair.score, 4),
-            "source_offsets": pair.source_offsets,
-            "target_offsets": pair.target_offsets,
-        }
-        for pair in with_tokens(aligned)
-    )
-    lines = "".join(json.dumps(record, ensure_ascii=False) + "\n" for record in records)
-    return lines.translate(_OTHER_LINE_ENDS).encode()
+    matrices = aligned.matrices.between_words(aligned.listing.merging)
+    links, probabilities, _ = matrices.only(matrices.chosen)
+    tokens, places = spell_listed(aligned), aligned.listing.places
+    return format_tokens(links, probabilities, pair_scores(aligned), tokens, places)
 
-
-# JSON allows these as they are, but some readers of lines would end one there.
-_OTHER_LINE_ENDS = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029)}
 
 PRINTERS: dict[str, Callable[[LinkedBatch], bytes]] = {
     "pharaoh": _pharaoh,
@@ -115,6 +106,12 @@ PRINTERS: dict[str, Callable[[LinkedBatch], bytes]] = {
     "pieces": _pieces,
     "tsv": _tsv,
 }
+
+
+def counts_words(finish: Callable[[LinkedBatch], object]) -> bool:
+    """Whether the links that it gives count the words between spaces."""
+    function = getattr(finish, "func", finish)
+    return function in (word_links, weighted, _pharaoh, _jsonl, _jsonl_with_nbest, _tsv)
 
 
 def printer(

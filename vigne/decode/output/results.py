@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.decode.batches import DecodedBatch, LinkedBatch
+from vigne.decode.output._printers import spell_ids, spell_tokens
 from vigne.decode.pair_scores import pair_scores
 from vigne.io.links.alignment import Alignment, Link, links_of
+from vigne.io.links.places import word_counts
 from vigne.runtime.errors import VigneError
 
 LONGEST_LIST = 10_000
@@ -60,23 +62,32 @@ class TokenAlignment:
         return [(self.source[i], self.target[j]) for i, j in self.links]
 
 
+def spell_listed(linked: LinkedBatch) -> list[bytes]:
+    """Return each side as lines of the tokens that are listed, with spaces between them."""
+    if linked.listing.merging:
+        return [spell_tokens(linked.text(n), side) for n, side in enumerate(linked.listing.places)]
+    sides = zip(linked.words, linked.batch.sentences, strict=True)
+    return [spell_ids(words.spellings, words.starts, sentences) for words, sentences in sides]
+
+
 def with_tokens(linked: LinkedBatch) -> list[TokenAlignment]:
     nowhere = [[None] * linked.batch.sentences[0].size] * 2
     offsets = [
         [list(zip(row[1::3], row[2::3], strict=True)) for row in side.lists()]
-        for side in linked.batch.places
+        for side in linked.listing.places
     ]
+    sides = (text.decode().split("\n")[:-1] for text in spell_listed(linked))
     return [
         TokenAlignment(
-            [token.decode() for token in source],
-            [token.decode() for token in target],
+            list(filter(None, source.split(" "))),
+            list(filter(None, target.split(" "))),
             pair.links,
             pair.probabilities,
             pair.score,
             *spans,
         )
-        for pair, (source, target), *spans in zip(
-            weighted(linked, tokens=True), linked.spelt(), *(offsets or nowhere), strict=True
+        for pair, source, target, *spans in zip(
+            weighted(linked, tokens=True), *sides, *(offsets or nowhere), strict=True
         )
     ]
 
@@ -88,8 +99,9 @@ def check_nbest(size: int) -> None:
 
 def weighted(aligned: LinkedBatch, nbest: int = 0, tokens: bool = False) -> list[WeightedAlignment]:
     """Between words, or else between `tokens`."""
-    matrices = aligned.matrices.between_words(() if tokens else aligned.batch.places)
-    lengths = [s.lengths for s in aligned.batch.sentences] if tokens else aligned.word_counts()
+    places = aligned.listing.merging if tokens else aligned.batch.places
+    matrices = aligned.matrices.between_words(places)
+    lengths = word_counts(aligned.batch.sentences, places)
     probabilities, chosen = iter(matrices.probabilities.tolist()), iter(matrices.chosen.tolist())
     scores, found = pair_scores(aligned).tolist(), []
     for pair, row in enumerate(matrices.cells.lists()):

@@ -1,29 +1,17 @@
 """Signs that a corpus is not what its user takes it for. Each check returns its notes."""
 
-import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.corpus.splitting import unspaced_letters
 from vigne.io.corpus.store import Batch
 from vigne.io.corpus.text import Text
 from vigne.io.links.alignment import SIDES
-from vigne.io.links.places import word_counts
 from vigne.runtime._text import Vocabulary
-from vigne.runtime.errors import StrPath
-from vigne.runtime.messages import Message
 from vigne.runtime.words import FIRST_STEM, Stems, WordList
 
 FIRST_BYTES = 1 << 15  # of a word list, which has the frequent words early
-STUCK = re.compile(r"\w\w[.,;:!?]$|[、。，].|.[、。，]")
-ALONE = re.compile(r"[.,;:!?、。，]$")
-PIECE = re.compile(r"^▁|.@@$")
-OTHER_PIECE = re.compile(r"^##\w|^Ġ[a-z]|.</w>$|￭")  # WordPiece, byte-level BPE, CLIP, OpenNMT
-
-TOKENS_PER_CLAUSE = 4
-BYTES_PER_CLAUSE = 20  # of UTF-8 between spaces, on average; a word of these scripts has 5 to 15
 COMMON_STEMS = 500
 FAMILIAR_STEMS = 2000
 COMMONEST_WORDS = 20
@@ -32,66 +20,6 @@ WINDOW = 400  # lines
 MOST_WINDOWS = 64
 SHORTEST_WINDOW = 30
 FURTHEST_SHIFT = 10
-
-
-def diagnose(
-    text: Text,
-    words: Sequence[WordList],
-    frequencies: Sequence[NDArray[np.int64]],
-    pairs: int,
-    read: Callable[[range], Batch],
-) -> list[str]:
-    """All that looks wrong with so many pairs of `text`, which `read` gives as ids into `words`."""
-    notes = looks_shifted(text, pairs, read)
-    if not text.tokenizer.splits_words:
-        notes += looks_untokenised(text.names, words, frequencies)
-    elif not text.tokenizer.offsets:
-        notes += looks_unspaced(text.names, read(range(min(WINDOW, pairs))))
-    return notes
-
-
-def looks_untokenised(
-    names: Sequence[StrPath], words: Sequence[WordList], frequencies: Sequence[NDArray[np.int64]]
-) -> list[str]:
-    notes: list[str] = []
-    for name, side, counts in zip(names, words, frequencies, strict=True):
-        first = side.spellings[:FIRST_BYTES].decode(errors="ignore").split("\n")[:-1]
-        marked = [(n, word) for n, word in enumerate(first) if not word.isalnum() or "Ġ" in word]
-        stuck, alone, pieces, other_pieces = (
-            counts[[index for index, word in marked if test(word)]].sum()
-            for test in (STUCK.search, ALONE.match, PIECE.search, OTHER_PIECE.search)
-        )
-        if pieces >= max(5, 0.03 * counts[: len(first)].sum()):
-            kind = "sentencepiece" if any(word[0] == "▁" for _, word in marked) else "bpe"
-            note = "{} looks like subwords; for links between words, pass {subwords}"
-            return [Message(note, name, subwords=kind)]
-        if other_pieces >= max(5, 0.03 * counts[: len(first)].sum()):
-            return [f"{name} looks like subwords; for links between words, give the words"]
-        if _is_in_clauses(first, counts):
-            note = "{} has a script without spaces, whose clauses count as words; pass {tokenize}"
-            return [Message(note, name, tokenize=True)]
-        if stuck >= max(5, 2 * alone, 0.02 * counts[: len(first)].sum()):
-            note = "{} looks untokenised, with punctuation stuck to words; pass {tokenize}"
-            notes.append(Message(note, name, tokenize=True))
-    return notes[:1]
-
-
-def _is_in_clauses(words: Sequence[str], counts: NDArray[np.int64]) -> bool:
-    if not unspaced_letters("".join(set("".join(words)))):
-        return False
-    sizes, counts = np.array([len(word.encode()) for word in words]), counts[: len(words)]
-    unspaced = counts * [unspaced_letters(word) > 0 for word in words]
-    return bool(unspaced @ sizes > max(BYTES_PER_CLAUSE * unspaced.sum(), counts @ sizes / 3))
-
-
-def looks_unspaced(names: Sequence[StrPath], batch: Batch) -> list[str]:
-    """Links between words say little where a word between spaces is a whole clause."""
-    sentences, places = batch.sentences, batch.places
-    for name, tokens, words in zip(names, sentences, word_counts(sentences, places), strict=True):
-        if len(tokens.values) > TOKENS_PER_CLAUSE * words.sum():
-            note = "{} has few spaces, and links count words between them; ask for {format}"
-            return [Message(note, name, format="offsets")]
-    return []
 
 
 def _fits_reversed(listed: Sequence[bytes], fit: Callable[[int, bytes], int]) -> bool:

@@ -15,7 +15,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.corpus.kept_lines import rows_of_lines, text_of_rows
+from vigne.io.corpus._storing import pack_lines, pack_places, unpack_lines
 from vigne.io.corpus.numbering import Found, Numbering
 from vigne.io.corpus.reader import Reader
 from vigne.io.corpus.store import LINES_AT_ONCE
@@ -27,6 +27,7 @@ from vigne.io.formats.parallel import BOTH, TextChunk
 from vigne.io.formats.pieces import Piece, cut_into_pieces, is_seekable, piece_size
 from vigne.runtime.errors import holding_warnings
 from vigne.runtime.execution import Execution
+from vigne.runtime.progress import Advance
 from vigne.runtime.rows import RowFile
 from vigne.runtime.workers import Threads, Workers
 
@@ -53,7 +54,7 @@ class NumberedSide:
     def add(self, block: Block) -> None:
         self.ids.append(self.numbering.add(block))
         if block.places:
-            self.places.append(block.places)
+            self.places.append(pack_places(block.places))
 
     def as_part(self, side: int) -> _Part:
         numbering = self.numbering
@@ -61,7 +62,7 @@ class NumberedSide:
 
 
 def store_lines(text: Text, folder: Path, execution: Execution) -> list[RowFile]:
-    """Each side's lines as in kept_lines."""
+    """Store each side's lines, as `pack_lines` packs them."""
     if not text.has_pieces:
         return _write_lines(folder, text.read_lines())
     sides = [_new_file(folder) for _ in BOTH]
@@ -73,26 +74,20 @@ def store_lines(text: Text, folder: Path, execution: Execution) -> list[RowFile]
 
 
 def store_ids(
-    text: Text, lines: Sequence[RowFile], folder: Path, execution: Execution
+    text: Text, lines: Sequence[RowFile], folder: Path, execution: Execution, advance: Advance
 ) -> list[NumberedSide]:
-    """If its `lines` are stored, they are read in its place."""
+    """Cut the stored `lines` of a text into tokens, and store those."""
     sides = [NumberedSide(folder) for _ in BOTH]
-    with execution.progress("reading", None) as advance:
-        if not lines and not text.has_pieces:
-            for block in chain.from_iterable(text.read(list, execution.pool, paired=False)):
-                sides[block.side].add(block)
-                advance(block.sentences.size)
-            return sides
-        job = _Task(text.layout.unread(), partial(_parts_of_piece, folder, text.tokenizer), lines)
-        found = _runs_of(lines, folder, execution) if lines else _pieces_of(text, folder, execution)
-        wave, size = [], 2
-        for part in chain.from_iterable(_absorbed(text, job, *found)):
-            advance(part.ids.size)
-            wave.append(part)
-            if len(wave) == size:
-                _join(wave, sides, execution.pool)
-                wave, size = [], min(4 * size, LARGEST_WAVE)
-        _join(wave, sides, execution.pool)
+    job = _Task(text.layout.unread(), partial(_parts_of_piece, folder, text.tokenizer), lines)
+    found = _runs_of(lines, folder, execution)
+    wave, size = [], 2
+    for part in chain.from_iterable(_absorbed(text, job, *found)):
+        advance(part.ids.size)
+        wave.append(part)
+        if len(wave) == size:
+            _join(wave, sides, execution.pool)
+            wave, size = [], min(4 * size, LARGEST_WAVE)
+    _join(wave, sides, execution.pool)
     return sides
 
 
@@ -133,7 +128,7 @@ class _Task(Generic[Written]):
         else:
             runs = _runs(self.lines, piece, BLOCK_BYTES)
             chunks = (
-                TextChunk(BOTH, [text_of_rows(s.read(run)) for s in self.lines]) for run in runs
+                TextChunk(BOTH, [unpack_lines(s.read(run)) for s in self.lines]) for run in runs
             )
         with holding_warnings(reader.layout.notes):
             return reader, self.write(reader, chunks)
@@ -191,7 +186,7 @@ def _lines_of_piece(folder: Path, reader: Reader, chunks: Iterator[TextChunk]) -
 def _write_lines(folder: Path, blocks: Iterator[tuple[int, bytes]]) -> list[RowFile]:
     files = [_new_file(folder) for _ in BOTH]
     for side, lines in blocks:
-        files[side].append(rows_of_lines(lines))
+        files[side].append(pack_lines(lines))
     return files
 
 

@@ -35,11 +35,11 @@ class Corpus:
         header          whether a row of CSV or TSV names the columns
         columns         the source's and the target's in a table: names, or numbers counted from 1
         languages       the two sides' codes, which choose among a file's and which a model records
-        tokenize        split raw text; links are still between the words between spaces
+        tokenize        True says that the text is raw, and False keeps its words from being split
         plain_units     learn no words for scripts without spaces
         subwords        "sentencepiece" or "bpe": join the pieces into words first
         unicode_spaces  let every Unicode space separate tokens
-        offsets         keep each token's character offsets, as `tokenize` does too
+        offsets         keep each token's character offsets, even if words are not split
         skip_long       give a pair with over 4,096 tokens on a side no links, not an error
         skip_bad        likewise for a row with bad bytes, a missing column or a null
 
@@ -63,10 +63,10 @@ class Corpus:
         columns: Columns | None = None,
         header: bool | None = None,
         languages: tuple[str, str] | None = None,
-        tokenize: bool = False,
+        tokenize: bool | None = None,
         plain_units: bool = False,
         subwords: str | None = None,
-        unicode_spaces: bool = False,
+        unicode_spaces: bool | None = None,
         offsets: bool = False,
         skip_long: bool = False,
         skip_bad: bool = False,

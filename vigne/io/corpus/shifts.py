@@ -74,7 +74,7 @@ def _suspect_stretches(corpus: StoredCorpus) -> list[range]:
         window = range(len(corpus))[start : start + LINES_AT_ONCE]
         for lines in _suspects_in(corpus, window):
             if stretches and lines.start - stretches[-1].stop < SHORTEST_STRETCH:
-                lines = range(stretches.pop().start, lines.stop)  # noqa: PLW2901
+                lines = range(stretches.pop().start, lines.stop)
             stretches.append(lines)
     longest = sorted(stretches, key=len)[-MOST_STRETCHES:]
     return [lines for lines in stretches if lines in longest and len(lines) >= SHORTEST_STRETCH]

@@ -1,7 +1,7 @@
 """A corpus's temporary files, and the chunks in which workers read them."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vigne.io.corpus._storing import unpack_places
 from vigne.io.corpus.tokens import Tokenizer
 from vigne.runtime.errors import explained
 from vigne.runtime.messages import Message
@@ -34,7 +35,7 @@ class Batch(NamedTuple):
     # after its last. Nodes are in pre-order and count from 0; words are not nodes.
     trees: Sequence[Rows] = ()
     symbols: Mapping[int, str] = {}  # the names of the labels and tags
-    texts: Sequence[Rows] = ()  # by side, as in kept_lines, if the tokenizer keeps text
+    texts: Sequence[Rows] = ()  # by side, the lines as they were given: see `pack_lines`
     tokenizer: Tokenizer = Tokenizer()
     # If any are given: the links to keep, and a row that is not empty where they are all a pair's.
     pins: Sequence[Rows] = ()
@@ -80,7 +81,8 @@ class Store:
             Message("keep the corpus open and {temp_dir} in place, where every worker sees it"),
         ):
             kinds = self.sides, self.hints, self.places
-            sentences, hints, places = ([file.read(lines) for file in files] for files in kinds)
+            sentences, hints, packed = ([file.read(lines) for file in files] for files in kinds)
+            places = list(map(unpack_places, packed))
             arcs = tuple(file.read(lines) for file in self.arcs)
             trees = tuple(file.read(lines) for file in self.trees)
             texts = tuple(file.read(lines) for file in self.texts)
@@ -88,6 +90,10 @@ class Store:
         return Batch(
             sentences, hints, places, arcs, trees, self.symbols, texts, self.tokenizer, pins
         )._replace(span_roles=self.span_roles)
+
+    def without_text(self) -> "Store":
+        """Return a view that is quicker to read, for work that needs no text and no places."""
+        return replace(self, places=[], texts=[])
 
     def lengths(self, lines: range) -> list[NDArray[np.int64]]:
         return [side.lengths(lines) for side in self.sides]

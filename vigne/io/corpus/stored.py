@@ -4,7 +4,7 @@ import os
 import shutil
 import tempfile
 import weakref
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
@@ -15,21 +15,23 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.corpus.diagnosis import diagnose
-from vigne.io.corpus.learning import learn_units
+from vigne.io.corpus.diagnosis import looks_shifted
 from vigne.io.corpus.parts import store_ids, store_lines
 from vigne.io.corpus.store import LINES_AT_ONCE, Batch, Store
+from vigne.io.corpus.survey import Survey, describe_unsplit, sample_lines
 from vigne.io.corpus.text import Text
+from vigne.io.corpus.tokens import Tokenizer
 from vigne.io.corpus.units import Units
 from vigne.io.formats.links import Links, blocks_with_spans, check_range
 from vigne.io.formats.pins import Pins, pin_blocks
-from vigne.io.links.places import between_tokens, word_counts
+from vigne.io.links.places import between_tokens, between_words, word_counts
 from vigne.io.links.spans import link_spanned_tokens, relink_tokens
 from vigne.runtime._text import count_ids
 from vigne.runtime.errors import Fault, VigneError, unequal_lengths, warn
 from vigne.runtime.execution import Execution
 from vigne.runtime.leftovers import make_held
 from vigne.runtime.messages import Message
+from vigne.runtime.progress import Advance
 from vigne.runtime.rows import RowFile, Rows, writing_in
 from vigne.runtime.words import WordList
 
@@ -43,6 +45,7 @@ class StoredCorpus:
     words           by side, what the ids stand for
     frequencies     by side and id
     conventions     how it was read
+    surveys         by side, what kind of text it is
     chunks, cells   the runs of lines that workers take, and the size of all pairs' matrices
     """
 
@@ -53,7 +56,7 @@ class StoredCorpus:
     def __init__(self, text: Text, execution: Execution) -> None:
         self.names, self.inputs, self.tokenizer = text.names, text.inputs, text.tokenizer
         self.notes: list[str] = []
-        self.is_given_as_raw, self.conventions = text.is_given_as_raw, text.conventions
+        self.conventions, self.surveys = text.conventions, list[Survey]()
         self.skipped_lines: list[int] = []
         with writing_in(parent := text.temp_dir or tempfile.gettempdir()):
             make = partial(Path.mkdir, mode=0o700)
@@ -160,22 +163,28 @@ class StoredCorpus:
         view.cells, view.chunks = view.store.cut_into_chunks()
         return view
 
-    def cut_into(self, units: Sequence[Units] | None, execution: Execution) -> Self:
-        """A view with raw text cut by a model's units, or by the plain ones."""
+    def as_listed(self, execution: Execution) -> Self:
+        """Return a view with the user's tokens on each side that came tokenised."""
+        return self.cut_by(replace(self.tokenizer, splits_only_raw=True), execution)
+
+    def cut_by(self, tokenizer: Tokenizer, execution: Execution) -> Self:
+        """Return a view with the same text in the tokens of another tokenizer."""
         for view in self, *self._recut:
-            if view.tokenizer.units == units:
+            if view.tokenizer.cuts_like(tokenizer) or not view.store.texts:
                 return view
         view, text = copy(self), self._text.unread()
-        view._recut = []  # noqa: SLF001
-        text.use_units(units)
-        view._add_text(text, self.store.texts, execution)  # noqa: SLF001
+        view._recut, text.tokenizer = [], tokenizer  # noqa: SLF001
+        view._add_tokens(text, self.store.texts, execution, lambda lines: None)  # noqa: SLF001
 
         def recut(old: RowFile) -> RowFile:
             file = RowFile(self.new_path("links"))
             for lines in self.chunks:
                 links = old.read(lines).emptied(np.isin(lines, view.skipped_lines))
-                places = (corpus.store.read(lines).places for corpus in (self, view))
-                file.append(relink_tokens(links, *places))
+                before, after = (corpus.store.read(lines).places for corpus in (self, view))
+                if before and after:
+                    file.append(relink_tokens(links, before, after))
+                else:
+                    file.append(between_tokens(between_words(links, before), after))
             return file
 
         view.store.span_roles.update(self.store.span_roles)
@@ -185,26 +194,34 @@ class StoredCorpus:
         return view
 
     def _fill(self, text: Text, execution: Execution) -> None:
-        """Raw text is kept first, since its units are learnt from all over it."""
-        texts, tokenizer = [], text.tokenizer
-        if tokenizer.keeps_text:
+        """The lines are stored first, since how to cut them is learnt from all over them."""
+        with execution.progress("reading", None) as advance:
             texts, text = store_lines(text, self.folder, execution), text.unread()
-            if tokenizer.splits_words and not tokenizer.plain_units and not tokenizer.units:
-                text.use_units([learn_units(side, tokenizer.subwords) for side in texts])
-        self._add_text(text, texts, execution)
+            survey = partial(_survey_side, text.tokenizer)
+            surveys, units = zip(*execution.pool.map(survey, texts), strict=True)
+            self.surveys = list(surveys)
+            if units[0] is not None:
+                text.tokenizer = replace(text.tokenizer, units=units)
+            text.tokenizer = text.tokenizer.fit(surveys)
+            self._add_tokens(text, texts, execution, advance)
         for path in text.hints:
             self.store.hints.append(self.store_links(path, "hint"))
         if text.pins is not None:
             self.store.pins.extend(self._store_pins(text.pins, text.pins_are_partial))
         self.notes += text.notes()
-        self.notes += diagnose(text, self.words, self.frequencies, len(self), self.store.read)
+        self.notes += looks_shifted(text, len(self), self.store.without_text().read)
+        if self.tokenizer.is_unsplit_by_default:
+            self.notes += describe_unsplit(self.names, self.surveys)
         for side, source in text.parses.by_side.items():
             from vigne.io.corpus.parse_storing import SideParses, parsed_lines
 
             SideParses(self, side, source, parsed_lines(text.parses.lines, len(self))).store()
 
-    def _add_text(self, text: Text, texts: list[RowFile], execution: Execution) -> None:
-        sides, self.tokenizer = store_ids(text, texts, self.folder, execution), text.tokenizer
+    def _add_tokens(
+        self, text: Text, texts: list[RowFile], execution: Execution, advance: Advance
+    ) -> None:
+        sides = store_ids(text, texts, self.folder, execution, advance)
+        self.tokenizer = text.tokenizer
         self.store = Store(
             [side.ids for side in sides],
             [],
@@ -231,6 +248,13 @@ def stored(text: Text | StoredCorpus, execution: Execution) -> Iterator[StoredCo
         yield corpus
     finally:
         corpus.close()
+
+
+def _survey_side(tokenizer: Tokenizer, lines: RowFile) -> tuple[Survey, Units | None]:
+    """Judge one side by a sample, and learn its units unless the tokenizer needs none."""
+    sample = tokenizer.prepared(sample_lines(lines))
+    needs_units = tokenizer.splits_words and not tokenizer.plain_units and not tokenizer.units
+    return Survey.take(sample), Units.learn(sample) if needs_units else None
 
 
 def _remove(folder: Path, release: Callable[[], None], owner: int) -> None:

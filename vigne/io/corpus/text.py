@@ -5,7 +5,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
-from dataclasses import fields, replace
+from dataclasses import fields
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -13,8 +13,8 @@ from typing import Any, NamedTuple, Self, TypedDict, Unpack
 
 from vigne.io.corpus.conventions import Conventions
 from vigne.io.corpus.reader import Reader
+from vigne.io.corpus.survey import has_token_lists
 from vigne.io.corpus.tokens import Block, Tokenizer
-from vigne.io.corpus.units import Units
 from vigne.io.formats import objects
 from vigne.io.formats.compression import is_pipe
 from vigne.io.formats.layout import Columns, Layout, primary_language
@@ -46,10 +46,10 @@ class Reading(TypedDict, total=False):
     columns: Columns | None
     header: bool | None
     languages: tuple[str, str] | None
-    tokenize: bool
+    tokenize: bool | None
     plain_units: bool
     subwords: str | None
-    unicode_spaces: bool
+    unicode_spaces: bool | None
     offsets: bool
     skip_long: bool
     skip_bad: bool
@@ -111,15 +111,16 @@ class Text:
         given: dict[str, Any] = dict(reading)
         for name in given.keys() - Reading.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {name!r}")
-        self.tokenizer = Tokenizer(**_fields_of(Tokenizer, given))
         self.layout = Layout(**_fields_of(Layout, given))
-        self.is_given_as_raw = self.tokenizer.tokenize  # as a subclass may decide so for itself
         hints = reading.get("hints", ())
         self.hints = [hints] if isinstance(hints, str | os.PathLike) else list(hints)
         self.pins, self.pins_are_partial = reading.get("pin"), reading.get("partial_pin", False)
         if self.pins_are_partial and self.pins is None:
             raise VigneError(Message("{partial_pin} is about pinned links; give {pin}"))
         self.parses = Parses(*map(given.get, ("source_parse", "target_parse", "parsed")))
+        self.tokenizer = Tokenizer.from_options(reading, bool(self.parses.by_side))
+        if has_token_lists(source, target):
+            self.tokenizer = self.tokenizer.knowing_tokenised()
         self.parses.check(self.tokenizer)
         self.temp_dir = reading.get("temp_dir")
         self.lines = [0, 0]
@@ -147,10 +148,6 @@ class Text:
         return Conventions(
             **_fields_of(Conventions, vars(self.tokenizer)), languages=self.layout.languages
         )
-
-    def use_units(self, units: Sequence[Units] | None) -> None:
-        """In place of learning any. None stands for the plain ones."""
-        self.tokenizer = replace(self.tokenizer, units=units, plain_units=units is None)
 
     def _chunker(
         self, source: Source, target: Source | None

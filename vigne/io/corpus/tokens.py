@@ -1,24 +1,26 @@
-"""From lines of text to tokens, and where in its line each token stands."""
+"""From lines of text to tokens, and where in its line each token stands.
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+Text has few distinct words, so each is split once per block, and the result is repeated.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vigne.io.corpus.splitting import has_more_tokens, token_spans
-from vigne.io.corpus.subwords import SUBWORDS, check_pieces, joined
+from vigne.io.corpus._tokenizer import measure_words, place_tokens, split_words
+from vigne.io.corpus.conventions import SUBWORDS, Conventions
+from vigne.io.corpus.survey import Survey
 from vigne.io.corpus.units import Units
 from vigne.io.formats.lines import decode
 from vigne.io.links.alignment import MAX_TOKENS
-from vigne.runtime._text import Vocabulary, find_odd_space, word_starts
+from vigne.runtime._text import Vocabulary, find_odd_space, replace_odd_spaces
 from vigne.runtime.errors import Fault, VigneError
 from vigne.runtime.messages import Message
 from vigne.runtime.rows import Rows
 
-LONG_LINE = 1 << 17  # bytes, from which a line's tokens are counted before they are cut
+OPTIONS = ("tokenize", "subwords", "unicode_spaces", "offsets", "skip_long", "plain_units")
 
 
 class Block(NamedTuple):
@@ -29,13 +31,13 @@ class Block(NamedTuple):
     words: bytes
     places: Rows | None  # as in vigne.io.links.places
     skipped: list[int]  # lines that were too long, and are empty here
-    odd_space: int | None  # the first line with a Unicode space inside a token
-    text: bytes | None = None  # as it was given, if the tokenizer `keeps_text`
+    odd_space: int | None  # the first line with a Unicode space inside a word
+    text: bytes = b""  # as it was given
 
 
 @dataclass(frozen=True)
 class Tokenizer:
-    """The fields are as in Corpus. Without each side's `units`, it cuts as with `plain_units`."""
+    """The OPTIONS are as in Corpus. Without `units`, it cuts as with `plain_units`."""
 
     tokenize: bool = False
     subwords: str | None = None
@@ -43,132 +45,149 @@ class Tokenizer:
     offsets: bool = False
     skip_long: bool = False
     plain_units: bool = False
-    units: Sequence[Units] | None = None
+    placeholders: bool = True  # whether each is one token
+    units: Sequence[Units] | None = None  # by side
+    chosen: Collection[str] = ()  # the options that the user gave, which no model overrules
+    follows_model: bool = False
+    is_raw: Sequence[bool | None] = (None, None)  # by side, once that is known
+    splits_only_raw: bool = False  # which leaves the user's tokens on a side that is tokenised
 
     def __post_init__(self) -> None:
         if self.subwords not in (None, *SUBWORDS):
             raise VigneError(f"no subwords {self.subwords!r}; choose {' or '.join(SUBWORDS)}")
+
+    @classmethod
+    def from_options(cls, options: Mapping[str, Any], has_parses: bool) -> Self:
+        """It splits unless it is told not to, or parses fix the tokens."""
+        given = {name: options[name] for name in OPTIONS if options.get(name) is not None}
+        if has_parses:
+            given.setdefault("tokenize", False)
+        is_raw = True if given.get("tokenize") or given.get("subwords") == "sentencepiece" else None
+        return cls(**{"tokenize": True} | given, chosen=tuple(given), is_raw=(is_raw, is_raw))
+
+    def adopt(self, trained: Conventions | None) -> Self:
+        """Return one that reads as a model's training text was read, but for what was chosen."""
+        trained, changes = trained or Conventions(), dict[str, Any]()
+        if "tokenize" not in self.chosen:
+            changes.update(tokenize=trained.tokenize, subwords=self.subwords or trained.subwords)
+        if changes.get("subwords") == "sentencepiece":
+            changes.update(is_raw=(True, True))
+        if "unicode_spaces" not in self.chosen:
+            changes.update(unicode_spaces=trained.unicode_spaces)
+        if not self.plain_units:
+            changes.update(units=trained.units, plain_units=trained.units is None)
+        return replace(self, placeholders=trained.placeholders, follows_model=True, **changes)
+
+    def fit(self, surveys: Sequence[Survey]) -> Self:
+        """Return one that knows which sides are raw. By default it splits no subword pieces."""
+        is_raw = [
+            survey.is_raw if known is None else known
+            for known, survey in zip(self.is_raw, surveys, strict=True)
+        ]
+        is_open = "tokenize" not in self.chosen and not self.follows_model
+        is_in_pieces = is_open and any(survey.pieces for survey in surveys)
+        return replace(self, is_raw=tuple(is_raw), tokenize=self.tokenize and not is_in_pieces)
+
+    def knowing_tokenised(self) -> Self:
+        """Return one for text that came as lists of tokens, unless that was said to be raw."""
+        return replace(self, is_raw=tuple(map(bool, self.is_raw)))
+
+    def cuts_like(self, other: "Tokenizer") -> bool:
+        """Whether the two give the same tokens and places for any text."""
+        return self._describe_cutting() == other._describe_cutting()  # noqa: SLF001
+
+    def _describe_cutting(self) -> list[object]:
+        sides = [self.splits(0), self.splits(1)]
+        splitting = [self.placeholders, self.units] if any(sides) else []
+        return [self.subwords, self.unicode_spaces, self.has_places, *sides, *splitting]
 
     @property
     def splits_words(self) -> bool:
         return self.tokenize or self.subwords == "sentencepiece"  # whose words are raw text
 
     @property
-    def has_places(self) -> bool:
-        return self.splits_words or self.offsets
+    def is_unsplit_by_default(self) -> bool:
+        """Whether it takes the words between spaces, though the user did not ask for that."""
+        return not self.splits_words and "tokenize" not in self.chosen
+
+    def splits(self, side: int) -> bool:
+        return self.splits_words and (bool(self.is_raw[side]) or not self.splits_only_raw)
 
     @property
-    def keeps_text(self) -> bool:
-        """Whether its tokens are too little to spell a line by."""
-        return self.tokenize or self.subwords is not None
+    def has_places(self) -> bool:
+        return self.splits_words or self.offsets or self.subwords is not None
 
     def prepared(self, text: bytes) -> bytes:
-        """Whole lines as offsets count them: with pieces joined, and any spaces made plain."""
-        text = joined(text, self.subwords) if self.subwords else text
-        if self.unicode_spaces and find_odd_space(text) >= 0:
-            return re.sub(r"[^\S\n]", " ", decode(text)).encode()
-        return text
+        """Return whole lines as offsets count them: with pieces joined, and any spaces plain."""
+        text = join_pieces(text, self.subwords)[0] if self.subwords else text
+        return replace_odd_spaces(text) if self.unicode_spaces else text
 
     def block(self, side: int, text: bytes) -> Block:
-        """Any thread may call this. Raises a Fault."""
+        """Cut whole lines into tokens. Any thread may call this. Raises a Fault."""
         try:
             if self.subwords:
-                decode(text)
-                check_pieces(text, self.subwords)
-            block = self._block(side, self.prepared(text))
+                self._check_pieces(text)
+            return self._cut(side, self.prepared(text))._replace(text=text)
         except Fault as fault:
             raise Fault(fault.line, fault.problem, side) from None
-        return block._replace(text=text) if self.keeps_text else block
 
-    def _block(self, side: int, text: bytes) -> Block:
+    def _check_pieces(self, text: bytes) -> None:
+        """Raise a Fault if joining them would hide a bad byte, or run words together."""
+        decode(text)
+        if self.subwords == "bpe" or "▁".encode() in text:
+            return
+        for line in np.flatnonzero(Vocabulary().add(text).lengths > 1)[:1].tolist():
+            problem = "no ▁ marks where words start; this is not SentencePiece, so drop {subwords}"
+            if "subwords" not in self.chosen:
+                problem = "the model reads SentencePiece, and this has no ▁; pass {tokenize}"
+            raise Fault(line, Message(problem, tokenize=True))
+
+    def _cut(self, side: int, text: bytes) -> Block:
         vocabulary = Vocabulary()
         sentences, words = vocabulary.add(text), vocabulary.words()
         try:  # the distinct words are far less to check than the text, which only locates things
             decode(words)
         except Fault:
             decode(text)
-        odd_space = places = None
-        if find_odd_space(words) >= 0:
-            odd_space = text.count(b"\n", 0, find_odd_space(text))
-        skipped = self._too_long(sentences)
-        if self.has_places:
-            units = self.units[side] if self.units else None
-            if self.splits_words:
-                skipped = sorted({*skipped, *self._surely_too_long(text, units)})
-            if skipped:  # and so not worth splitting
-                text, vocabulary = _without_lines(text, skipped), Vocabulary()
-                sentences, words = vocabulary.add(text), vocabulary.words()
-            sentences, words, places = _split(text, sentences, words, self.splits_words, units)
-            skipped += self._too_long(sentences)
-        if skipped:
-            too_long = sentences.lengths > MAX_TOKENS
-            sentences, places = sentences.emptied(too_long), places and places.emptied(too_long)
-        return Block(side, sentences, words, places, skipped, odd_space)
+        odd_space = find_odd_space(text) if find_odd_space(words) >= 0 else None
+        if not self.has_places:
+            too_long = np.flatnonzero(sentences.lengths > MAX_TOKENS).tolist()
+            self._check_lengths(sentences, too_long)
+            if too_long:
+                sentences = sentences.emptied(sentences.lengths > MAX_TOKENS)
+            return Block(side, sentences, words, None, too_long, odd_space)
+        if self.splits(side):
+            trie = self.units[side].trie if self.units else None
+            words, spans = split_words(words, trie, self.placeholders, MAX_TOKENS)
+        else:
+            spans = measure_words(words)
+        vocabulary = Vocabulary()
+        tokens, places, too_long = place_tokens(
+            text, sentences, vocabulary.add(words), spans, MAX_TOKENS
+        )
+        self._check_lengths(sentences, too_long)
+        return Block(side, tokens, vocabulary.words(), places, too_long, odd_space)
 
-    def _too_long(self, sentences: Rows) -> list[int]:
-        if len(sentences.values) <= MAX_TOKENS:
-            return []
-        lines: list[int] = np.flatnonzero(sentences.lengths > MAX_TOKENS).tolist()
-        if lines and not self.skip_long:
-            raise _over_the_limit(lines[0], f"{sentences.lengths[lines[0]]:,} tokens")
-        return lines
-
-    def _surely_too_long(self, text: bytes, units: Units | None) -> list[int]:
-        lines = [
-            number
-            for number, line in enumerate(text.split(b"\n"))
-            if len(line) > LONG_LINE and has_more_tokens(line.decode(), units, MAX_TOKENS)
-        ]
-        if lines and not self.skip_long:
-            raise _over_the_limit(lines[0], "too many tokens")
-        return lines
+    def _check_lengths(self, words: Rows, too_long: Sequence[int]) -> None:
+        if too_long and not self.skip_long:
+            size = words.lengths[too_long[0]]
+            problem = (
+                "{} tokens, over the limit of {:,}; "
+                "split it, or pass {skip_long} to leave such pairs without links"
+            )
+            count = f"{size:,}" if size > MAX_TOKENS else "too many"
+            raise Fault(too_long[0], Message(problem, count, MAX_TOKENS, skip_long=True))
 
 
-def _over_the_limit(line: int, tokens: str) -> Fault:
-    problem = (
-        "{}, over the limit of {:,}; "
-        "split it, or pass {skip_long} to leave such pairs without links"
-    )
-    return Fault(line, Message(problem, tokens, MAX_TOKENS, skip_long=True))
+def join_pieces(text: bytes, kind: str) -> tuple[bytes, Rows]:
+    """Return the lines that subword pieces spell, and the span of each piece in its line."""
+    from vigne.io.corpus import _subwords
+
+    return (_subwords.join_bpe if kind == "bpe" else _subwords.join_sentencepiece)(text)
 
 
-def _without_lines(text: bytes, unwanted: list[int]) -> bytes:
-    lines = text.split(b"\n")
-    for line in unwanted:
-        lines[line] = b""
-    return b"\n".join(lines)
-
-
-def _split(
-    text: bytes, sentences: Rows, words: bytes, split: bool, units: Units | None
-) -> tuple[Rows, bytes, Rows]:
-    """The sentences as tokens, the tokens' word list, and their places.
-
-    Each distinct word is split once; arrays then repeat the result for its occurrences.
-    """
-    distinct = words.decode().split("\n")[:-1]
-    spans = [token_spans(word, units) if split else [(0, len(word))] for word in distinct]
-    lines = (
-        " ".join(word[start:end] for start, end in some) + "\n"
-        for word, some in zip(distinct, spans, strict=True)
-    )
-    vocabulary = Vocabulary()
-    tokens = vocabulary.add("".join(lines).encode())
-    bounds = np.array([span for some in spans for span in some], np.int32).reshape(-1, 2)
-
-    sizes = tokens.lengths[sentences.values]
-    firsts = np.concatenate([[0], np.cumsum(sizes)])
-
-    def by_token(by_word: NDArray[np.integer]) -> NDArray[np.integer]:
-        return np.repeat(by_word, sizes)
-
-    chosen = np.arange(firsts[-1]) + by_token(tokens.offsets[sentences.values] - firsts[:-1])
-    places = np.empty((len(chosen), 3), np.int32)
-    places[:, 0] = by_token(np.arange(len(sizes)) - sentences.offsets[sentences.row_numbers()])
-    places[:, 1:] = bounds[chosen] + by_token(word_starts(text))[:, None]
-    offsets = firsts[sentences.offsets]
-    return (
-        Rows(offsets, tokens.values[chosen]),
-        vocabulary.words(),
-        Rows(3 * offsets, places.ravel()),
-    )
+def token_spans(word: str, units: Units | None = None) -> list[tuple[int, int]]:
+    """Return the characters at which each token of one word starts and ends."""
+    line = f"{word}\n".encode(errors="surrogatepass")
+    edges = split_words(line, units and units.trie, True, len(word))[1].values.tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

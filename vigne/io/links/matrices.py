@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.links.places import places_of_links
+from vigne.io.links._places import merge_cells, select_cells
 from vigne.runtime.rows import Rows
 
 SMALLEST = 0.01  # a lower probability is cut to 0
@@ -30,9 +30,7 @@ class Matrices(NamedTuple):
         return np.repeat(np.arange(self.cells.size), self.cells.lengths // 2)
 
     def only(self, wanted: NDArray[np.bool_]) -> "Matrices":
-        offsets = 2 * np.concatenate([[0], np.cumsum(wanted)])[self.cells.offsets // 2]
-        cells = Rows(offsets, self.cells.values[np.repeat(wanted, 2)])
-        return Matrices(cells, self.probabilities[wanted], self.chosen[wanted])
+        return Matrices(*select_cells(self.cells, self.probabilities, self.chosen, wanted))
 
     def links(self) -> Rows:
         return self.only(self.chosen).cells
@@ -44,17 +42,7 @@ class Matrices(NamedTuple):
         """Two words are as likely to be linked as their likeliest tokens."""
         if not places or not len(self.chosen):
             return self
-        words = places_of_links(self.cells, places)[:, :, 0]
-        keys = np.column_stack([self.pairs, words])
-        order = np.lexsort(keys.T[::-1])
-        keys = keys[order]
-        starts = np.flatnonzero(np.diff(keys, axis=0, prepend=-1).any(axis=1))
-        offsets = 2 * np.searchsorted(keys[starts, 0], np.arange(self.cells.size + 1))
-        return Matrices(
-            Rows(offsets, keys[starts, 1:].astype(np.int32).ravel()),
-            np.maximum.reduceat(self.probabilities[order], starts),
-            np.logical_or.reduceat(self.chosen[order], starts),
-        )
+        return Matrices(*merge_cells(self.cells, places, self.probabilities, self.chosen))
 
     def tokens(self, sentences: Sequence[Rows]) -> list[NDArray[np.int64]]:
         """For each side, where in its `values` each cell's token is."""

@@ -4,15 +4,13 @@ A side's places are Rows with three numbers per token: the index of its word bet
 and the character offsets of its start and end. Without places, tokens are words.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
-from itertools import chain, product
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.links.alignment import Link, links_of
-from vigne.io.links.link_rows import sorted_links
+from vigne.io.links._places import find_tokens_of_words, merge_cells, spread_links
+from vigne.io.links.alignment import Link
 from vigne.runtime.rows import Rows
 
 
@@ -30,7 +28,7 @@ def between_words(links: Rows, places: Sequence[Rows]) -> Rows:
     """Two words are linked if any of their tokens are."""
     if not places:
         return links
-    return sorted_links(Rows(links.offsets, places_of_links(links, places)[:, :, 0].flatten()))
+    return merge_cells(links, places)[0]
 
 
 def words_of_cells(cells: list[Link], places: Sequence[Rows], pair: int) -> list[Link]:
@@ -45,15 +43,7 @@ def between_tokens(links: Rows, places: Sequence[Rows]) -> Rows:
     """All tokens of two linked words are linked."""
     if not places:
         return links
-    rows = []
-    for row, *sides in zip(links.lists(), *(side.lists() for side in places), strict=True):
-        tokens: list[dict[int, list[int]]] = [defaultdict(list), defaultdict(list)]
-        for by_word, side in zip(tokens, sides, strict=True):
-            for token, word in enumerate(side[::3]):
-                by_word[word].append(token)
-        cells = (product(tokens[0][i], tokens[1][j]) for i, j in links_of(row))
-        rows.append([position for cell in chain(*cells) for position in cell])
-    return Rows.from_lists(rows)
+    return spread_links(links, list(map(find_tokens_of_words, places)))
 
 
 def word_counts(sentences: Sequence[Rows], places: Sequence[Rows]) -> list[NDArray[np.int64]]:

@@ -74,7 +74,8 @@ def compare_aligners(
         check_plot(plot)
     gold_set = None if gold is None else GoldSet.of(gold)
 
-    with stored(text, execution) as corpus:
+    with stored(text, execution) as split:
+        corpus = split.as_listed(execution)
         places = gold_set.batch_of(corpus, lines).places if gold_set else ()
         gold_lines = gold_set.lines_in(corpus.names[0], len(corpus), lines) if gold_set else None
         workload = Workload(corpus, gold_lines, limit)

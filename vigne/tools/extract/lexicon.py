@@ -192,7 +192,8 @@ def lexicon(
     The links are `links`, or those of `aligner`, or else those of one trained on the corpus.
     """
     job = Job.of(corpus, target, aligner, links, options, Execution(threads, client, progress))
-    with job.linked() as text:
+    with job.linked() as linked:
+        text = linked.as_listed()
         if text.corpus.tokenizer.subwords:
             counts, pieces = _count_words_and_pieces(text)
         else:

@@ -81,7 +81,8 @@ def write_phrases(
     _check_limits(max_length, min_count)
     job = Job.of(corpus, target, aligner, links, options, Execution(threads, client, progress))
     job.check_outputs([path])
-    with job.linked() as text, ExitStack() as stack:
+    with job.linked() as linked, ExitStack() as stack:
+        text = linked.as_listed()
         words = zip(text.corpus.words, text.corpus.frequencies, strict=True)
         alphabets = [Alphabet(side.as_list[:-1], frequencies) for side, frequencies in words]
         extracting = _Extracting(alphabets, count_words(text), max_length, min_count)

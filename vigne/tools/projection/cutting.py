@@ -8,8 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from vigne.io.corpus.splitting import token_spans
-from vigne.io.corpus.tokens import Block, Tokenizer
+from vigne.io.corpus.tokens import Block, Tokenizer, token_spans
 from vigne.io.links.alignment import MAX_TOKENS
 from vigne.runtime._text import Vocabulary
 from vigne.runtime.rows import Rows

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 
-from vigne.io.corpus.splitting import token_spans
+from vigne.io.corpus.tokens import token_spans
 from vigne.tools.projection.annotated import ProjectedSpan, Projection
 from vigne.tools.projection.labels.columns import joined
 

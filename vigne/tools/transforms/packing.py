@@ -80,7 +80,10 @@ def packing(
 ) -> Iterator[Packed]:
     """The corpus after all rounds, for as long as the block lasts."""
     rules, weights = checked(rounds, longest), Configuration.of(system).weights
-    with stored(text, execution) as corpus, Packed(corpus, weights, execution) as packed:
+    with (
+        stored(text, execution) as corpus,
+        Packed(corpus.as_listed(execution), weights, execution) as packed,
+    ):
         packed.learn(rules, longest, links=links)
         yield packed
 

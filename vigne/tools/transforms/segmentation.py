@@ -59,7 +59,9 @@ class Learning:
         """With the unspaced side as units."""
         if not isinstance(text, Text):
             raise VigneError("a Corpus is cut into words already; give its files or its pairs")
-        text.tokenizer = UnitTokenizer(unspaced=SIDES.index(self.side), other=text.tokenizer)
+        text.tokenizer = UnitTokenizer(
+            chosen=("tokenize",), unspaced=SIDES.index(self.side), other=text.tokenizer.adopt(None)
+        )
         return stored(text, execution)
 
     @contextmanager

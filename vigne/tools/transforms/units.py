@@ -66,7 +66,7 @@ class UnitTokenizer(Tokenizer):
 
     def block(self, side: int, text: bytes) -> Block:
         if side != self.unspaced:
-            return self.other.block(side, text)._replace(places=None, text=None)
+            return self.other.block(side, text)._replace(places=None)
         try:
             units = spaced_out(decode(text))
         except Fault as fault:

@@ -90,7 +90,8 @@ def evaluate_detail(
     if text is None:
         lengths = _spans([[[*chain(*pair)] for pair in gold_set], *found.values()])
     else:
-        with stored(text_of(text, target, reading), Execution()) as corpus:
+        with stored(text_of(text, target, reading), Execution()) as split:
+            corpus = split.cut_by(split.tokenizer.adopt(None), Execution())
             batch = gold_set.batch_of(corpus, lines)
             first = gold_set.lines_in(corpus.names[0], len(corpus), lines).start
             counts = word_counts(batch.sentences, batch.places)

@@ -1,16 +1,19 @@
-"""Where the tokens of a word of raw text start and end.
+"""The tokeniser in plain Python. Stored models rely on its tokens, so the compiled one must agree.
 
 The patterns here work on a word's kinds, a letter for each of its characters.
 """
 
+import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import pairwise
 
-from vigne.io.corpus.units import LONGEST, Units
+from vigne.io.corpus.placeholders import PLACEHOLDER
 
-Span = tuple[int, int]
+LONGEST = 24
+
 
 # By the start of a character's Unicode name.
 IDEOGRAPHS = ("CJK", "IDEOGRAPHIC")
@@ -94,45 +97,66 @@ class _Kinds(_PlainKinds):
 _PLAIN_KINDS, _KINDS = _PlainKinds(), _Kinds()
 
 
-def token_spans(word: str, units: Units | None = None) -> list[Span]:
-    """A word has at least one token. Without `units`, each Chinese or Japanese character is one,
-    and a run of any other letters."""
-    if word.isascii() and word.isalnum():
-        return [(0, len(word))]
-    if units is None:
-        spans = [token.span() for token in PLAIN_TOKEN.finditer(word.translate(_PLAIN_KINDS))]
-        return spans or [(0, len(word))]
-    spans = []
-    for token in TOKEN_OR_RUN.finditer(word.translate(_KINDS)):
-        if token[1] and len(token[1]) > 1:
+def token_spans(word, costs=None, placeholders=False):
+    """Without the `costs` of units, each Chinese or Japanese character is a token."""
+    pattern, table = (PLAIN_TOKEN, _PLAIN_KINDS) if costs is None else (TOKEN_OR_RUN, _KINDS)
+    kinds, spans, start = word.translate(table), [], 0
+    while token := pattern.search(kinds, start):
+        if placeholders and (placeholder := PLACEHOLDER.match(word, token.start())):
+            spans.append(placeholder.span())
+        elif token.lastindex:
             edges, graphemes = _graphemes(word, token)
-            spans += pairwise([edges[0], *(edges[end] for end in units.ends(graphemes))])
+            ends = cheapest_ends(graphemes, costs)
+            spans += pairwise([edges[0], *(edges[end] for end in ends)])
         else:
             spans.append(token.span())
+        start = spans[-1][1]
     return spans or [(0, len(word))]
 
 
-def has_more_tokens(text: str, units: Units | None, limit: int) -> bool:
-    """Whether it surely has more than `limit`, which takes far less work than cutting it."""
-    pattern, table = (PLAIN_TOKEN, _PLAIN_KINDS) if units is None else (TOKEN_OR_RUN, _KINDS)
-    kinds, tokens = text.translate(table), 0
-    for token in pattern.finditer(kinds):
-        run = GRAPHEME.finditer(kinds, *token.span()) if token.lastindex else ()
-        tokens += max(1, sum(1 for _ in islice(run, (limit + 1) * LONGEST)) // LONGEST)
-        if tokens > limit:
-            return True
-    return False
+def cheapest_ends(graphemes, costs):
+    """After how many graphemes each unit ends. Of equally cheap last units, the longer wins."""
+    best, unknown = [(0, [])], max(costs.values(), default=0) + 100
+    for end in range(1, len(graphemes) + 1):
+        choices = []
+        for start, (total, ends) in enumerate(best):
+            cost = costs.get(
+                "".join(graphemes[start:end]), unknown if end == start + 1 else math.inf
+            )
+            choices.append((total + cost, start, [*ends, end]))
+        best.append(min(choices)[::2])
+    return best[-1][1]
+
+
+def learn_costs(text, rounds, least_count, least_association):
+    costs, runs = {}, list(unspaced_runs(text))
+    for number in range(rounds + 1):
+        cuts = [
+            ["".join(run[a:b]) for a, b in pairwise([0, *cheapest_ends(run, costs)])]
+            for run in runs
+        ]
+        counts, joined = Counter(unit for cut in cuts for unit in cut), Counter()
+        total = counts.total()
+        for (left, right), count in Counter(pair for cut in cuts for pair in pairwise(cut)).items():
+            unit = left + right
+            is_too_long = len(unit) > (3 if unit[0].translate(_KINDS) == "h" else LONGEST)
+            if number < rounds and count >= least_count and not is_too_long:
+                information = math.log(count * total / (counts[left] * counts[right]))
+                if information > least_association * math.log(total / count):
+                    joined[unit] += count
+        counts += joined
+        costs = {
+            unit: round(100 * math.log(counts.total() / count))
+            for unit, count in counts.items()
+            if count > 1 and len(unit) <= LONGEST
+        }
+    return costs
 
 
 def unspaced_runs(text: str) -> Iterator[list[str]]:
     """The graphemes of each run of an unspaced script."""
-    if unspaced_letters(text):
-        runs = TOKEN_OR_RUN.finditer(text.translate(_KINDS))
-        yield from (_graphemes(text, run)[1] for run in runs if run[1])
-
-
-def unspaced_letters(text: str) -> int:
-    return 0 if text.isascii() else sum(map(text.translate(_KINDS).count, "hktup"))
+    runs = TOKEN_OR_RUN.finditer(text.translate(_KINDS))
+    yield from (_graphemes(text, run)[1] for run in runs if run[1])
 
 
 def _graphemes(text: str, run: re.Match[str]) -> tuple[list[int], list[str]]:

@@ -1,28 +1,13 @@
-"""Text in subword pieces: the text that they spell, and where in it each piece stands."""
+"""Subword pieces in plain Python: the text that they spell, and where each stands in it."""
 
 import re
 
-from vigne.runtime.errors import Fault
-from vigne.runtime.messages import Message
-
-SUBWORDS = ("sentencepiece", "bpe")
 WORD_START = "▁".encode()
 
 PIECE = re.compile(rb"[^ \t\n]+")
 # SentencePiece spells a character that it has no piece for by its bytes.
 BYTE = rb"<0x[0-9A-F]{2}>(?![^ \t\n])"
 BYTE_PIECES = re.compile(rb"(?<![^ \t\n])%s(?:[ \t]+%s)*" % (BYTE, BYTE))
-
-
-def check_pieces(text: bytes, kind: str) -> None:
-    """Raises a Fault if joining them would run words together."""
-    if kind == "bpe" or WORD_START in text:
-        return
-    if found := re.search(rb"\S[ \t]+\S", text):
-        problem = Message(
-            "no ▁ marks where words start; this is not SentencePiece, so drop {subwords}"
-        )
-        raise Fault(text.count(b"\n", 0, found.start()), problem)
 
 
 def joined(text: bytes, kind: str) -> bytes:
