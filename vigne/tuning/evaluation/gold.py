@@ -68,7 +68,7 @@ class GoldSet:
         return iter(self.pairs)
 
     @classmethod
-    def of(cls, gold: StrPath | Iterable[Gold]) -> "GoldSet":
+    def of(cls, gold: StrPath | Iterable[Gold], needs_sure_links: bool = True) -> "GoldSet":
         if isinstance(gold, GoldSet):
             return gold
         if isinstance(gold, str | os.PathLike):
@@ -83,7 +83,7 @@ class GoldSet:
             if not all(isinstance(pair, Gold) for pair in pairs):
                 raise VigneError("the gold is not Gold; give vigne.Gold(sure_links) for each pair")
             found = cls(GIVEN, [p if p is UNLINKED else Gold(*map(Alignment, p)) for p in pairs])
-        if not any(pair.sure for pair in found.pairs):
+        if needs_sure_links and not any(pair.sure for pair in found.pairs):
             raise VigneError(f"{found.name}: no sure link to compare with; write them as 3-4")
         return found
 
