@@ -26,7 +26,15 @@ LINES_PER_TASK = 1 << 14
 
 
 def without_copies(corpus: StoredCorpus, execution: Execution) -> StoredCorpus:
-    """Return a view of the sentences and pins of `corpus` that has only the first of all copies.
+    """Return a view of `corpus`, as `without_lines` does, that has only the first of all copies."""
+    is_copy = _find_copies_in_store(corpus.store, corpus.words, execution.pool)
+    return without_lines(corpus, is_copy, execution)
+
+
+def without_lines(
+    corpus: StoredCorpus, is_dropped: NDArray[np.bool_], execution: Execution
+) -> StoredCorpus:
+    """Return a view of the sentences and pins of `corpus` without the pairs that are marked.
 
     A pinned pair always stays. The view has the same word ids, and lasts as long as `corpus`.
     """
@@ -35,22 +43,21 @@ def without_copies(corpus: StoredCorpus, execution: Execution) -> StoredCorpus:
     kept_files = [RowFile(corpus.new_path("distinct")) for _ in files]
     frequencies = [side.copy() for side in corpus.frequencies]
 
-    def write_part(is_copy: NDArray[np.bool_], lines: range) -> list[tuple[RowFile, Rows]]:
+    def write_part(goes: NDArray[np.bool_], lines: range) -> list[tuple[RowFile, Rows]]:
         """Return for each file a new one with the rows that stay, and the rows that go."""
         all_rows = [file.read(lines) for file in files]
         for pins in all_rows[2:]:
-            is_copy = is_copy & (pins.lengths == 0)
-        parts = [(RowFile(corpus.new_path("distinct")), rows.only(is_copy)) for rows in all_rows]
+            goes = goes & (pins.lengths == 0)
+        parts = [(RowFile(corpus.new_path("distinct")), rows.only(goes)) for rows in all_rows]
         for (part, _), rows in zip(parts, all_rows, strict=True):
-            part.append(rows.only(~is_copy))
+            part.append(rows.only(~goes))
         return parts
 
-    is_copy = _find_copies_in_store(store, corpus.words, pool)
-    if not is_copy.any():
+    if not is_dropped.any():
         return corpus
     tasks = _cut(range(len(corpus)), LINES_PER_TASK)
     for parts in pool.map(
-        lambda lines: write_part(is_copy[lines.start : lines.stop], lines), tasks
+        lambda lines: write_part(is_dropped[lines.start : lines.stop], lines), tasks
     ):
         for kept_file, (part, _) in zip(kept_files, parts, strict=True):
             kept_file.extend(part)
