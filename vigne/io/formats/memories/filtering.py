@@ -1,5 +1,6 @@
 """Memories written back without some of their pairs, and still valid."""
 
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from itertools import groupby
@@ -40,7 +41,10 @@ def write_filtered(
     def copy_files(are_rejects: bool) -> Iterator[Iterator[bytes]]:
         for file, start, end in zip(files, [0, *ends], ends, strict=False):
             table, unwanted = file.table(), kept[start:end] == are_rejects
-            edits = _remove_pairs(file, table, unwanted, are_rejects)
+            if are_rejects and file.header_end is not None:
+                edits = _keep_only_entries(table[~unwanted], file.header_end)
+            else:
+                edits = _remove_pairs(file, table, unwanted, are_rejects)
             if scores is not None:
                 edits += _mark_scores(file, table[~unwanted], scores[start:end][~unwanted])
             yield copy_with_edits(file, layout.encoding, sorted(edits))
@@ -69,6 +73,15 @@ def _remove_pairs(file: MemoryFile, table: Table, unwanted: Mask, are_rejects: b
     edits = [Edit(start, end) for start, end in removed.tolist() if start < end]
     edits += (Edit(*span, file.empty_group.encode()) for span in unit_spans[empties_file].tolist())
     return edits
+
+
+def _keep_only_entries(table: Table, header_end: int) -> list[Edit]:
+    """Return the edits that leave of a catalogue its header and the entries of some pairs."""
+    entries = np.unique(table[:, [Column.UNIT_START, Column.UNIT_END]], axis=0)
+    edges = [header_end, *entries.ravel().tolist(), sys.maxsize]
+    return [
+        Edit(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end
+    ]
 
 
 def _mark_scores(file: MemoryFile, table: Table, scores: Scores) -> Iterator[Edit]:

@@ -81,6 +81,7 @@ class MemoryFile:
     blocks: list[Block] = field(default_factory=list)
     score_mark: str = "{}"  # how scores are written into it
     empty_group: str = ""  # what stands in a <file> of XLIFF 2 that has lost all its units
+    header_end: int | None = None  # of a catalogue, in which not every entry is a pair
     subflows: set[str] = field(default_factory=set)  # the ids of units that codes refer to
     has_translations: bool = False
     why_untranslated: str | None = None  # the error to give if no file has translations

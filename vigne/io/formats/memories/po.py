@@ -157,7 +157,9 @@ class PoReader:
     def _read_header(self, entries: list[Entry]) -> None:
         """Learn the catalogue's languages, and whether they are the ones that the user chose."""
         _, _, context, source, body, *_ = entries[0]
-        header = self._header = {} if (context + source).strip(BLANK) else _parse_header(body)
+        has_header = not (context + source).strip(BLANK)
+        header = self._header = _parse_header(body) if has_header else {}
+        self.file.header_end = len(entries[0][0]) if has_header else 0
         line_end = "\r\n" if entries[0][0].endswith(b"\r\n") else "\n"
         self.file.score_mark = SCORE_COMMENT + "{}" + line_end
         self.file.why_untranslated = f"{self.file.path}: {NOTHING_TRANSLATED}"
