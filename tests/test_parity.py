@@ -80,18 +80,17 @@ def test_a_misspelt_option_is_not_ignored(tiny):
             function(tiny.pairs, tokenise=True)
 
 
-def test_a_note_is_worded_for_each_face_and_points_at_the_caller(vigne, aligner):
-    for call in api.align, Aligner.train, Corpus, lambda text: list(aligner.align(iter(text))):
-        with pytest.warns(VigneWarning, match="pass tokenize=True") as caught:
-            call(RAW)
+def test_a_note_is_worded_for_each_face_and_points_at_the_caller(vigne):
+    pieces = [("th@@ e ho@@ use", "la mai@@ son")] * 10
+    for call in api.align, Aligner.train, Corpus:
+        with pytest.warns(VigneWarning, match="pass subwords='bpe'") as caught:
+            call(pieces)
         assert [note.filename for note in caught] == [__file__]
-    Path("raw").write_text("".join(f"{source}\t{target}\n" for source, target in RAW))
-    vigne("align", "raw")
-    assert vigne.said.count("pass --tokenize\n") == 1
-    vigne("fast_align", "-i", "raw")
-    assert "--tokenize (an option of vigne align)" in vigne.said
+    Path("pieces").write_text("".join(f"{source}\t{target}\n" for source, target in pieces))
+    vigne("align", "pieces")
+    assert vigne.said.count("pass --subwords bpe\n") == 1
     with warnings.catch_warnings(action="error"):
-        assert api.align(RAW, tokenize=True) == api.align(Corpus(RAW, tokenize=True))
+        assert api.align(RAW) == api.align(Corpus(RAW)) == list(Aligner.train(RAW).align(RAW))
 
 
 def test_python_warns_where_the_commands_do(aligner, tiny):

@@ -11,7 +11,7 @@ from vigne.runtime.errors import VigneError, VigneWarning
 from vigne.runtime.version import VERSION
 
 if TYPE_CHECKING:
-    from vigne.aligner import Aligner, Tuning
+    from vigne.aligner import Aligner, Tuning, tune
     from vigne.baselines.syntax.rules import Rule
     from vigne.decode.output.results import TokenAlignment, WeightedAlignment
     from vigne.filtering.rows import Filtered, filter_pairs
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from vigne.io.formats.links import LinkFile, read_gold, read_links
     from vigne.io.links.alignment import Alignment, Gold
     from vigne.io.report import report
-    from vigne.jobs import align, tune, write_links
+    from vigne.linking import align, write_links
     from vigne.tools.benchmark.comparing import compare_aligners
     from vigne.tools.benchmark.report import Comparison
     from vigne.tools.compat.giza_tables import import_giza
@@ -42,12 +42,12 @@ if TYPE_CHECKING:
 
 # Each name's module is imported on first use, so that a program waits only for what it needs.
 _LATER = {
-    "aligner": ["Aligner", "Tuning"],
+    "aligner": ["Aligner", "Tuning", "tune"],
     "io.corpus.public": ["Corpus"],
     "tuning.evaluation.gold": ["evaluate"],
     "tuning.evaluation.metrics": ["Evaluation"],
     "io.formats.links": ["LinkFile", "read_gold", "read_links"],
-    "jobs": ["align", "tune", "write_links"],
+    "linking": ["align", "write_links"],
     "io.links.alignment": ["Alignment", "Gold"],
     "decode.output.results": ["TokenAlignment", "WeightedAlignment"],
     "weights": ["Weights"],

@@ -1,7 +1,7 @@
 """From a caller's choices about a system to its weights and dictionary."""
 
 from dataclasses import astuple, dataclass, replace
-from typing import Any, Self, TypedDict
+from typing import Any, Self
 
 from vigne.decode.moves import MOVES
 from vigne.decode.pair_network import with_pair_network
@@ -11,6 +11,7 @@ from vigne.features import GENERATIVE, SCORER, STOP, needs_statistics, submodels
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.formats.dictionary import Dictionary, Entries, dictionary_of
 from vigne.model import LinearModel
+from vigne.options import ModelOptions as System
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message
@@ -18,20 +19,6 @@ from vigne.training import train_model
 from vigne.weights import Weights, adopting, weights_are
 
 SETTINGS = ("beam", "min_probability", "direction", "encode_sample")  # of Weights
-
-
-class System(TypedDict, total=False):
-    """What a model aligns with. Aligner.train and Aligner.using say what each option means."""
-
-    preset: str | None
-    weights: Weights | StrPath | None
-    encoder: StrPath | bool
-    encode_sample: int | None
-    dictionary: StrPath | Entries | None
-    stop_list: StrPath | Entries | None
-    beam: int | None
-    min_probability: float | None
-    direction: str | None
 
 
 @dataclass(frozen=True)

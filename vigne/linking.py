@@ -1,18 +1,19 @@
-"""A text and the source of its links: a given model, one trained on it, or any aligner's file.
+"""The pipeline: read a corpus, train a model on it, decode its links, and write them.
 
-Every function that makes something of links starts a Job.
+`write_links` shows it whole. Every other function that makes something of links starts a Job, and
+takes the same steps.
 """
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from vigne.aligner import Aligner, model_of, split_options
-from vigne.configuration import Configuration, System
+from vigne.configuration import Configuration
 from vigne.decode.batches import LinkedBatch
-from vigne.decode.decoding import check_spaces, decode, decode_stored
+from vigne.decode.decoding import decode_stored
+from vigne.decode.output.printers import WITH_OFFSETS, choose_printer
 from vigne.decode.suitability import (
     corpus_notes,
     cut_for,
@@ -20,29 +21,226 @@ from vigne.decode.suitability import (
     hints_of,
     refuse_useless_hints,
 )
-from vigne.encoder.settings import has_encoder
 from vigne.features import in_use
 from vigne.io.corpus.public import Pairs, text_of
+from vigne.io.corpus.shifts import check_in_step
 from vigne.io.corpus.stored import StoredCorpus, stored
 from vigne.io.corpus.text import Source, Text
-from vigne.io.formats.links import Links
-from vigne.io.formats.output import check_outputs
+from vigne.io.formats.output import check_outputs, write_text
+from vigne.io.links.alignment import Alignment, alignments_of
 from vigne.model import LinearModel
+from vigne.options import (
+    JobOptions,
+    ModelOptions,
+    ReadOptions,
+    RunOptions,
+    check_options,
+    select_options,
+)
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message, Option
 from vigne.runtime.rows import RowFile
 from vigne.runtime.workers import Result
 
+if TYPE_CHECKING:
+    from vigne.aligner import Aligner
+    from vigne.io.formats.links import Links
+
 FEW_PAIRS = 10
 
+Finish = Callable[[LinkedBatch], Result]  # makes something of a batch's links, on its worker
 
-def check_word_links(corpus: StoredCorpus) -> None:
-    check_spaces(corpus, corpus.surveys)
+
+def write_links(
+    corpus: Pairs,
+    path: StrPath,
+    *,
+    target: Source | None = None,
+    aligner: "Aligner | None" = None,
+    save_model: StrPath | None = None,
+    format: str | None = None,
+    nbest: int = 0,
+    **options: Unpack[JobOptions],
+) -> None:
+    """Align a corpus into a file ("-" is standard output), by `aligner` or else after training.
+
+    The default format is "pharaoh", or "jsonl" with `nbest` or a path that ends so. The model goes
+    to `save_model` as soon as it is trained.
+    """
+    job = Job.of(corpus, target, aligner, None, options, offsets=format in WITH_OFFSETS)
+    printer = choose_printer(format, nbest, path, job.text.tokenizer.subwords)
+    job.check_outputs([save_model, path])
+    if job.is_stream and save_model is None:
+        write_text(path, job.decode_stream(printer.print, "aligning", printer.counts_words))
+        return
+    with job.read() as stored_corpus:
+        job.check_alignable(stored_corpus, printer.counts_words)
+        model = job.train(stored_corpus)
+        job.save(model, save_model)
+        job.write(model, stored_corpus, printer.print, path)
+
+
+def align(
+    source: Pairs, target: Source | None = None, **options: Unpack[JobOptions]
+) -> list[Alignment]:
+    """Train on a corpus, and return the links of each pair. Arguments are as for Aligner.train."""
+    job = Job.of(source, target, None, None, options)
+    batches = job.align(LinkedBatch.word_links, counts_words=True)
+    return [links for batch in batches for links in alignments_of(batch)]
+
+
+class Job:
+    """A text and the source of its links: a given model, one to be trained, or a file of links.
+
+    Making one checks all that can be checked without reading the text.
+    """
+
+    def __init__(
+        self,
+        text: Text | StoredCorpus,
+        aligner: "Aligner | None",
+        links: "Links | None",
+        system: ModelOptions,
+        execution: Execution,
+    ) -> None:
+        self.execution, self._links, self._system = execution, links, system
+        if links is not None:
+            _refuse_model_options(text, {"aligner": aligner, **system})
+        model = None if aligner is None else model_of(aligner)
+        self.configuration = Configuration.of(system, model.weights if model else None)
+        self._model = self.configuration.applied_to(model) if model and system else model
+        weights = self.configuration.weights
+        if links is None:
+            refuse_useless_hints(weights, text)
+            in_use(weights.features, hints_of(text))
+        if self._model:
+            self.text = cut_for(self._model, text, execution)
+        else:
+            self.text = cut_for_training(weights, text, execution)
+
+    @classmethod
+    def of(
+        cls,
+        corpus: Pairs,
+        target: Source | None,
+        aligner: "Aligner | None",
+        links: "Links | None",
+        options: Mapping[str, Any],
+        execution: Execution | None = None,
+        offsets: bool = False,
+    ) -> Self:
+        """Start a job from a public function's arguments. `options` are JobOptions."""
+        check_options(options, JobOptions)
+        text = text_of(corpus, target, select_options(options, ReadOptions), offsets)
+        execution = execution or Execution(**select_options(options, RunOptions))
+        return cls(text, aligner, links, select_options(options, ModelOptions), execution)
+
+    def check_outputs(self, outputs: Sequence[StrPath | None], *more_inputs: object) -> None:
+        """Raise if an output cannot be written, or would replace an input."""
+        lists = map(self._system.get, ("weights", "dictionary", "stop_list"))
+        inputs = self._links, *lists, *more_inputs
+        files = [path for path in inputs if isinstance(path, str | os.PathLike)]
+        check_outputs(outputs, [*self.text.inputs, *files])
+
+    # The steps, in their order.
+
+    @contextmanager
+    def read(self) -> Iterator[StoredCorpus]:
+        """Store the text as token ids, for as long as the block lasts."""
+        with stored(self.text, self.execution) as corpus:
+            yield corpus
+
+    def check_alignable(self, corpus: StoredCorpus, counts_words: bool) -> None:
+        """Raise if its links would mean nothing. They may count the words between spaces."""
+        if counts_words:
+            corpus.tokenizer.refuse_unspaced(corpus.names, corpus.surveys)
+        check_in_step(corpus)
+
+    def train(self, corpus: StoredCorpus) -> LinearModel:
+        """Return the given model, or else train one. Either is checked against the corpus."""
+        model = self._model or self.configuration.trained(corpus, self.execution)
+        corpus.warn_once(corpus_notes(model, corpus))
+        if not self._model and 0 < len(corpus) < FEW_PAIRS and "encoder" not in model.providers:
+            note = "too few pairs to learn from ({}); give a trained {aligner}, or pass {encoder}"
+            corpus.warn_once([Message(note, len(corpus), encoder=True)])
+        return model
+
+    def save(self, model: LinearModel, path: StrPath | None) -> None:
+        """Write the model's file, if there is a path for it."""
+        if path is not None:
+            from vigne.model_file import save_model
+
+            save_model(path, model)
+            self.execution.say(f"saved the model as {path}")
+
+    def write(
+        self, model: LinearModel, corpus: StoredCorpus, finish: Finish[bytes], path: StrPath
+    ) -> None:
+        """Decode each chunk on a worker, and write what `finish` prints for it, in order."""
+        if self.execution.is_local:
+            write_text(path, decode_stored(model, corpus, finish, self.execution, "aligning"))
+        else:
+            from vigne.decode.output.writing import write_decoded
+
+            write_decoded(model, corpus, finish, path, self.execution)
+
+    # Text from a pipe or from Python may be endless, so a given model answers it as it comes.
+    # Files are stored first, so that a fault in one shows before any output.
+
+    @property
+    def is_stream(self) -> bool:
+        """Whether the text can be aligned as it comes, without being stored."""
+        text = self.text
+        if not (self._model and self.execution.is_local and isinstance(text, Text)):
+            return False
+        is_needed_whole = text.hints or text.pins is not None or text.parses.by_side
+        return (text.is_live or not text.files) and not is_needed_whole
+
+    def decode_stream(
+        self, finish: Finish[Result], stage: str, counts_words: bool
+    ) -> Iterator[Result]:
+        """Yield finish(batch) for each chunk of a stream."""
+        from vigne.decode.streaming import decode_stream
+
+        assert self._model and isinstance(self.text, Text)
+        return decode_stream(self._model, self.text, finish, self.execution, stage, counts_words)
+
+    # The steps together, for what is made of links.
+
+    def align(self, finish: Finish[Result], counts_words: bool) -> Iterator[Result]:
+        """As `map`, for results that are links, which only translations should get."""
+        if self.is_stream:
+            yield from self.decode_stream(finish, "aligning", counts_words)
+            return
+        with self.linked(lambda corpus: self.check_alignable(corpus, counts_words)) as text:
+            yield from text.map(finish, "aligning")
+
+    def map(self, finish: Finish[Result], stage: str) -> Iterator[Result]:
+        """Yield finish(batch) for each chunk, in order."""
+        if self.is_stream:
+            yield from self.decode_stream(finish, stage, counts_words=False)
+            return
+        with self.linked() as text:
+            yield from text.map(finish, stage)
+
+    @contextmanager
+    def linked(
+        self, check: Callable[[StoredCorpus], None] = lambda corpus: None
+    ) -> Iterator["LinkedCorpus"]:
+        """Read the text, let `check` raise before any training, and find the links' source."""
+        with self.read() as corpus:
+            check(corpus)
+            if self._links is None:
+                yield LinkedCorpus(corpus, self.train(corpus), self.execution)
+            else:
+                yield LinkedCorpus(corpus, corpus.store_links(self._links, "links"), self.execution)
 
 
 @dataclass(frozen=True)
 class LinkedCorpus:
+    """A stored corpus with the source of its links, for work that takes several passes."""
+
     corpus: StoredCorpus
     source: LinearModel | RowFile
     execution: Execution
@@ -50,100 +248,30 @@ class LinkedCorpus:
 
     def as_listed(self) -> "LinkedCorpus":
         """Return it with the user's tokens on a tokenised side, for whatever lists words."""
-        listed = self.corpus.as_listed(self.execution)
-        return replace(self, corpus=listed, aligned=self.corpus)
+        return replace(self, corpus=self.corpus.as_listed(self.execution), aligned=self.corpus)
 
-    def map(self, finish: Callable[[LinkedBatch], Result], stage: str) -> Iterator[Result]:
-        """finish(batch) for each chunk, in order."""
+    def map(self, finish: Finish[Result], stage: str) -> Iterator[Result]:
+        """Yield finish(batch) for each chunk, in order."""
         aligned = self.corpus if self.aligned is None else self.aligned
         return decode_stored(self.source, aligned, finish, self.execution, stage, self.corpus)
 
     def map_chunks(self, job: Callable[[range], Result]) -> Iterator[Result]:
-        """job(lines) for each chunk, for work that needs no links."""
+        """Yield job(lines) for each chunk, for work that needs no links."""
         return self.execution.workers(self.corpus.folder).map(job, self.corpus.chunks)
 
 
-class Job:
-    """Making one checks all that can be checked without reading the text."""
+def model_of(aligner: "Aligner") -> LinearModel:
+    """Return the model inside an Aligner."""
+    model = getattr(aligner, "_model", None)
+    if not isinstance(model, LinearModel):
+        raise VigneError(f"the aligner is {aligner!r}; give an Aligner, as from Aligner.load")
+    return model
 
-    def __init__(
-        self,
-        text: Text | StoredCorpus,
-        aligner: Aligner | None,
-        links: Links | None,
-        system: System,
-        execution: Execution,
-    ) -> None:
-        self.text, self.execution, self._links, self._system = text, execution, links, system
-        if links is not None:
-            given = {"aligner": aligner, "hints": hints_of(text) or None, **system}
-            given["pin"] = (
-                text.pins is not None if isinstance(text, Text) else bool(text.store.pins)
-            )
-            for name in (name for name, value in given.items() if value not in (None, False)):
-                problem = "{} has no effect on {links}; leave one of them out"
-                raise VigneError(Message(problem, Option(name)))
-        model = None if aligner is None else model_of(aligner)
-        self.configuration = Configuration.of(system, model.weights if model else None)
-        self._model = self.configuration.applied_to(model) if model and system else model
-        if self._model:
-            self.text = cut_for(self._model, text, execution)
-        else:
-            self.text = cut_for_training(self.configuration.weights, text, execution)
-        if links is None:
-            refuse_useless_hints(self.configuration.weights, text)
-            in_use(self.configuration.weights.features, hints_of(text))
 
-    @classmethod
-    def of(
-        cls,
-        corpus: Pairs,
-        target: Source | None,
-        aligner: Aligner | None,
-        links: Links | None,
-        options: Mapping[str, Any],
-        execution: Execution,
-        offsets: bool = False,
-    ) -> "Job":
-        """From a public function's arguments. `options` are Options."""
-        reading, system = split_options(options)
-        return cls(text_of(corpus, target, reading, offsets), aligner, links, system, execution)
-
-    def check_outputs(self, outputs: Sequence[StrPath | None], *more_inputs: object) -> None:
-        given = (
-            self._links,
-            *map(self._system.get, ("weights", "dictionary", "stop_list")),
-            *more_inputs,
-        )
-        files = [path for path in given if isinstance(path, str | os.PathLike)]
-        check_outputs(outputs, [*self.text.inputs, *files])
-
-    def model_for(self, corpus: StoredCorpus) -> LinearModel:
-        model = self._model or self.configuration.trained(corpus, self.execution)
-        corpus.warn_once(corpus_notes(model, corpus))
-        if not self._model and 0 < len(corpus) < FEW_PAIRS and not has_encoder(model.weights):
-            note = "too few pairs to learn from ({}); give a trained {aligner}, or pass {encoder}"
-            corpus.warn_once([Message(note, len(corpus), encoder=True)])
-        return model
-
-    @contextmanager
-    def linked(
-        self, check: Callable[[StoredCorpus], None] = lambda corpus: None
-    ) -> Iterator[LinkedCorpus]:
-        """Read the text, let `check` raise before any training, and find the links' source."""
-        with stored(self.text, self.execution) as corpus:
-            check(corpus)
-            if self._links is None:
-                yield LinkedCorpus(corpus, self.model_for(corpus), self.execution)
-            else:
-                yield LinkedCorpus(corpus, corpus.store_links(self._links, "links"), self.execution)
-
-    def map(
-        self, finish: Callable[[LinkedBatch], Result], stage: str, counts_words: bool = False
-    ) -> Iterator[Result]:
-        """For a job of one pass, in which a given model can answer a pipe line by line."""
-        if self._model:
-            yield from decode(self._model, self.text, finish, self.execution, stage, counts_words)
-            return
-        with self.linked(check_word_links if counts_words else lambda corpus: None) as text:
-            yield from text.map(finish, stage)
+def _refuse_model_options(text: Text | StoredCorpus, options: dict[str, Any]) -> None:
+    """Given links need no model, so whatever would shape one is a mistake."""
+    has_pins = text.pins is not None if isinstance(text, Text) else bool(text.store.pins)
+    for name, value in (options | {"hints": hints_of(text), "pin": has_pins}).items():
+        if value not in (None, False):
+            problem = "{} has no effect on {links}; leave one of them out"
+            raise VigneError(Message(problem, Option(name)))

@@ -16,7 +16,7 @@ from vigne.io.corpus.conventions import SUBWORDS, Conventions
 from vigne.io.corpus.units import Units
 from vigne.io.formats.container import Arrays, read_container, write_container
 from vigne.io.formats.dictionary import Dictionary
-from vigne.io.formats.output import Write
+from vigne.io.formats.output import Write, open_output
 from vigne.io.links.alignment import SIDES
 from vigne.model import DIGEST_SIZE, LinearModel
 from vigne.runtime.errors import StrPath, VigneError
@@ -25,6 +25,12 @@ from vigne.weights import parse_weights, weights_text
 
 FORMAT = 1
 LARGEST_TOTAL = 2.0**62
+
+
+def save_model(path: StrPath, model: LinearModel) -> None:
+    """Write a model's file, which is either whole or not there."""
+    with open_output(path, durable=True) as write:
+        write_model(write, model)
 
 
 def write_model(write: Write, model: LinearModel) -> None:

@@ -5,7 +5,7 @@ import argparse
 from vigne import write_links
 from vigne.cli.arguments import arguments
 from vigne.cli.options import add_corpus, add_model, add_output
-from vigne.decode.output.printers import PRINTERS
+from vigne.decode.output.printers import FORMATS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -14,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--format",
-        choices=PRINTERS,
+        choices=FORMATS,
         help="pharaoh (0-0, the default), offsets of characters (0:3-0:2), words (the:la), "
         "jsonl, with probabilities, tokens, which is jsonl with tokens and offsets too, "
         "pieces, which counts those of --subwords, or tsv: source, target, links",

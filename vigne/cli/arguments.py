@@ -6,12 +6,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from vigne import LinkFile
 from vigne.cli.options import link_file
-from vigne.configuration import System
-from vigne.io.corpus.text import Reading
 from vigne.io.formats.output import check_outputs
-from vigne.runtime.execution import Execution
+from vigne.options import ModelOptions, ReadOptions
 
 if TYPE_CHECKING:  # the stand-in for fast_align does not wait for these imports
     from vigne.linking import Job
@@ -20,17 +17,16 @@ FILES = (
     *("source", "target", "source_parse", "target_parse", "gold", "links", "pin"),
     *("weights", "dictionary", "stop_list"),
 )
-RUNNING = ("threads", "client", "progress")
 
 
 def given_options(options: argparse.Namespace) -> dict[str, Any]:
     """Those of Options that the command has, and that were given."""
     given = {
-        name: vars(options).get(name) for name in Reading.__annotations__ | System.__annotations__
+        name: vars(options).get(name)
+        for name in ReadOptions.__annotations__ | ModelOptions.__annotations__
     }
     given["hints"] = [
-        LinkFile(path, one_based=options.hint_one_based, swapped=options.hint_swapped)
-        for path in vars(options).get("hint", [])
+        link_file(options, "hint", path) for path in vars(options).get("hint", [])
     ] or None
     if given["pin"] is not None:
         given["pin"] = link_file(options, "pin")
@@ -80,6 +76,5 @@ def job_of(source: str, found: dict[str, Any]) -> "Job":
     from vigne.linking import Job
 
     rest = dict(found)
-    execution = Execution(**{name: rest.pop(name) for name in RUNNING if name in rest})
     target, aligner, links = (rest.pop(name, None) for name in ("target", "aligner", "links"))
-    return Job.of(source, target, aligner, links, rest, execution)
+    return Job.of(source, target, aligner, links, rest)

@@ -3,36 +3,53 @@
 import argparse
 import re
 from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, get_args
 
-from vigne import LinkFile
+from vigne.cli.wording import FLAGS
 from vigne.io.corpus.conventions import SUBWORDS
 from vigne.io.formats.layout import INPUT_FORMATS
-from vigne.io.links.alignment import MAX_TOKENS
+from vigne.options import JobOptions, ModelOptions
 from vigne.weights import preset_names
+
+if TYPE_CHECKING:
+    from vigne import LinkFile
+
+Add = Callable[..., object]  # the `add_argument` of a parser or of a group
+
+# The options that the stand-ins for other tools have too.
+LAYOUT = ("unicode_spaces", "encoding", "input_format", "columns", "header", "languages")
+
+
+def add_options(add: Add, *names: str) -> None:
+    """Add the flags of some JobOptions, as vigne.options defines them."""
+    for name in names:
+        kind, (text, value) = get_args(JobOptions.__annotations__[name])
+        flag = "--" + FLAGS.get(name, name).replace("_", "-")
+        if value is None:
+            is_negatable = kind is not bool  # as it may be None, which leaves the choice to vigne
+            action = argparse.BooleanOptionalAction if is_negatable else "store_true"
+            add(flag, action=action, help=text)
+            continue
+        parse = next((number for number in (int, float) if number in get_args(kind)), str)
+        how = {"type": parse} | _PARSING.get(name, {})
+        if choices := preset_names() if name == "preset" else how.get("choices"):
+            text += f" Choose from {', '.join(choices)}."
+        add(flag, metavar=value, help=text, **how)
 
 
 def add_corpus(parser: argparse.ArgumentParser, parses: bool = True) -> None:
-    add = parser.add_argument
-    add(
+    """Add the text's files, and the options for reading them and for running."""
+    parser.add_argument(
         "source",
         metavar="SRC",
-        help="sentences, or both sides as ||| lines, a table, TMX or XLIFF; - is stdin, "
-        "and a pattern in quotes, such as 'part-*.gz', names shards",
+        help="The sentences, or both sides as ||| lines, a table, TMX, XLIFF or PO. A dash is "
+        "standard input, and a pattern in quotes, such as 'part-*.gz', names shards.",
     )
-    add("target", metavar="TRG", nargs="?", help="their translations, line by line")
+    parser.add_argument("target", metavar="TRG", nargs="?", help="Their translations, by line.")
     add = parser.add_argument_group("reading").add_argument
-    add(
-        "--tokenize",
-        action=argparse.BooleanOptionalAction,
-        help="words are split by default; --tokenize says that the text is raw, so that our "
-        "tokens are listed, and --no-tokenize aligns the words between spaces as they are",
-    )
-    add("--plain-units", action="store_true", help="learn none: take CJK characters, Thai clauses")
-    add("--subwords", choices=SUBWORDS, help="the text is in such pieces: link whole words")
+    add_options(add, "tokenize", "plain_units", "subwords")
     add_reading(add)
-    add(
-        "--skip-long", action="store_true", help=f"no links, not an error, over {MAX_TOKENS} tokens"
-    )
+    add_options(add, "skip_long")
     if parses:
         add_parses(parser)
     add_running(parser)
@@ -40,56 +57,22 @@ def add_corpus(parser: argparse.ArgumentParser, parses: bool = True) -> None:
 
 def add_parses(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("parses (CoNLL-U or bracketed trees)").add_argument
-    add("--source-parse", metavar="FILE", help="a parse of each source sentence")
-    add("--target-parse", metavar="FILE", help="a parse of each target sentence")
-    add(
-        "--parsed",
-        type=line_range,
-        metavar="A:B",
-        help="the lines that the parses are about, as a Python slice; default: all",
-    )
+    add_options(add, "source_parse", "target_parse", "parsed")
 
 
 def add_running(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("running").add_argument
-    add("--threads", type=int, metavar="N", help="default: every usable core")
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    add("-q", "--quiet", action="store_true", help="report no progress")
+    add_options(add, "threads", "client")
+    add("-q", "--quiet", action="store_true", help="Report no progress.")
     add_report(add)
 
 
-def add_report(add: Callable[..., object]) -> None:
-    add("--report", metavar="FILE", help="keep the job's status, counts, notes and times as JSON")
+def add_report(add: Add) -> None:
+    add("--report", metavar="FILE", help="Keep the job's status, counts, notes and times as JSON.")
 
 
-def add_reading(add: Callable[..., object]) -> None:
-    """The options that the stand-in for fast_align has too."""
-    add(
-        "--unicode-spaces",
-        action=argparse.BooleanOptionalAction,
-        help="every Unicode space separates tokens",
-    )
-    add(
-        "--encoding",
-        metavar="NAME",
-        help="or one for each file, as in latin-1,utf-8; default: UTF-8, or a byte-order mark's",
-    )
-    add(
-        "--input-format",
-        choices=INPUT_FORMATS,
-        metavar="NAME",
-        help=f"of one file: {', '.join(INPUT_FORMATS)}; default: by its start and its name",
-    )
-    add("--columns", type=_columns, metavar="S,T", help="of a table: names, or numbers from 1")
-    add("--header", action=argparse.BooleanOptionalAction, help="a row names the columns")
-    add(
-        "--languages",
-        type=_two,
-        metavar="S,T",
-        help="such as en,fr: they choose among a file's, and a model records them",
-    )
-    add("--skip-bad", action="store_true", help="no links, not an error, for an unreadable row")
-    add("--temp-dir", metavar="DIR", help="where to keep the corpus's word ids")
+def add_reading(add: Add) -> None:
+    add_options(add, *LAYOUT, "skip_bad", "temp_dir")
 
 
 def add_output(parser: argparse.ArgumentParser, what: str) -> None:
@@ -97,60 +80,19 @@ def add_output(parser: argparse.ArgumentParser, what: str) -> None:
 
 
 def add_model(parser: argparse.ArgumentParser, model_help: str = "") -> None:
+    """Add a saved model, and the options that shape one."""
     add = parser.add_argument_group("the model").add_argument
-    add("--model", metavar="M", help=model_help or "a saved model; default: train on the input")
-    add_system(add)
-    add("--dictionary", metavar="FILE", help="lines of word, tab, translation")
-    add(
-        "--hint",
-        metavar="LINKS",
-        action="append",
-        default=[],
-        help="another aligner's links for the same pairs; may be repeated",
-    )
-    add("--pin", metavar="LINKS", help="links to keep; an empty line leaves its pair free")
-    add("--partial-pin", action="store_true", help="align the words that --pin leaves out too")
-    add("--stop-list", metavar="FILE", help="for link deletion: pairs of words never to link")
-    add("--beam", type=int, metavar="N", help="alignments that the search keeps")
-    add(
-        "--min-probability",
-        type=float,
-        metavar="P",
-        help="give the links that are at least so likely: high for precision, low for recall",
-    )
-    add_direction(add)
-    add(
-        "--encoder",
-        nargs="?",
-        const=True,
-        metavar="NAME",
-        help="weigh a multilingual encoder's similarities too: the default one, or a Hugging Face "
-        "name or a folder; needs the encoder extra",
-    )
-    add(
-        "--encode-sample",
-        type=int,
-        metavar="N",
-        help="encode only N pairs, and let them teach the fast model",
-    )
+    add("--model", metavar="M", help=model_help or "Use this saved model, and do not train one.")
+    add_options(add, *ModelOptions.__annotations__, "hints", "pin", "partial_pin")
     add_link_options(parser, "hint", "pin")
 
 
-def add_system(add: Callable[..., object]) -> None:
-    add_preset(add)
-    add("--weights", metavar="FILE", help="features and weights; see vigne weights")
+def add_direction(add: Add) -> None:
+    add_options(add, "direction")
 
 
-def add_direction(add: Callable[..., object]) -> None:
-    add(
-        "--direction",
-        metavar="HOW",
-        help="of a one-direction preset: forward, reverse, or a method of vigne symmetrize",
-    )
-
-
-def add_preset(add: Callable[..., object]) -> None:
-    add("--preset", metavar="NAME", help=f"a whole system: {', '.join(preset_names())}")
+def add_preset(add: Add) -> None:
+    add_options(add, "preset")
 
 
 def add_link_source(parser: argparse.ArgumentParser) -> None:
@@ -171,7 +113,7 @@ def add_rounds(parser: argparse.ArgumentParser, fields: str, longest: int) -> No
         "share CONFIDENCE of them; may be repeated",
     )
     add("--max-length", type=int, metavar="N", help=f"tokens that a round joins; default {longest}")
-    add_system(add)
+    add_options(add, "preset", "weights")
 
 
 def add_gold(
@@ -200,10 +142,12 @@ def add_link_options(parser: argparse.ArgumentParser, *roles: str) -> None:
         add(f"--{role}-swapped", action="store_true", help="it has the target first")
 
 
-def link_file(options: argparse.Namespace, role: str) -> LinkFile:
+def link_file(options: argparse.Namespace, role: str, path: str | None = None) -> "LinkFile":
+    from vigne import LinkFile
+
     given = vars(options)
     return LinkFile(
-        given[role], one_based=given[f"{role}_one_based"], swapped=given[f"{role}_swapped"]
+        path or given[role], one_based=given[f"{role}_one_based"], swapped=given[f"{role}_swapped"]
     )
 
 
@@ -224,3 +168,15 @@ def line_range(text: str) -> slice:
     if not (found := re.fullmatch(r"(-?\d+)?:(-?\d+)?", text)):
         raise argparse.ArgumentTypeError(f"{text!r} is no range; write 100:200 or 100:")
     return slice(*(None if end is None else int(end) for end in found.groups()))
+
+
+# How the options are parsed whose values are more than a string or a number.
+_PARSING: dict[str, dict[str, Any]] = {
+    "subwords": {"choices": SUBWORDS},
+    "input_format": {"choices": INPUT_FORMATS},
+    "columns": {"type": _columns},
+    "languages": {"type": _two},
+    "parsed": {"type": line_range},
+    "hints": {"action": "append", "default": []},
+    "encoder": {"nargs": "?", "const": True},
+}

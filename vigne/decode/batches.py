@@ -29,6 +29,14 @@ class LinkedBatch:
     def links(self) -> Rows:
         return self._links
 
+    def word_links(self) -> Rows:
+        """Return the links between the words between spaces."""
+        return between_words(self.links(), self.batch.places)
+
+    def listed_links(self) -> Rows:
+        """Return the links between the tokens of `listing`."""
+        return between_words(self.links(), self.listing.merging)
+
     @once
     def matrices(self) -> Matrices:
         return Matrices.certain(self._links)
@@ -89,7 +97,7 @@ class ListedBatch(LinkedBatch):
         self.linked, self.words, self.batch = linked, words, batch
 
     def links(self) -> Rows:
-        return between_words(self.linked.links(), self.linked.listing.merging)
+        return self.linked.listed_links()
 
     @once
     def matrices(self) -> Matrices:

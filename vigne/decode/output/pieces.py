@@ -3,25 +3,16 @@
 from vigne.decode.batches import LinkedBatch
 from vigne.io.corpus._storing import unpack_lines
 from vigne.io.corpus.store import Batch
-from vigne.io.corpus.tokens import Tokenizer, join_pieces
+from vigne.io.corpus.tokens import join_pieces
 from vigne.io.links._places import find_pieces_of_tokens, spread_links
 from vigne.runtime._text import Vocabulary
-from vigne.runtime.errors import VigneError
-from vigne.runtime.messages import Message
 from vigne.runtime.rows import Rows
 from vigne.runtime.words import WordList
 
 
-def check_has_pieces(tokenizer: Tokenizer) -> str:
-    """Returns their kind."""
-    if not tokenizer.subwords:
-        problem = "links between pieces need their kind, as in {subwords}"
-        raise VigneError(Message(problem, subwords="sentencepiece"))
-    return tokenizer.subwords
-
-
 def piece_links(aligned: LinkedBatch) -> Rows:
-    batch, kind = aligned.batch, check_has_pieces(aligned.batch.tokenizer)
+    batch, kind = aligned.batch, aligned.batch.tokenizer.subwords
+    assert kind is not None
     ranges = [
         find_pieces_of_tokens(places, join_pieces(unpack_lines(text), kind)[1])
         for places, text in zip(batch.places, batch.texts, strict=True)

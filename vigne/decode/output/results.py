@@ -1,6 +1,6 @@
 """One pair's links with their probabilities and tokens, as Python programs get them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress, islice
 
@@ -11,10 +11,9 @@ from vigne.decode.batches import DecodedBatch, LinkedBatch
 from vigne.decode.output._printers import spell_ids, spell_tokens
 from vigne.decode.pair_scores import pair_scores
 from vigne.io.links.alignment import Alignment, Link, links_of
-from vigne.io.links.places import word_counts
+from vigne.io.links.places import places_of_links, word_counts
 from vigne.runtime.errors import VigneError
-
-LONGEST_LIST = 10_000
+from vigne.runtime.rows import Rows
 
 Span = tuple[int, int]
 
@@ -62,6 +61,21 @@ class TokenAlignment:
         return [(self.source[i], self.target[j]) for i, j in self.links]
 
 
+def require_places(linked: LinkedBatch) -> Sequence[Rows]:
+    """Return the places of the tokens that are listed, or raise if none were kept."""
+    if not linked.batch.places:
+        raise VigneError("this corpus has kept no offsets; read it with offsets=True")
+    return linked.listing.places
+
+
+def linked_spans(linked: LinkedBatch) -> list[list[tuple[Span, Span]]]:
+    """Return, for each pair, the characters of the two tokens of each link."""
+    links = linked.listed_links()
+    bounds = places_of_links(links, require_places(linked))[:, :, 1:]
+    rows = Rows(2 * links.offsets, bounds.flatten()).lists()
+    return [list(zip(spans[::2], spans[1::2], strict=True)) for spans in map(links_of, rows)]
+
+
 def spell_listed(linked: LinkedBatch) -> list[bytes]:
     """Return each side as lines of the tokens that are listed, with spaces between them."""
     if linked.listing.merging:
@@ -90,11 +104,6 @@ def with_tokens(linked: LinkedBatch) -> list[TokenAlignment]:
             weighted(linked, tokens=True), *sides, *(offsets or nowhere), strict=True
         )
     ]
-
-
-def check_nbest(size: int) -> None:
-    if not isinstance(size, int) or not 0 <= size <= LONGEST_LIST:
-        raise VigneError(f"nbest is {size!r}; ask for up to {LONGEST_LIST:,} alignments")
 
 
 def weighted(aligned: LinkedBatch, nbest: int = 0, tokens: bool = False) -> list[WeightedAlignment]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vigne.io.corpus._storing import unpack_lines
 from vigne.io.corpus._tokenizer import count_signs
-from vigne.runtime.errors import StrPath, VigneError
+from vigne.runtime.errors import StrPath
 from vigne.runtime.messages import Message
 from vigne.runtime.rows import RowFile
 
@@ -78,20 +78,6 @@ def sample_lines(lines: RowFile) -> bytes:
         if (size := size + len(parts[-1])) > SAMPLE_BYTES:
             break
     return b"".join(parts)
-
-
-def refuse_unspaced(names: Sequence[StrPath], surveys: Sequence[Survey]) -> None:
-    """Raise if links that count the words between spaces would say next to nothing."""
-    for name, survey in zip(names, surveys, strict=False):
-        if survey.is_unspaced:
-            raise VigneError(Message(_UNSPACED, name, format="offsets", tokenize=False))
-
-
-_UNSPACED = (
-    "{}: its script has no spaces between words, so links that count spaces would join whole "
-    "clauses; ask for {format} or the format tokens (in Python, align_offsets or align_tokens), "
-    "or pass {tokenize} if those are its words"
-)
 
 
 def describe_unsplit(names: Sequence[StrPath], surveys: Sequence[Survey]) -> Iterator[str]:

@@ -9,7 +9,7 @@ from dataclasses import fields
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import Any, NamedTuple, Self, TypedDict, Unpack
+from typing import Any, NamedTuple, Self, Unpack
 
 from vigne.io.corpus.conventions import Conventions
 from vigne.io.corpus.reader import Reader
@@ -17,12 +17,13 @@ from vigne.io.corpus.survey import has_token_lists
 from vigne.io.corpus.tokens import Block, Tokenizer
 from vigne.io.formats import objects
 from vigne.io.formats.compression import is_pipe
-from vigne.io.formats.layout import Columns, Layout, primary_language
+from vigne.io.formats.layout import Layout, primary_language
 from vigne.io.formats.parallel import TextChunk
 from vigne.io.formats.pieces import chunks_of_files, is_worth_cutting, whole_shards
-from vigne.io.formats.pins import Pins
 from vigne.io.formats.shards import shards_of
 from vigne.io.links.alignment import MAX_TOKENS
+from vigne.options import ReadOptions as Reading
+from vigne.options import check_options
 from vigne.runtime.errors import NOT_PAIRS, StrPath, VigneError, at_line, unequal_lengths
 from vigne.runtime.messages import Message, Option
 from vigne.runtime.workers import Result, Threads
@@ -30,30 +31,6 @@ from vigne.runtime.workers import Result, Threads
 PAIRS_NAME = "the pairs"
 
 Source = StrPath | Iterable[Any]  # a file, or sentences, pairs or rows
-
-
-class Reading(TypedDict, total=False):
-    """How text is read. Corpus says what each option means."""
-
-    hints: Sequence[StrPath]
-    pin: Pins | None
-    partial_pin: bool
-    source_parse: StrPath | Iterable[object] | None
-    target_parse: StrPath | Iterable[object] | None
-    parsed: slice | None
-    encoding: str | None
-    input_format: str | None
-    columns: Columns | None
-    header: bool | None
-    languages: tuple[str, str] | None
-    tokenize: bool | None
-    plain_units: bool
-    subwords: str | None
-    unicode_spaces: bool | None
-    offsets: bool
-    skip_long: bool
-    skip_bad: bool
-    temp_dir: StrPath | None
 
 
 class Parses(NamedTuple):
@@ -109,8 +86,7 @@ class Text:
 
     def __init__(self, source: Source, target: Source | None, **reading: Unpack[Reading]) -> None:
         given: dict[str, Any] = dict(reading)
-        for name in given.keys() - Reading.__annotations__.keys():
-            raise TypeError(f"unexpected keyword argument {name!r}")
+        check_options(reading, Reading)
         self.layout = Layout(**_fields_of(Layout, given))
         hints = reading.get("hints", ())
         self.hints = [hints] if isinstance(hints, str | os.PathLike) else list(hints)

@@ -16,7 +16,7 @@ from vigne.io.corpus.units import Units
 from vigne.io.formats.lines import decode
 from vigne.io.links.alignment import MAX_TOKENS
 from vigne.runtime._text import Vocabulary, find_odd_space, replace_odd_spaces
-from vigne.runtime.errors import Fault, VigneError
+from vigne.runtime.errors import Fault, StrPath, VigneError
 from vigne.runtime.messages import Message
 from vigne.runtime.rows import Rows
 
@@ -91,6 +91,17 @@ class Tokenizer:
     def knowing_tokenised(self) -> Self:
         """Return one for text that came as lists of tokens, unless that was said to be raw."""
         return replace(self, is_raw=tuple(map(bool, self.is_raw)))
+
+    def refuse_unspaced(self, names: Sequence[StrPath], surveys: Sequence[Survey]) -> None:
+        """Raise if links that count spaces would say next to nothing, unless the user chose so."""
+        problem = (
+            "{}: its script has no spaces between words, so links that count spaces would join "
+            "whole clauses; ask for {format} or the format tokens (in Python, align_offsets or "
+            "align_tokens), or pass {tokenize} if those are its words"
+        )
+        for name, survey in zip(names, surveys, strict=True):
+            if survey.is_unspaced and (self.splits_words or self.is_unsplit_by_default):
+                raise VigneError(Message(problem, name, format="offsets", tokenize=False))
 
     def cuts_like(self, other: "Tokenizer") -> bool:
         """Whether the two give the same tokens and places for any text."""
