@@ -17,8 +17,12 @@ def test_fifty_pairs_are_enough(tiny):
 
 
 def test_a_real_set(spanish):
-    links = spanish.aligner.align(spanish.corpus)
-    assert evaluate(spanish.test.gold, links, lines=spanish.test.lines).aer < 0.17
+    def measure(links):
+        return evaluate(spanish.test.gold, links, lines=spanish.test.lines).aer
+
+    default = measure(spanish.aligner.align(spanish.corpus))
+    assert default < 0.15
+    assert default < measure(vigne.align(spanish.corpus, preset="fast")) - 0.01
 
 
 @pytest.mark.parametrize("size", ["small", "medium", "large"])

@@ -113,7 +113,10 @@ def test_the_docs_name_every_feature_option_and_public_name(capsys):
             run([command, "--help"])
         names += [f"vigne {command}", *re.findall(r"^  (--[\w-]+)", capsys.readouterr().out, re.M)]
     docs = "".join(page.read_text("utf-8") for page in PAGES)
-    assert [name for name in names if name not in docs] == []
+    unnamed = [
+        name for name in names if not re.search(rf"(?<![\w-]){re.escape(name)}(?![\w-])", docs)
+    ]
+    assert unnamed == []
 
 
 def test_weights_cannot_change_and_their_errors_cross_processes(aligner):

@@ -26,6 +26,9 @@ include "placeholders.pxi"
 include "units.pxi"
 include "signs.pxi"
 
+cdef enum:
+    KEEP_WHOLE = 0xFF  # before a word, says that it is one token; no UTF-8 has this byte
+
 
 @cython.final
 cdef class Word:
@@ -173,10 +176,13 @@ def split_words(bytes words, UnitTrie units, bint has_placeholders, size_t most)
     cdef vector[int32_t] edges
     cdef vector[int64_t] ends
     cdef int start, end, first, last
+    cdef bint is_whole
     with nogil:
         splits.offsets.push_back(0)
         while cursor < stop:
-            cursor, start = word.read(cursor), 0
+            is_whole = cursor[0] == KEEP_WHOLE
+            cursor = word.read(cursor + is_whole)
+            start = word.size if is_whole else 0
             while start < word.size and splits.count_in_word() <= most:
                 if word.kinds[start] == c" ":
                     start += 1

@@ -3,6 +3,7 @@
 Text has few distinct words, so each is split once per block, and the result is repeated.
 """
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
@@ -167,17 +168,27 @@ class Tokenizer:
             if too_long:
                 sentences = sentences.emptied(sentences.lengths > MAX_TOKENS)
             return Block(side, sentences, words, None, too_long, odd_space)
+        block = self._split(side, text, sentences, words)
+        lengths = sentences.lengths
+        lines = [line for line in block.skipped if MAX_TOKENS / 2 < lengths[line] <= MAX_TOKENS]
+        if lines and not self.is_raw[side]:  # the user's tokens fit, though ours would not
+            vocabulary = Vocabulary()
+            marked = vocabulary.add(_keep_words_whole(text, lines))
+            block = self._split(side, text, marked, vocabulary.words())
+        self._check_lengths(sentences, block.skipped)
+        return block._replace(odd_space=odd_space)
+
+    def _split(self, side: int, text: bytes, sentences: Rows, words: bytes) -> Block:
+        """Split each of the distinct `words`, and put the tokens in their places in the text."""
         if self.splits(side):
             trie = self.units[side].trie if self.units else None
             words, spans = split_words(words, trie, self.placeholders, MAX_TOKENS)
         else:
             spans = measure_words(words)
         vocabulary = Vocabulary()
-        tokens, places, too_long = place_tokens(
-            text, sentences, vocabulary.add(words), spans, MAX_TOKENS
-        )
-        self._check_lengths(sentences, too_long)
-        return Block(side, tokens, vocabulary.words(), places, too_long, odd_space)
+        by_word = vocabulary.add(words)
+        tokens, places, too_long = place_tokens(text, sentences, by_word, spans, MAX_TOKENS)
+        return Block(side, tokens, vocabulary.words(), places, too_long, None)
 
     def _check_lengths(self, words: Rows, too_long: Sequence[int]) -> None:
         if too_long and not self.skip_long:
@@ -188,6 +199,14 @@ class Tokenizer:
             )
             count = f"{size:,}" if size > MAX_TOKENS else "too many"
             raise Fault(too_long[0], Message(problem, count, MAX_TOKENS, skip_long=True))
+
+
+def _keep_words_whole(text: bytes, chosen: Sequence[int]) -> bytes:
+    """Put KEEP_WHOLE of _tokenizer.pyx before each word of the chosen lines."""
+    lines = text.split(b"\n")
+    for line in chosen:
+        lines[line] = re.sub(rb"[^ \t]+", b"\xff\\g<0>", lines[line])
+    return b"\n".join(lines)
 
 
 def join_pieces(text: bytes, kind: str) -> tuple[bytes, Rows]:
