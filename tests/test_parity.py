@@ -115,7 +115,7 @@ def test_python_refuses_an_option_without_effect_as_the_commands_do(tiny):
 
 def test_no_message_of_the_library_names_a_flag():
     package = Path(__file__).parent.parent / "vigne"
-    sources = set(package.rglob("*.py")) - {package / "benchmark" / "rivals.py"}  # command lines
+    sources = set(package.rglob("*.py")) - {package / "tools/benchmark/rivals.py"}  # command lines
     lines = (
         line for p in sources if "cli" not in p.parts for line in p.read_text("utf-8").split("\n")
     )
@@ -143,7 +143,7 @@ def test_tokens_offsets_and_probabilities_come_together(vigne, aligner, model):
     assert printed.pop("probabilities") == pytest.approx(found.probabilities, abs=1e-4)
     assert printed.pop("score") == pytest.approx(aligner.score_pair(*pair, tokenize=True), abs=1e-4)
     assert printed == json.loads(json.dumps({name: getattr(found, name) for name in printed}))
-    assert next(aligner.align_tokens(Corpus([pair]))).source_offsets is None
+    assert next(aligner.align_tokens(Corpus([pair], tokenize=False))).source_offsets is None
 
 
 def test_a_dict_is_a_dictionary(aligner, tmp_path):
