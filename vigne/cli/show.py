@@ -1,18 +1,13 @@
-"""Look at links: as linked words or grids in the terminal, or with -o NAME.html as a page
-in which to correct them."""
+"""Look at links: in the terminal, as a figure (-o NAME.svg), in a page in which to correct them
+(-o NAME.html), or in a page in which to read the whole text (--read -o NAME.html)."""
 
 import argparse
+import sys
 
+from vigne import VigneError
 from vigne.cli.arguments import arguments, job_of
-from vigne.cli.options import (
-    add_corpus,
-    add_gold,
-    add_link_options,
-    add_link_source,
-    add_output,
-    link_file,
-)
-from vigne.tools.pictures.picture import LIMIT, is_page, write_picture
+from vigne.cli.options import add_corpus, add_gold, add_link_options, add_link_source, link_file
+from vigne.tools.pictures.picture import FIGURE_FORMATS, LIMIT, choose_format, show, write_picture
 from vigne.tools.pictures.selection import ORDERS, Selection
 
 EXAMPLES = 12
@@ -20,46 +15,74 @@ EXAMPLES = 12
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_corpus(parser)
-    add_output(parser, "OUT")
     add = parser.add_argument
+    add(
+        "-o",
+        "--output",
+        metavar="OUT",
+        default="-",
+        help="a page (.html), a figure (.svg, .pdf, .png) or text (.txt); default: text on stdout",
+    )
+    add(
+        "--read",
+        action="store_true",
+        help="make the page one to read: the whole text beside its translation",
+    )
     add(
         "--find",
         metavar="WORDS",
-        help="the translations of a word or phrase of either side, with counts and examples; "
+        help="list the translations of a word or phrase of either side, with counts and examples; "
         "a word may end in *",
     )
-    add("--grid", action="store_true", help="in the terminal, grids in place of linked words")
+    add("--grid", action="store_true", help="draw grids, not linked words, in text or a figure")
     add("--gold", metavar="GOLD", help="mark the errors against these links")
     add_gold(parser, "only these lines")
     add(
         "--order",
         choices=ORDERS,
-        help="default: worst for a page, and line for text or with --find",
+        help="which pairs come first; default: worst for the correcting page, and otherwise line",
     )
     add(
         "--limit",
         type=int,
         metavar="N",
-        help=f"at most so many pairs; default: {LIMIT}, but for text {EXAMPLES} with --find, "
-        "and else all in the order of lines",
+        help=f"draw at most N pairs; default: {LIMIT} in the correcting page, {EXAMPLES} examples "
+        "with --find, 1 in a figure without --lines, and all of a text in the order of lines",
     )
     add_link_source(parser)
     add_link_options(parser, "gold")
 
 
 def run(options: argparse.Namespace) -> None:
-    page = is_page(options.output)
-    order = options.order or ("worst" if page and options.find is None else "line")
-    limit = _usual_limit(page, order, options.find) if options.limit is None else options.limit
-    gold = None if options.gold is None else link_file(options, "gold")
+    format = choose_format(options.output, options.read)
+    if options.read and options.output == "-" and sys.stdout and sys.stdout.isatty():
+        raise VigneError("--read makes a page; name a file for it, as in -o book.html")
+    is_for_correcting = format == "html" and options.find is None and not options.read
+    order = options.order or ("worst" if is_for_correcting else "line")
+    choice = {
+        "gold": None if options.gold is None else link_file(options, "gold"),
+        "lines": options.lines,
+        "order": order,
+        "limit": _default_limit(options, format, order) if options.limit is None else options.limit,
+        "partial_gold": options.partial_gold,
+        "find": options.find,
+    }
     with arguments(options, [options.output]) as given:
-        selection = Selection(gold, options.lines, order, limit, options.partial_gold, options.find)
-        write_picture(job_of(options.source, given), selection, options.output, options.grid)
+        if options.read:
+            picture = show(options.source, read=True, grid=options.grid, **choice, **given)
+            picture.save(options.output)
+        else:
+            selection = Selection(**choice)
+            write_picture(job_of(options.source, given), selection, options.output, options.grid)
 
 
-def _usual_limit(page: bool, order: str, find: str | None) -> int | None:
-    if page:
+def _default_limit(options: argparse.Namespace, format: str, order: str) -> int | None:
+    if options.read:
+        return None
+    if format == "html":
         return LIMIT
-    if find:
+    if options.find:
         return EXAMPLES
+    if format in FIGURE_FORMATS and not options.lines:
+        return 1
     return None if order == "line" else LIMIT

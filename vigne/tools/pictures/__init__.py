@@ -1,1 +1,1 @@
-"""Links to look at: in a terminal, as a page, or in a notebook."""
+"""Links to look at: in a terminal or a notebook, as a figure, or in a page to read or correct."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from vigne.io.links.alignment import SIDES
 from vigne.runtime.words import fold
-from vigne.tools.pictures.pair import clipped, counted
+from vigne.tools.pictures.pair import clip_label, format_count
 from vigne.tools.pictures.phrase import Occurrence
 
 Rank = tuple[float, ...]  # of a pair in the chosen order, lowest first
@@ -29,18 +29,22 @@ class Translation:
 
 
 class Example(NamedTuple):
+    """A pair that shows one translation."""
+
     rank: Rank
     line: int
     positions: list[list[int]]  # as in Occurrence
 
 
 class Entry(NamedTuple):
+    """A translation with the examples that were kept for it."""
+
     translation: Translation
     examples: list[Example]
 
     @property
     def label(self) -> str:
-        return " ".join(map(clipped, self.translation.text.split(" "))) or "(no link)"
+        return " ".join(map(clip_label, self.translation.text.split(" "))) or "(no link)"
 
 
 class Listing(NamedTuple):
@@ -57,19 +61,20 @@ class Listing(NamedTuple):
     @property
     def title(self) -> str:
         pairs = len({line for entry in self.entries for line in entry.translation.lines})
-        times = f"{counted(self.total, 'time')} in {counted(pairs, 'pair')}"
+        times = f"{format_count(self.total, 'time')} in {format_count(pairs, 'pair')}"
         return f"{self.phrase}, in the {self.side}: {times}"
 
     @property
     def illustrated(self) -> list[Entry]:
+        """The entries that have an example."""
         return [entry for entry in self.entries if entry.examples]
 
     @property
     def remainder(self) -> str:
-        """What is said of the others."""
+        """A line that sums up the entries without an example, if there are any."""
         counts = [entry.translation.count for entry in self.entries if not entry.examples]
-        rest = f"{counted(len(counts), 'translation')} over the limit"
-        return f"{rest}, {counted(sum(counts), 'time')} in all" if counts else ""
+        rest = f"{format_count(len(counts), 'translation')} over the limit"
+        return f"{rest}, {format_count(sum(counts), 'time')} in all" if counts else ""
 
 
 @dataclass
@@ -80,13 +85,14 @@ class _Tally:
 
 
 class Concordance:
-    """It takes the occurrences in the order of their lines, and keeps up to `limit` examples."""
+    """Counts a phrase's translations, and keeps up to `limit` examples of them."""
 
     def __init__(self, phrase: str, limit: int | None) -> None:
         self._phrase, self._limit = phrase, limit
         self._tallies: dict[tuple[int, bytes], _Tally] = defaultdict(_Tally)
 
     def add(self, line: int, rank: Rank, occurrence: Occurrence) -> None:
+        """Count an occurrence. They must come in the order of their lines."""
         tally = self._tallies[occurrence.side, fold(occurrence.translation.encode())]
         tally.spellings[occurrence.translation] += 1
         if tally.lines[-1:] != [line]:
@@ -96,19 +102,20 @@ class Concordance:
                 tally.examples = sorted(tally.examples)[: self._limit]
 
     def listings(self) -> list[Listing]:
-        """The translations take turns at the examples, so that rare ones get theirs too."""
+        """Return each side's listing. Translations take turns at examples, so rare ones get one."""
         entries: list[Entry] = []
         turns: list[tuple[int, int, Example]] = []
         by_count = sorted(self._tallies.items(), key=lambda item: -item[1].spellings.total())
         for (side, _), tally in by_count:
             [(text, _)] = tally.spellings.most_common(1)
-            turns += ((turn, len(entries), one) for turn, one in enumerate(sorted(tally.examples)))
+            examples = enumerate(sorted(tally.examples))
+            turns += ((turn, len(entries), example) for turn, example in examples)
             translation = Translation(SIDES[side], text, tally.spellings.total(), tally.lines)
             entries.append(Entry(translation, []))
         for _, index, example in sorted(turns)[: self._limit]:
             entries[index].examples.append(example)
         listings = (
-            Listing(self._phrase, side, [one for one in entries if one.translation.side == side])
+            Listing(self._phrase, side, [e for e in entries if e.translation.side == side])
             for side in SIDES
         )
-        return sorted((one for one in listings if one.entries), key=lambda one: -one.total)
+        return sorted((side for side in listings if side.entries), key=lambda side: -side.total)

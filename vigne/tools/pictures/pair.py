@@ -1,4 +1,4 @@
-"""One pair as it is drawn, whatever draws it."""
+"""One sentence pair, in the form that the terminal, the pages and the figures all draw from."""
 
 import re
 import unicodedata
@@ -10,16 +10,25 @@ from typing import NamedTuple, Self
 from wcwidth import wcwidth
 
 from vigne.io.links.alignment import Gold, Link
+from vigne.io.links.spans import Span
 from vigne.tuning.evaluation.metrics import Judge
 
-# What could steer a terminal, or turn the text around it.
-CONTROLS = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-WIDEST_LABEL = 40  # columns
+# Characters that could steer a terminal, turn the text around them, or make XML invalid.
+CONTROLS = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]")
+# The scripts that put no spaces between words. search.js has the same ranges.
+UNSPACED = re.compile(
+    "[\u0e00-\u109f\u1780-\u17ff\u1950-\u19df\u1a20-\u1aaf\u1b00-\u1b7f\u3005-\u3007\u3040-\u30ff"
+    "\u3400-\ua4cf\ua980-\ua9df\uf900-\ufaff\uff66-\uff9f\U00020000-\U0003ffff]"
+)
+WIDEST_LABEL = 40  # terminal columns
 
 
 class Cell(NamedTuple):
-    """Its kind is "link", "wrong" (a link against the gold), "missed" (a sure gold link),
-    "possible" (a possible one, not made), or "weak" (no link, but it has some probability)."""
+    """A cell of a pair's grid.
+
+    Its kind is "link", "wrong" (a link that the gold lacks), "missed" (a sure gold link that was
+    not made), "possible" (a possible one that was not made) or "weak" (only some probability).
+    """
 
     source: int
     target: int
@@ -32,55 +41,52 @@ class Cell(NamedTuple):
 
 
 class Sentence(NamedTuple):
-    """A side of a pair, cut into the labels of a grid's rows or columns: tokens, or whole words."""
+    """One side of a pair, cut into labels: the tokens or whole words that links join."""
 
     labels: list[str]
-    gaps: list[str]  # the user's text before each label, and after the last
+    gaps: list[str]  # the text before each label, and after the last
     words: list[int]  # for each label, the position of its word between spaces
+    spans: list[Span]  # for each label, its character offsets in the user's line
 
     @classmethod
-    def of_words(cls, words: list[str]) -> Self:
-        gaps = ["", *[" "] * (len(words) - 1), ""] if words else [""]
-        return cls(words, gaps, list(range(len(words))))
-
-    @classmethod
-    def of_tokens(cls, line: str, tokens: list[str], words: list[int], by_words: bool) -> Self:
-        """From a line and the tokens that it was cut into. `by_words` joins them again."""
-        spans: list[tuple[int, int]] = []
-        positions: list[int] = []
-        end = 0
-        for token, word in zip(tokens, words, strict=True):
-            start = line.index(token, end)
-            end = start + len(token)
-            if by_words and positions[-1:] == [word]:
-                spans[-1] = spans[-1][0], end
-            else:
-                spans.append((start, end))
-                positions.append(word)
+    def from_line(cls, line: str, places: Sequence[int]) -> Self:
+        """Cut a line by the word position, start and end of each label. Runs of spaces shrink."""
+        spans = list(zip(places[1::3], places[2::3], strict=True))
         edges = [0, *(edge for span in spans for edge in span), len(line)]
         pieces = [line[start:end] for start, end in pairwise(edges)]
-        return cls(pieces[1::2], [re.sub("[ \t]+", " ", gap) for gap in pieces[::2]], positions)
+        gaps = [re.sub("[ \t]+", " ", gap) for gap in pieces[::2]]
+        gaps[0] = gaps[0].lstrip(" ")
+        gaps[-1] = gaps[-1].rstrip(" ")
+        return cls(pieces[1::2], gaps, list(places[::3]), spans)
 
     @property
     def text(self) -> str:
-        return self.joined(self.labels)
+        return self.join(self.labels)
 
-    def joined(self, labels: Iterable[str]) -> str:
-        """The text, with other labels in place of its own."""
+    @property
+    def has_unspaced_words(self) -> bool:
+        """Whether it has words that positions between spaces cannot tell apart, as in Japanese."""
+        labels = zip(self.labels, self.words, strict=True)
+        words = [word for label, word in labels if UNSPACED.search(label)]
+        return len(set(words)) < len(words)
+
+    def join(self, labels: Iterable[str]) -> str:
+        """Return the text with other labels in place of its own."""
         return "".join(gap + label for gap, label in zip(self.gaps, [*labels, ""], strict=True))
 
 
 class Pair(NamedTuple):
-    """Its `doubt` is as in `link_doubts`. Without `is_judged` it has no gold."""
+    """Two sentences and the cells between them."""
 
     source: Sentence
     target: Sentence
     cells: list[Cell]  # sorted
     line: int | None = None  # from 0
     score: float = 0.0
-    doubt: float = 0.0
-    is_judged: bool = False
-    found: Sequence[Collection[int]] = ((), ())  # by side: labels looked up, and their partners
+    expected_error: float = 0.0  # see labelling.expected_errors
+    gold: Gold | None = None  # between labels, if the pair was reviewed
+    origin: str = ""  # its file and id in a catalogue or translation memory
+    marked: Sequence[Collection[int]] = ((), ())  # by side: labels looked up, and their partners
 
     @property
     def sides(self) -> tuple[Sentence, Sentence]:
@@ -88,47 +94,66 @@ class Pair(NamedTuple):
 
     @property
     def title(self) -> str:
-        return "" if self.line is None else f"line {self.line + 1}, score {self.score:.2f}"
+        if self.line is None:
+            return ""
+        origin = f", {visible(self.origin)}" if self.origin else ""
+        return f"line {self.line + 1}, score {self.score:.2f}{origin}"
 
     @property
     def errors(self) -> str:
-        """What follows the title."""
+        """The counts of errors against the gold, worded to follow the title."""
+        if self.gold is None:
+            return ""
         kinds = Counter(cell.kind for cell in self.cells)
-        return f", {kinds['wrong']} wrong, {kinds['missed']} missed" if self.is_judged else ""
+        return f", {kinds['wrong']} wrong, {kinds['missed']} missed"
 
 
-def cells_of(
+def classify_cells(
     probabilities: Mapping[Link, float], links: Collection[Link], gold: Gold | None, partial: bool
 ) -> list[Cell]:
+    """Return the cells that have a link, a probability or gold. `partial` is about the gold."""
     kinds = dict.fromkeys(probabilities, "weak")
     if gold is not None:
         kinds |= dict.fromkeys(gold.possible, "possible") | dict.fromkeys(gold.sure, "missed")
     judge = gold and Judge(gold, partial)
     for link in links:
-        counted, _, _, right = judge.count([link]) if judge else (0, 0, 0, 0)
-        kinds[link] = "wrong" if counted > right else "link"
+        judged, _, _, allowed = judge.count([link]) if judge else (0, 0, 0, 0)
+        kinds[link] = "wrong" if judged > allowed else "link"
     return [Cell(*link, probabilities.get(link, 0), kinds[link]) for link in sorted(kinds)]
 
 
+def format_gold(gold: Gold, spans: Sequence[Sequence[Span]] | None = None) -> str:
+    """Write a line of a gold file. If there are `spans`, by side, the positions index those."""
+
+    def name(side: int, position: int) -> str:
+        return "{}:{}".format(*spans[side][position]) if spans else str(position)
+
+    sure = set(gold.sure)
+    links = sorted(sure.union(gold.possible))
+    texts = (name(0, i) + ("-" if (i, j) in sure else "?") + name(1, j) for i, j in links)
+    return " ".join(texts) or "-"
+
+
 def visible(text: str) -> str:
-    return CONTROLS.sub(lambda found: f"<U+{ord(found[0]):04X}>", text)
+    """Spell control characters out, as in <U+001B>."""
+    return CONTROLS.sub(lambda control: f"<U+{ord(control[0]):04X}>", text)
 
 
-def clipped(label: str) -> str:
-    """Visible, and no wider than WIDEST_LABEL, since one wide label widens all of its column."""
-    start = visible(label[: 4 * WIDEST_LABEL])  # which leaves room for accents, that have no width
+def clip_label(label: str) -> str:
+    """Make a label visible and cut it to WIDEST_LABEL, since a wide one widens its whole column."""
+    start = visible(label[: 4 * WIDEST_LABEL])  # this leaves room for accents, which have no width
     ends = list(accumulate(max(wcwidth(character), 0) for character in start))
     if len(label) <= 4 * WIDEST_LABEL and max(ends, default=0) <= WIDEST_LABEL:
         return start
     return start[: sum(end <= WIDEST_LABEL - 3 for end in ends)] + "..."
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+def format_count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def is_right_to_left(text: str) -> bool:
-    """By most of its letters, since a sentence may well start with a foreign name."""
+    """Judge by most of the letters, since a sentence may well start with a foreign name."""
     if text.isascii():
         return False
     kinds = Counter(map(unicodedata.bidirectional, text))

@@ -1,27 +1,19 @@
-// What the page shows: a pair with its gold, and the list of the pairs that are asked for.
+// What the correcting page shows: each pair with its links, and the list of those asked for.
 
-// As in phrase.py.
-const ACCENTS = /[\u0300-\u036f\u0591-\u05bd\u05bf\u05c1\u05c2\u05c7\u064b-\u065f]/g;
-const PAIRS_AT_ONCE = 20;
+const CELL_PIXELS = { least: 16, most: 28 };
+const ROOM_BESIDE_GRID = { across: 170, down: 260 }; // pixels, for the labels and the toolbar
 
-function folded(text) {
-  const bare = text.toLowerCase().normalize("NFD").replace(ACCENTS, "").normalize("NFC");
-  return bare.replaceAll("ς", "σ").replace(/\s/g, " ");
+// The size of a cell at which a pair's grid fills the window, but stays easy to click.
+function cellSize({ spans }) {
+  const down = (innerHeight - ROOM_BESIDE_GRID.down) / spans[0].length;
+  const across = (innerWidth - ROOM_BESIDE_GRID.across) / spans[1].length;
+  return Math.floor(Math.max(CELL_PIXELS.least, Math.min(CELL_PIXELS.most, down, across)));
 }
 
-// What is typed, as a pattern for folded text. In quotes it must be whole words.
-function patternOf(typed) {
-  const quoted = typed.match(/^["“„«](.+)["”“»]$/);
-  const words = folded(quoted ? quoted[1] : typed).trim();
-  const literal = words.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&").replace(/ +/g, " +");
-  const letter = "[\\p{L}\\p{N}\\p{M}]";
-  return words ? new RegExp(quoted ? `(?<!${letter})${literal}(?!${letter})` : literal, "gu") : null;
-}
-
-function svgElement(name, attributes) {
-  const element = document.createElementNS("http://www.w3.org/2000/svg", name);
-  for (const attribute of Object.entries(attributes)) element.setAttribute(...attribute);
-  return element;
+// Whether the middle of an element is in the window, and covered by nothing outside `owner`.
+function isInView(element, owner = element) {
+  const { x, y, width, height } = element.getBoundingClientRect();
+  return owner.contains(document.elementFromPoint(x + width / 2, y + height / 2));
 }
 
 class PairView {
@@ -29,15 +21,17 @@ class PairView {
     const template = document.createElement("template");
     template.innerHTML = pair.markup.textContent;
     this.pair = pair;
-    this.section = document.adoptNode(template.content.firstChild);
-    this.section.tabIndex = 0;
-    this.section.view = this;
-    this.errors = this.section.querySelector("h2 span");
-    this.errors.insertAdjacentHTML("afterend", '<label><input type="checkbox">reviewed</label>');
+    this.section = pair.section;
+    this.section.append(...template.content.firstChild.children);
+    this.section.style.height = "";
+    this.remarks = this.section.querySelector("h2 span");
+    this.remarks.insertAdjacentHTML("afterend", '<label><input type="checkbox">reviewed</label><em>not saved</em>');
     this.checkbox = this.section.querySelector("input");
+    this.figure = this.section.querySelector("figure");
     this.grid = this.section.querySelector("svg");
-    this.size = [this.grid.viewBox.baseVal.height, this.grid.viewBox.baseVal.width];
+    this.size = pair.spans.map((side) => side.length);
     this.lookedUp = new Set(this.section.querySelectorAll(".found"));
+    this.aligned = parseMarks(pair.aligned);
 
     // By "i j": the rectangle, and its kind when the page was made.
     this.cells = new Map();
@@ -45,9 +39,7 @@ class PairView {
       const cell = `${rect.getAttribute("y")} ${rect.getAttribute("x")}`;
       this.cells.set(cell, { rect, kind: rect.getAttribute("class") });
     }
-    const isLink = (cell) => ["link", "wrong"].includes(this.cells.get(cell).kind);
-    this.links = new Set([...this.cells.keys()].filter(isLink));
-    this.cursor = this.grid.appendChild(svgElement("path", { class: "cursor" }));
+    this.cursor = this.figure.appendChild(document.createElement("i"));
     this.aim([0, 0]);
   }
 
@@ -55,110 +47,119 @@ class PairView {
     return this.size.includes(0);
   }
 
-  // The gold, which at first is the aligner's links.
-  marks() {
-    if (this.pair.gold) return parseGold(this.pair.gold);
-    return new Map([...this.links].map((cell) => [cell, SURE]));
+  get isCursorInView() {
+    return this.isEmpty ? isInView(this.checkbox) : isInView(this.cursor, this.grid);
   }
 
-  // In the sentence and beside the grid.
+  // Sizes the grid for the window. One that is still too wide scrolls by itself.
+  fit() {
+    const { figure, section } = this;
+    const setLength = (name, pixels) => figure.style.setProperty(name, `${pixels}px`);
+    const cell = cellSize(this.pair);
+    setLength("--cell", cell);
+    Object.assign(this.grid.style, { height: `${cell * this.size[0]}px`, width: `${cell * this.size[1]}px` });
+    const [rowLabels, columnLabels] = figure.children;
+    setLength("--label-width", rowLabels.offsetWidth);
+    setLength("--label-height", columnLabels.offsetHeight);
+    section.classList.toggle("wide", rowLabels.offsetWidth + cell * this.size[1] + 24 > section.clientWidth);
+    section.classList.toggle("beside", figure.previousSibling.offsetLeft > figure.offsetLeft);
+  }
+
+  // A label's two elements: in the sentence, and beside the grid.
   labels(side, position) {
     const lists = this.section.querySelectorAll(side ? ".target" : ".source");
     return [...lists].map((list) => list.children[position]);
   }
 
+  // Moves the cursor to a row and a column.
   aim(positions) {
     if (this.isEmpty) return;
     this.aimed = positions.map((position, side) => Math.max(0, Math.min(position, this.size[side] - 1)));
-    this.cursor.setAttribute("d", `M${this.aimed[1] + 0.03} ${this.aimed[0] + 0.03}h.94v.94h-.94z`);
+    this.cursor.style.setProperty("--row", this.aimed[0]);
+    this.cursor.style.setProperty("--column", this.aimed[1]);
     for (const label of this.section.querySelectorAll(".aimed")) label.classList.remove("aimed");
     for (const side of [0, 1]) {
       for (const label of this.labels(side, this.aimed[side])) label.classList.add("aimed");
     }
   }
 
-  // Gold that is as it was given keeps its kinds, which know whether it is partial.
-  paint(isAsGiven) {
-    const marks = this.marks();
+  revealCursor() {
+    const nearest = { block: "nearest", inline: "nearest" };
+    if (this.section.matches(".wide")) this.figure.scrollIntoView(nearest);
+    (this.isEmpty ? this.checkbox : this.cursor).scrollIntoView(nearest);
+  }
+
+  // Draws the user's own links, or with `showsErrors` the aligner's against the given gold.
+  paint(showsErrors, isUnsaved) {
+    const { links, isReviewed } = this.pair.state;
+    const marks = parseMarks(links);
     for (const cell of marks.keys()) {
-      if (this.cells.has(cell)) continue;
-      const [y, x] = positionsOf(cell);
-      const rect = svgElement("rect", { x, y, width: 1, height: 1, "fill-opacity": "0.00" });
-      this.cells.set(cell, { rect: this.grid.insertBefore(rect, this.cursor), kind: "weak" });
+      if (!this.cells.has(cell)) this.#addCell(cell);
     }
     for (const [cell, { rect, kind }] of this.cells) {
-      const mark = marks.get(cell);
-      const unmade = { [SURE]: "missed", [POSSIBLE]: "possible" }[mark] ?? "weak";
-      const made = mark ? "link" : "wrong";
-      rect.setAttribute("class", isAsGiven ? kind : this.links.has(cell) ? made : unmade);
-      if (mark === POSSIBLE) rect.classList.add("possible");
+      rect.setAttribute("class", showsErrors ? kind : this.#ownKind(marks.get(cell), this.aligned.has(cell)));
+      if (marks.get(cell) === POSSIBLE) rect.classList.add("possible");
     }
-    const count = (kind) => `, ${this.grid.querySelectorAll(`.${kind}`).length} ${kind}`;
-    this.checkbox.checked = this.section.classList.toggle("reviewed", Boolean(this.pair.gold));
-    this.errors.textContent = this.pair.gold ? count("wrong") + count("missed") : "";
+    const kinds = showsErrors ? ["wrong", "missed"] : ["added", "removed"];
+    const counts = kinds.map((kind) => [this.grid.querySelectorAll(`.${kind}`).length, kind]);
+    this.remarks.textContent = counts.map(([count, kind]) => (count || showsErrors ? `, ${count} ${kind}` : "")).join("");
+    this.checkbox.checked = this.section.classList.toggle("reviewed", isReviewed);
+    this.section.classList.toggle("own", isReviewed && !showsErrors);
+    this.section.classList.toggle("unsaved", isUnsaved);
   }
 
-  // The words that match, with their partners. Without a pattern, those that were looked up.
-  light(pattern) {
+  // Marks the words that a query matches, or else those looked up, and their partners.
+  light(query) {
     const sentences = [...this.section.querySelectorAll("p")];
-    const found = sentences.map((sentence) => (pattern ? matchingWords(sentence, pattern) : new Set()));
-    const links = [...this.marks().keys()].map(positionsOf);
-    sentences.forEach((sentence, side) => {
-      const partners = links.filter((link) => found[1 - side].has(link[1 - side]));
-      const lit = new Set([...found[side], ...partners.map((link) => link[side])]);
-      [...sentence.children].forEach((word, position) => {
-        word.classList.toggle("found", pattern ? lit.has(position) : this.lookedUp.has(word));
-      });
-    });
+    const matches = new Set(query ? sentences.flatMap((sentence) => query.findWords(sentence)) : []);
+    const lit = new Set(query ? matches : this.lookedUp);
+    for (const [i, j] of parseLinks(this.pair.state.links)) {
+      const words = [sentences[0].children[i], sentences[1].children[j]];
+      if (words.some((word) => matches.has(word))) words.forEach((word) => lit.add(word));
+    }
+    for (const word of this.section.querySelectorAll("p span")) word.classList.toggle("found", lit.has(word));
+  }
+
+  #ownKind(mark, isAligned) {
+    if (!mark) return isAligned ? "removed" : "weak";
+    if (mark === POSSIBLE) return "possible";
+    return isAligned ? "link" : "link added";
+  }
+
+  #addCell(cell) {
+    const [y, x] = positionsOf(cell);
+    const rect = document.createElementNS(this.grid.namespaceURI, "rect");
+    for (const attribute of Object.entries({ x, y, width: 1, height: 1, "fill-opacity": "0.00" })) {
+      rect.setAttribute(...attribute);
+    }
+    this.cells.set(cell, { rect: this.grid.appendChild(rect), kind: "weak" });
   }
 }
 
-function matchingWords(sentence, pattern) {
-  let text = "";
-  const spans = [];
-  for (const node of sentence.childNodes) {
-    const start = text.length;
-    text += folded(node.textContent);
-    if (node instanceof Element) spans.push([start, text.length]);
-  }
-  const matches = [...text.matchAll(pattern)];
-  const isMatched = ([start, end]) => matches.some((m) => m.index < end && start < m.index + m[0].length);
-  return new Set([...spans.keys()].filter((position) => isMatched(spans[position])));
-}
-
-// Only the first of its pairs are in the document, and more follow as the end comes near.
+// Every listed pair has its section in the document, but an empty one until it comes near.
 class PairList {
   pairs = [];
 
-  constructor(element, sectionOf) {
-    Object.assign(this, { element, sectionOf });
-    this.watcher = new IntersectionObserver(
-      (seen) => seen.some((one) => one.isIntersecting) && this.extend(PAIRS_AT_ONCE),
-      { rootMargin: "1500px" },
-    );
+  constructor(draw) {
+    this.draw = draw;
+    this.observer = drawWhenNear((section) => draw(section.pair));
   }
 
   show(pairs) {
     this.pairs = pairs;
-    this.element.replaceChildren();
-    this.extend(PAIRS_AT_ONCE);
+    this.observer.disconnect();
+    main.replaceChildren();
+    for (const pair of pairs) {
+      pair.section ??= Object.assign(document.createElement("section"), { pair, tabIndex: 0 });
+      if (!pair.view) pair.section.style.height = `${pair.spans[0].length * cellSize(pair) + 120}px`;
+      this.observer.observe(main.appendChild(pair.section));
+    }
+    this.drawAround(pairs[0]);
   }
 
-  extend(count) {
-    const first = this.element.children.length;
-    const sections = this.pairs.slice(first, first + count).map(this.sectionOf);
-    for (const section of sections) this.element.append(section);
-    this.watcher.disconnect();
-    if (sections.length) this.watcher.observe(sections.at(-1));
-  }
-
-  // A pair that is far down the list, or not in it, moves to its top.
-  goTo(pair) {
-    if (!pair) return;
-    if (pair === this.pairs[this.element.children.length]) this.extend(PAIRS_AT_ONCE);
-    if (!pair.view?.section.isConnected) this.show([pair, ...this.pairs.filter((one) => one !== pair)]);
-    pair.view.section.focus({ preventScroll: true });
-    pair.view.section.scrollIntoView({ block: "nearest" });
+  // Draws a pair and its neighbours now, so that it does not move after it is scrolled to.
+  drawAround(pair) {
+    const index = this.pairs.indexOf(pair);
+    this.pairs.slice(Math.max(index - 4, 0), index + 5).forEach(this.draw);
   }
 }
-
