@@ -18,7 +18,7 @@ from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.messages import Message
 from vigne.tools.pictures.concordance import Concordance, Listing, Rank
 from vigne.tools.pictures.contents import Contents, GivenGold
-from vigne.tools.pictures.labelling import ScoredBatch, tokenised_sides
+from vigne.tools.pictures.labelling import ScoredBatch
 from vigne.tools.pictures.pair import Pair, format_count, format_gold
 from vigne.tools.pictures.phrase import Occurrence, Phrase, check_phrase
 from vigne.tuning.evaluation.gold import PAIRS_TO_TRY, GoldSet
@@ -81,7 +81,7 @@ class Selection:
         self._slice, self._order, self._limit, self._partial = lines, order, limit, partial_gold
         self._lines: Sequence[int] = ()
         self._phrase: Phrase | None = None
-        self._by_words: Sequence[bool] = ()  # as in LabelledBatch
+        self._by_words = False  # whether the gold has links that count words
         # Of the reviewed pairs: between words, or between tokens if the file links spans.
         self._gold_by_line: dict[int, Gold] = {}
         self._gold_texts: dict[int, str] = {}
@@ -90,7 +90,6 @@ class Selection:
     def fit(self, corpus: StoredCorpus) -> None:
         """Find the lines and their gold. Call it before any training: it raises if they misfit."""
         self._lines = lines = choose_lines(corpus, self._slice)
-        self._by_words = tokenised_sides(corpus)
         if self._gold:
             self._fit_gold(self._gold, corpus, lines)
         if self.find:
@@ -130,8 +129,7 @@ class Selection:
                 spans = gold_set.span_gold[index].spans if gold_set.span_gold else None
                 self._gold_by_line[first_line + index] = gold
                 self._gold_texts[first_line + index] = format_gold(gold_set.pairs[index], spans)
-        if not gold_set.span_gold and any(map(any, pairs)):
-            self._by_words = True, True
+        self._by_words = not gold_set.span_gold and any(map(any, pairs))
 
     def _check_gold(self, text: LinkedCorpus) -> None:
         """Raise if the gold looks one-based or swapped, as its errors would then be false."""
@@ -228,7 +226,7 @@ class Selection:
     def _draw(self, text: LinkedCorpus, candidate: _Candidate) -> Pair:
         line, scored, row, _ = candidate
         gold = self._find_gold(candidate)
-        return scored.labelled.pair(text.corpus.words, row, gold, self._partial)._replace(
+        return scored.labelled.pair(row, gold, self._partial)._replace(
             line=line,
             score=float(scored.scores[row]),
             expected_error=float(scored.expected_errors[row]),
@@ -236,7 +234,7 @@ class Selection:
 
 
 def _score_batch(
-    by_words: Sequence[bool], phrase: Phrase | None, aligned: LinkedBatch
+    by_words: bool, phrase: Phrase | None, aligned: LinkedBatch
 ) -> tuple[ScoredBatch, Mapping[int, list[Occurrence]]]:
     scored = ScoredBatch.from_linked(aligned, by_words)
     return scored, phrase.find_occurrences(aligned, scored.labelled) if phrase else {}
