@@ -11,7 +11,7 @@ OFFLINE = [
 ]
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if not os.environ.get("VIGNE_NEEDS_BROWSER"):
@@ -25,23 +25,26 @@ def browser():
 
 
 @pytest.fixture
-def tab(browser):
-    """With empty storage. No page in it may ask for another file, or cause a complaint."""
-    with browser.new_context() as context:
+def tab(browser, tmp_path):
+    """A tab with empty storage. No page in it may load another file, or cause a complaint."""
+    with browser.new_context(viewport={"width": 1280, "height": 800}) as context:
         page, requests, complaints = context.new_page(), [], []
-        page.on("request", lambda request: requests.append(request.url))
+        page.set_default_timeout(20_000)
+        page.on("request", lambda request: requests.append(request.is_navigation_request()))
         for event in "console", "pageerror":
             page.on(event, lambda message: complaints.append(str(message)))
         page.on("dialog", lambda dialog: (complaints.append(dialog.message), dialog.dismiss()))
         yield page
-    assert (len(set(requests)), complaints) == (1, [])
+    assert all(requests) and not complaints
 
 
 @pytest.fixture
 def opened(tab, tmp_path):
-    def open_page(picture):
-        picture.save(tmp_path / "page.html")
-        tab.goto((tmp_path / "page.html").as_uri())
+    """A function that saves a picture as a page, and opens that in the tab."""
+
+    def open_page(picture, name="page.html"):
+        picture.save(tmp_path / name)
+        tab.goto((tmp_path / name).as_uri())
         return tab
 
     return open_page

@@ -129,6 +129,12 @@ def test_words_are_found_however_they_were_cut(aligner):
     assert found(pieces, find="the house", **options) == [("source", "la maison", 1, [0])]
 
 
+def test_segmented_text_and_either_apostrophe_are_matched():
+    pairs, links = [("江戸 時代 に", "l' époque Edo")], [[(0, 2), (1, 1), (2, 0)]]
+    assert found(pairs, links=links, find="江戸時代") == [("source", "époque Edo", 1, [0])]
+    assert found(pairs, links=links, find="l\u2019") == [("target", "に", 1, [0])]
+
+
 def test_the_command(vigne, tiny, model):
     command = "show", tiny.source, tiny.target, "--model", model, "--find"
     assert len(re.findall(r"  line \d+  ", vigne(*command, "the"))) == 12

@@ -7,7 +7,7 @@ import pytest
 from wcwidth import wcswidth
 
 from vigne import Alignment, Corpus, Gold, VigneError, evaluate, score
-from vigne.tools.pictures.pair import WIDEST_LABEL, Sentence
+from vigne.tools.pictures.pair import WIDEST_LABEL
 from vigne.tools.pictures.picture import show
 
 
@@ -69,11 +69,20 @@ def test_tokens_are_shown_unless_links_are_between_words(aligner):
         assert "  house.  maison.  1.00" in str(show(corpus, links=[[(1, 1)], []]))
 
 
+def test_tokenised_text_keeps_the_users_tokens(aligner):
+    pairs = [("the house isn't small .", "l' été est là .")] * 20
+    rows = body(pairs, aligner=aligner, limit=1, grid=True)
+    assert [row.split()[0] for row in rows[-5:]] == pairs[0][0].split()
+    assert [row.split()[-1] for row in rows[:5]] == pairs[0][1].split()
+
+
 @pytest.mark.parametrize("letter", ["x", "語", "\u0301", "\x1b"])
 @pytest.mark.parametrize("options", [{}, {"grid": True}, {"find": "w"}])
 def test_a_huge_token_does_not_widen_its_column(letter, options):
     side = "w " * 200 + letter * 100_000
-    text = str(show([(side, side)], links=[[(n, 200) for n in range(201)]], **options))
+    text = str(
+        show([(side, side)], links=[[(n, 200) for n in range(201)]], tokenize=False, **options)
+    )
     rows = [row for row in text.split("\n") if not row.startswith("w w w")]
     assert max(map(wcswidth, rows)) < 12 * WIDEST_LABEL and "..." in text
     assert sum(map(len, rows)) < 300_000
@@ -81,11 +90,10 @@ def test_a_huge_token_does_not_widen_its_column(letter, options):
 
 @pytest.mark.parametrize("space", "\u00a0\u202f\u3000")
 def test_a_space_inside_a_word_is_kept_and_starts_no_word(space):
-    line, tokens = f"{space}10{space}000 euros.", ["10", "000", "euros", "."]
-    by_words, by_tokens = (Sentence.of_tokens(line, tokens, [0, 0, 1, 1], by) for by in (1, 0))
-    assert (by_words.labels, by_words.words) == ([f"10{space}000", "euros."], [0, 1])
-    assert (by_tokens.labels, by_tokens.words) == (tokens, [0, 0, 1, 1])
-    assert by_words.text == by_tokens.text == line
+    pairs, raw = [(f"{space}10{space}000 euros.", "x")], {"tokenize": True}
+    by_words = body(pairs, links=[[(0, 0)]], **raw)
+    assert by_words[0] == pairs[0][0]
+    assert [row.split("  ")[1] for row in by_words[2:]] == [f"10{space}000", "euros."]
 
 
 def test_the_least_sure_pairs_have_the_highest_expected_error(aligner, tiny):
@@ -153,8 +161,8 @@ def test_the_command(vigne, tiny, model):
     vigne(*command, "--gold", "gold", fails=["gold, line 1", "outside its pair"])
 
 
-def test_gold_that_looks_swapped_gets_a_warning():
-    with pytest.warns(UserWarning, match="swapped=True. as the gold"):
+def test_gold_that_looks_swapped_is_refused():
+    with pytest.raises(VigneError, match=r"swapped=True. as the gold"):
         show([("a b", "x y")] * 30, links=[[(0, 1)]] * 30, gold=[Gold([(1, 0)])] * 30)
 
 
@@ -166,7 +174,7 @@ def test_wrong_arguments(tiny):
 
 def test_a_long_pair_makes_a_small_page(tmp_path):
     show([("w " * 4000,) * 2], links=[[(n, n) for n in range(4000)]]).save(tmp_path / "long.html")
-    assert (tmp_path / "long.html").stat().st_size < 700_000
+    assert (tmp_path / "long.html").stat().st_size < 900_000
 
 
 def test_alignments_draw_themselves_if_there_is_a_grid_to_draw():

@@ -51,7 +51,7 @@ def plot_figure(pairs: Sequence[Pair], grid: bool, path: StrPath, format: str) -
     from matplotlib.figure import Figure
     from matplotlib.font_manager import FontProperties
 
-    font = FontProperties(_choose_fonts(pairs, path), size=FONT_SIZE)
+    font = FontProperties(family=_choose_fonts(pairs, path), size=FONT_SIZE)
     ruler = RendererAgg(1, 1, DOTS_PER_INCH)
 
     def measure(text: str) -> float:

@@ -22,7 +22,9 @@ def format_document(
     """Yield a whole page. Its security policy lets in its own style and script, and no more."""
     style = read_assets("toolbar.css", *styles)
     script = read_assets("browser.js", "search.js", *scripts)
-    policy = f"default-src 'none'; style-src {_hash_source(style)}; script-src {_hash_source(script)}"
+    policy = (
+        f"default-src 'none'; style-src {_hash_source(style)}; script-src {_hash_source(script)}"
+    )
     yield (
         '<!DOCTYPE html>\n<html>\n<meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'

@@ -16,7 +16,14 @@ from vigne.tools.pictures.markup import (
     format_document,
     read_assets,
 )
-from vigne.tools.pictures.pair import Cell, Pair, Sentence, clip_label, format_gold, is_right_to_left
+from vigne.tools.pictures.pair import (
+    Cell,
+    Pair,
+    Sentence,
+    clip_label,
+    format_gold,
+    is_right_to_left,
+)
 
 CELL_PIXELS = 18  # as in page.css
 # For each kind of cell, the probability that its sample is shaded by, and its meaning.
@@ -67,7 +74,8 @@ def _format_body(contents: Contents) -> Iterator[str]:
     gold, pairs = contents.gold, contents.pairs
     # A pair's key names its stored edits. It outlasts a new model, but reaches no other text.
     keys = [
-        fingerprint([contents.corpus_size, pair.line, *map(_identify, pair.sides)]) for pair in pairs
+        fingerprint([contents.corpus_size, pair.line, *map(_identify, pair.sides)])
+        for pair in pairs
     ]
     has_unspaced_words = any(side.has_unspaced_words for pair in pairs for side in pair.sides)
     corpus = {
@@ -80,7 +88,8 @@ def _format_body(contents: Contents) -> Iterator[str]:
     yield f'<div class="vigne" dir="ltr">\n{_format_header(contents, LEGEND)}'
     yield f"{read_assets('editor.html')}<main {format_data(corpus)}>\n"
     for pair, key in zip(pairs, keys, strict=True):
-        yield f"<noscript {format_data(_describe_pair(pair, key))}>{_format_section(pair)}</noscript>\n"
+        description = format_data(_describe_pair(pair, key))
+        yield f"<noscript {description}>{_format_section(pair)}</noscript>\n"
     yield "</main>\n</div>\n"
 
 

@@ -14,8 +14,9 @@ from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.links.alignment import links_of
 from vigne.runtime.errors import VigneError
 from vigne.runtime.messages import Message
+from vigne.runtime.rows import Rows
 from vigne.runtime.words import WordList, fold
-from vigne.tools.pictures.labelling import LabelledBatch, tokenised_sides
+from vigne.tools.pictures.labelling import LabelledBatch
 from vigne.tools.pictures.pair import UNSPACED, clip_label, format_count
 
 GAP = " ... "  # between a translation's words that are not neighbours
@@ -66,7 +67,6 @@ class Phrase:
         at_any_space = corpus.tokenizer.splits_words or corpus.tokenizer.unicode_spaces
         words = text.split() if at_any_space else re.findall(r"[^ \t\r\n]+", text)
         self.text, self._patterns = " ".join(words), list(map(_Pattern.parse, words))
-        self._is_tokenised = tokenised_sides(corpus)
         kinds = {pattern.is_prefix for pattern in self._patterns}
         # Indexed by side, by whether a prefix is matched, and by word id.
         self._spellings = [{kind: _fold_all(side, kind) for kind in kinds} for side in corpus.words]
@@ -78,11 +78,10 @@ class Phrase:
 
     def find_lines(self, corpus: StoredCorpus) -> list[int]:
         """Return the lines of the corpus's chunks that have the phrase. Raises if none does."""
-        lines = [
-            chunk.start + row
-            for chunk in corpus.chunks
-            for row in sorted({row for _, row, _ in self._match(corpus.store.read(chunk))})
-        ]
+        lines: list[int] = []
+        for chunk in corpus.chunks:
+            unlinked = LinkedBatch(corpus.words, corpus.store.read(chunk), Rows.blank(len(chunk)))
+            lines += sorted({chunk.start + row for _, row, _ in self._match(unlinked)})
         if not lines:
             pairs = format_count(sum(map(len, corpus.chunks)), "pair")
             problem = f"{self.text!r} is on neither side of the {pairs} searched"
@@ -95,19 +94,21 @@ class Phrase:
         """Return the occurrences in a batch, by row."""
         occurrences: dict[int, list[Occurrence]] = {}
         links = list(aligned.matrices.links().lists())
-        for side, row, tokens in self._match(aligned.batch):
+        for side, row, tokens in self._match(aligned):
             other = 1 - side
-            partners = sorted({link[other] for link in links_of(links[row]) if link[side] in tokens})
-            if self._is_tokenised[other]:
-                partners = _widen_to_words(aligned.batch, other, row, partners)
+            partners = sorted(
+                {link[other] for link in links_of(links[row]) if link[side] in tokens}
+            )
+            partners = _widen_to_listed(aligned, other, row, partners)
             by_side: dict[int, Sequence[int]] = {side: tokens, other: partners}
             positions = [labelled.label_tokens(row, n, by_side[n]) for n in (0, 1)]
             translation = _spell(aligned, other, row, partners)
             occurrences.setdefault(row, []).append(Occurrence(side, translation, positions))
         return occurrences
 
-    def _match(self, batch: Batch) -> Iterator[tuple[int, int, range]]:
+    def _match(self, aligned: LinkedBatch) -> Iterator[tuple[int, int, range]]:
         """Yield the side, the row and the tokens of each occurrence."""
+        batch = aligned.batch
         for side, (offsets, ids) in enumerate(batch.sentences):
             starts = np.flatnonzero(self._may_start[side][ids])
             rows = np.searchsorted(offsets, starts, side="right") - 1
@@ -116,13 +117,11 @@ class Phrase:
                 if not (end := self._match_from(batch, side, start, stop)):
                     continue
                 tokens = range(start - first, end - first)
-                if self._is_tokenised[side]:  # then a part of one of the user's words is no match
-                    words = _widen_to_words(batch, side, row, tokens)
-                    may_end_early = self._patterns[-1].is_prefix
-                    if words[0] < tokens[0] or (words[-1] > tokens[-1] and not may_end_early):
-                        continue
-                    tokens = range(words[0], words[-1] + 1)
-                yield side, row, tokens
+                # A part of one of the user's own tokens is no match, unless it is a prefix.
+                whole = _widen_to_listed(aligned, side, row, tokens)
+                ends_well = whole[-1] == tokens[-1] or self._patterns[-1].is_prefix
+                if whole[0] == tokens[0] and ends_well:
+                    yield side, row, range(whole[0], whole[-1] + 1)
 
     def _match_from(self, batch: Batch, side: int, token: int, stop: int) -> int | None:
         """Return the end of the occurrence that starts at a token of the batch, if one does."""
@@ -161,11 +160,11 @@ class Phrase:
         return "try fewer words, or the start of a word and then *"
 
 
-def _widen_to_words(batch: Batch, side: int, row: int, tokens: Sequence[int]) -> list[int]:
-    """Return all the tokens of the words between spaces that these tokens are in."""
-    if not batch.places:
+def _widen_to_listed(aligned: LinkedBatch, side: int, row: int, tokens: Sequence[int]) -> list[int]:
+    """In tokenised text, add the rest of the user's tokens that these tokens are parts of."""
+    if not aligned.listing.merging:
         return list(tokens)
-    offsets, places = batch.places[side]
+    offsets, places = aligned.listing.merging[side]
     words = places[offsets[row] : offsets[row + 1] : 3].tolist()
     wanted = {words[token] for token in tokens}
     return [token for token, word in enumerate(words) if word in wanted]

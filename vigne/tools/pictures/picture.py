@@ -149,7 +149,7 @@ def show(
     most = None if limit == "auto" else limit
     check_limits(lines, most)
     with rereadable(corpus, target, options.get("temp_dir")) as source:
-        job = Job.of(source, target, aligner, links, options, execution, offsets=True)
+        job = Job.of(source, target, aligner, links, options, execution)
         with job.linked(lambda stored: choose_lines(stored, lines)) as text:
             outline = read_outline(source, target, options.get("encoding"))
             return _BookPicture(align_book(text, choose_lines(text.corpus, lines)[:most], outline))

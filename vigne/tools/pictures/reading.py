@@ -8,7 +8,6 @@ import html
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from vigne.decode.batches import LinkedBatch
 from vigne.io.formats._pharaoh import format_links
 from vigne.linking import LinkedCorpus
 from vigne.runtime.rows import Rows
-from vigne.tools.pictures.labelling import LabelledBatch, tokenised_sides
+from vigne.tools.pictures.labelling import LabelledBatch
 from vigne.tools.pictures.markup import (
     escape_text,
     fingerprint,
@@ -68,8 +67,7 @@ class Book(NamedTuple):
 
 def align_book(text: LinkedCorpus, lines: range, outline: Outline) -> Book:
     """Align some lines of a corpus for reading."""
-    encode = partial(_encode_batch, tokenised_sides(text.corpus))
-    batches = replace(text, corpus=text.corpus.within(lines)).map(encode, "aligning")
+    batches = replace(text, corpus=text.corpus.within(lines)).map(_encode_batch, "aligning")
     encoded = (row for batch in batches for row in batch)
     rows = [Row(line, *row) for line, row in zip(lines, encoded, strict=True)]
     return Book(rows, outline, text.corpus.conventions.languages)
@@ -80,16 +78,18 @@ def format_book(book: Book, title: str) -> Iterator[str]:
     return format_document(title, ["reading.css"], ["reading.js"], _format_body(book, title))
 
 
-def _encode_batch(
-    by_words: Sequence[bool], aligned: LinkedBatch
-) -> list[tuple[tuple[str, str], str]]:
+def _encode_batch(aligned: LinkedBatch) -> list[tuple[tuple[str, str], str]]:
     """Return the `sides` and the `alignment` of each row."""
-    labelled = LabelledBatch.from_linked(aligned, by_words)
+    labelled = LabelledBatch.from_linked(aligned)
     rows = range(aligned.batch.sentences[0].size)
     (sources, source_places), (targets, target_places) = (
-        labelled.locate_labels(aligned.words[side], side, rows) for side in (0, 1)
+        labelled.locate_labels(side, rows) for side in (0, 1)
     )
-    parts = _measure_labels(source_places), _measure_labels(target_places), labelled.matrices.links()
+    parts = (
+        _measure_labels(source_places),
+        _measure_labels(target_places),
+        labelled.matrices.links(),
+    )
     alignments = zip(*(format_links(part).decode().splitlines() for part in parts), strict=True)
     return list(zip(zip(sources, targets, strict=True), map(",".join, alignments), strict=True))
 
