@@ -1,4 +1,4 @@
-"""Measure whole commands on raw and on compressed text, in turns with another vigne if one is named.
+"""Measure whole commands on raw and on compressed text, in turns with any other vigne.
 
 Raw text is a set's tokenised text with its punctuation put back on the words, or, for Japanese,
 with its spaces taken out. Run nothing else meanwhile.

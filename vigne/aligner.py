@@ -148,7 +148,7 @@ class Aligner:
     def align(
         self, corpus: Pairs, target: Source | None = None, **options: Unpack[TextOptions]
     ) -> Iterator[Alignment]:
-        """Yield the links of each pair, in order. It reads a few thousand pairs ahead per thread."""
+        """Yield the links of each pair, in order. It reads some thousands of pairs ahead."""
         job = self._start_job(corpus, target, options)
         for links in job.align(LinkedBatch.word_links, counts_words=True):
             yield from alignments_of(links)
@@ -156,7 +156,7 @@ class Aligner:
     def align_pair(
         self, source: Sentence, target: Sentence, *, tokenize: bool | None = None
     ) -> Alignment:
-        """Return the links of one pair, each side a string, a list of tokens or a spaCy document."""
+        """Return one pair's links. A side is a string, a list of tokens or a spaCy document."""
         batch = decode_pair(self._model, (source, target), tokenize, counts_words=True)
         return next(alignments_of(batch.word_links()))
 

@@ -19,8 +19,8 @@ class Corpus:
     "part-*.gz" names a file's shards. The options are those of `vigne.options.TextOptions`, which
     whatever takes a corpus takes too; docs/input.md has the details.
 
-    `skipped` counts the pairs that `skip_bad` and `skip_long` left out, and `notes` holds the warnings about the text. The temporary
-    files go when the corpus is closed or collected.
+    `skipped` counts the pairs that `skip_bad` and `skip_long` left out, and `notes` holds the
+    warnings about the text. The temporary files go when the corpus is closed or collected.
     """
 
     def __init__(
