@@ -23,8 +23,11 @@ from vigne.runtime.words import WordList
 class LinkedBatch:
     """`words` are what the batch's ids stand for. Links are between tokens; these are given."""
 
-    def __init__(self, words: Sequence[WordList], batch: Batch, links: Rows) -> None:
+    def __init__(
+        self, words: Sequence[WordList], batch: Batch, links: Rows, translated_share: float = 1
+    ) -> None:
         self.words, self.batch, self._links = words, batch, links
+        self.translated_share = translated_share  # of the whole corpus, for the pair score
 
     def links(self) -> Rows:
         return self._links

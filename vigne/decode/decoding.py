@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Generic
 
 from vigne.decode.batches import DecodedBatch, LinkedBatch, ListedBatch
+from vigne.io.corpus.chance import translated_share
 from vigne.io.corpus.store import Store
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.links.link_rows import sorted_links
@@ -35,9 +36,11 @@ class _Reading:
     links: RowFile
     words: Sequence[WordList]
     store: Store
+    translated_share: float
 
     def __call__(self, lines: range) -> LinkedBatch:
-        return LinkedBatch(self.words, self.store.read(lines), sorted_links(self.links.read(lines)))
+        links = sorted_links(self.links.read(lines))
+        return LinkedBatch(self.words, self.store.read(lines), links, self.translated_share)
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,7 @@ def decode_stored(
     workers = execution.workers(corpus.folder)
     with side_pool(workers) as pool, execution.progress(stage, len(corpus.chunks)) as advance:
         if isinstance(model, RowFile):
-            job = _Reading(model, corpus.words, corpus.store)
+            job = _Reading(model, corpus.words, corpus.store, translated_share(corpus))
         else:
             vocabulary = model.describe(corpus.words)
             job = _Decoding(model, vocabulary, corpus.store, workers.variant)

@@ -197,21 +197,19 @@ def format_words(links, tokens):
 
 
 def format_columns(texts, Py_ssize_t lines):
-    """Write three texts side by side with tabs between them, and one space between words."""
-    cdef Sentence first = Sentence(texts[0]), second = Sentence(texts[1])
-    cdef Sentence third = Sentence(texts[2])
+    """Write some texts side by side with tabs between them, and one space between words."""
+    columns = list(map(Sentence, texts))
+    cdef vector[void*] sentences
+    cdef size_t column
     cdef string out
+    for sentence in columns:
+        sentences.push_back(<void*>sentence)
     with nogil:
         for _ in range(lines):
-            first.advance()
-            first.write_all(out)
-            out.push_back(c"\t")
-            second.advance()
-            second.write_all(out)
-            out.push_back(c"\t")
-            third.advance()
-            third.write_all(out)
-            out.push_back(c"\n")
+            for column in range(sentences.size()):
+                (<Sentence>sentences[column]).advance()
+                (<Sentence>sentences[column]).write_all(out)
+                out.push_back(c"\t" if column + 1 < sentences.size() else c"\n")
     return out
 
 
