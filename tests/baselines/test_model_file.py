@@ -61,11 +61,12 @@ def test_any_changed_byte_or_cut_is_noticed(model, tmp_path, draws):
 @given(seeds)
 def test_nonsense_under_a_right_checksum_never_crashes_a_kernel(tiny, tmp_path, seed):
     random = np.random.default_rng(seed)
-    header, arrays = read_container(FIXTURES / f"format-{FORMAT}.vigne", FORMAT)
+    version = int(random.integers(FORMAT)) + 1
+    header, arrays = read_container(FIXTURES / f"format-{version}.vigne", FORMAT)
     name = random.choice(list(arrays))
     match random.integers(6):
         case 0:
-            arrays[name] = arrays[name][: random.integers(len(arrays[name]))]
+            arrays[name] = arrays[name][: random.integers(max(len(arrays[name]), 1))]
         case 1:
             arrays[name] = arrays[random.choice(list(arrays))]
         case 2:
@@ -75,9 +76,10 @@ def test_nonsense_under_a_right_checksum_never_crashes_a_kernel(tiny, tmp_path, 
             header[random.choice(list(header))] = nonsense[random.integers(len(nonsense))]
         case _:
             raw = arrays[name].view(np.uint8)
-            raw[random.integers(len(raw), size=2)] = random.integers(256, size=2)
+            if len(raw):
+                raw[random.integers(len(raw), size=2)] = random.integers(256, size=2)
     with (tmp_path / "odd").open("wb") as file:
-        write_container(file.write, FORMAT, header, arrays)
+        write_container(file.write, version, header, arrays)
     try:
         aligner = Aligner.load(tmp_path / "odd")
     except VigneError as error:

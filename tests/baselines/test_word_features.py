@@ -11,6 +11,7 @@ from generated import kernel_input, pairs
 from hypothesis import given
 
 from vigne import Aligner, VigneError, Weights, evaluate
+from vigne.features import COHESION
 from vigne.io.corpus.store import Batch
 from vigne.runtime._spelling import cut_words
 from vigne.tuning.regression import regress
@@ -18,7 +19,10 @@ from vigne.tuning.regression import regress
 
 @pytest.fixture(scope="module")
 def accurate(tiny):
-    return Aligner.train(tiny.pairs, preset="accurate-linear")._model
+    """A model with the features of frequent words and of cohesion."""
+    linear = Weights.preset("linear")
+    features = {**linear.features, **dict.fromkeys(COHESION, 0.1), "frequent_words": 0}
+    return Aligner.train(tiny.pairs, weights=replace(linear, features=features))._model
 
 
 @given(pairs(6))

@@ -41,7 +41,6 @@ def answers(aligner):
     return {
         "links": [str(pair.links) for pair in found],
         "probabilities": [round(p, 4) for pair in found[::10] for p in pair.probabilities],
-        "scores": [round(pair.score, 4) for pair in found[::5]],
     }
 
 

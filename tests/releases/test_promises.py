@@ -5,21 +5,25 @@ import gzip
 import json
 import pickle
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
-from record import EXAMPLES, answers
+from record import EXAMPLES, ROOT, answers
 
 from vigne import Aligner, Weights
 from vigne.cli import run
+from vigne.io.formats.container import read_container
+from vigne.model_file import FORMAT
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/answers.json"))
 
 
-def saved(pattern):
-    paths = [path for release in RELEASES for path in sorted(release.glob(pattern))]
+def saved(pattern, releases=RELEASES):
+    paths = [path for release in releases for path in sorted(release.glob(pattern))]
     assert paths
     return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parent.name}/{p.name}")
 
@@ -29,13 +33,10 @@ def read(path):
 
 
 def check_answers(aligner, path):
-    expected, found = (
-        read(path.with_name("answers.json"))[path.name.split(".")[0]],
-        answers(aligner),
-    )
-    assert found["links"] == expected["links"]
-    for kind in "probabilities", "scores":
-        assert found[kind] == pytest.approx(expected[kind], abs=1e-3)
+    expected = read(path.with_name("answers.json"))[path.name.split(".")[0]]
+    given = answers(aligner)
+    assert given["links"] == expected["links"]
+    assert given["probabilities"] == pytest.approx(expected["probabilities"], abs=1e-3)
 
 
 @saved("*.vigne.xz")
@@ -46,9 +47,29 @@ def test_a_model_gives_its_links_also_when_saved_or_pickled_again(path, tmp_path
         check_answers(one, path)
 
 
-@saved("*.pickle.gz")
+@saved("*.pickle.gz", RELEASES[1:])
 def test_a_pickled_aligner_gives_its_links(path):
     check_answers(pickle.loads(gzip.decompress(path.read_bytes())), path)
+
+
+@saved("*.pickle.gz", RELEASES[:1])
+def test_a_pickle_of_the_first_release_converts_to_a_model(path, tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.argv", ["convert_pickle.py", str(path), str(tmp_path / "model")])
+    runpy.run_path(str(ROOT / "scripts" / "convert_pickle.py"), run_name="__main__")
+    check_answers(Aligner.load(tmp_path / "model"), path)
+
+
+@saved("*.vigne.xz")
+def test_saving_a_model_again_loses_nothing_of_it(path, tmp_path):
+    """Only the weights of the pair score are no longer a part of a model."""
+    Aligner.load(path).save(tmp_path / "again")
+    (old_header, old), (header, new) = (
+        read_container(p, FORMAT) for p in (path, tmp_path / "again")
+    )
+    assert (old_header["format"], header["format"]) == (1, FORMAT)
+    assert old_header.get("reading", {"tokenize": False}).items() <= header["reading"].items()
+    for name, array in old.items():
+        assert name.startswith("pair_network.") or np.array_equal(array, new[name]), name
 
 
 @saved("*.toml")

@@ -162,3 +162,36 @@ def test_a_scheduler_that_has_gone_is_reported(vigne, files, monkeypatch):
         address = cluster.scheduler_address
     monkeypatch.setattr("vigne.runtime.cluster.SECONDS_TO_CONNECT", 0.5)
     vigne("align", *files, "--scheduler", address, "-o", "out", fails=[address, "dask scheduler"])
+
+
+def test_a_worker_with_another_numpy_is_named(client, tmp_path):
+    client.run(lambda: setattr(sys.modules["numpy"], "__version__", "0.9"))
+    with pytest.raises(VigneError, match=r"worker tcp\S+ has NumPy 0\.9"):
+        Cluster(client, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("victim", "message"), [("worker", "had no worker"), ("scheduler", "scheduler is lost")]
+)
+def test_losing_the_only_worker_or_the_scheduler_ends_the_job(
+    tmp_path, monkeypatch, victim, message
+):
+    monkeypatch.setattr("vigne.runtime.cluster.SECONDS_BETWEEN_CHECKS", 0.1)
+    with (
+        distributed.LocalCluster(
+            n_workers=1,
+            threads_per_worker=1,
+            processes=False,
+            protocol="tcp",
+            host="127.0.0.1",
+            dashboard_address=None,
+        ) as local,
+        distributed.Client(local.scheduler_address, set_as_default=False, timeout=5) as client,
+    ):
+        cluster = Cluster(client, tmp_path)
+        monkeypatch.setattr("vigne.runtime.cluster.SECONDS_FOR_A_WORKER", 0.3)
+        results = cluster.map(abs, range(1000))
+        assert next(results) == 0
+        local.sync((local.workers[0] if victim == "worker" else local.scheduler).close)
+        with pytest.raises(VigneError, match=message):
+            list(results)

@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="DIR",
-        help="look for them here before PATH; may be repeated",
+        help="look for them in DIR and its subfolders, before PATH; may be repeated",
     )
     add("--timeout", type=float, metavar="SECONDS", help="stop a rival that takes longer")
     add(

@@ -5,9 +5,9 @@ from contextlib import ExitStack
 
 from vigne.cli.arguments import arguments, job_of
 from vigne.cli.options import add_corpus, add_direction, add_output, add_rounds
-from vigne.configuration import System
 from vigne.io.formats._pharaoh import format_links
 from vigne.io.formats.output import open_text, write_text
+from vigne.options import ModelOptions
 from vigne.tools.transforms.packing import LONGEST, ROUNDS, packing, packs_of
 
 
@@ -23,7 +23,7 @@ def run(options: argparse.Namespace) -> None:
     longest = LONGEST if options.max_length is None else options.max_length
     with arguments(options, [options.output], options.save_packs) as given, ExitStack() as stack:
         job = job_of(options.source, given)
-        system: System = {"weights": job.configuration.weights}
+        system: ModelOptions = {"weights": job.configuration.weights}
         rounds = options.round or ROUNDS
         packed = stack.enter_context(
             packing(job.text, rounds, longest, system, None, job.execution)

@@ -7,16 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.decode.moves import MOVES
-from vigne.features import ANY_HINT, HINTS, needs_statistics, providers_of
+from vigne.em.languages import LanguagePair, count_languages, find_foreign_side, is_swapped
+from vigne.em.statistics import Statistics
+from vigne.features import ANY_HINT, HINTS, needs_statistics, providers_of, submodels_for
 from vigne.io.corpus.conventions import Conventions
-from vigne.io.corpus.diagnosis import (
-    dictionary_looks_wrong,
-    model_looks_foreign,
-    model_looks_reversed,
-)
+from vigne.io.corpus.diagnosis import dictionary_looks_wrong
 from vigne.io.corpus.store import Store
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.corpus.text import Text
+from vigne.io.links.alignment import SIDES
 from vigne.model import LinearModel
 from vigne.runtime.errors import VigneError
 from vigne.runtime.execution import Execution
@@ -85,17 +84,41 @@ def parse_and_hint_notes(weights: Weights, store: Store) -> Iterator[str]:
         yield "these weights count on dependencies; give both sides' parses as CoNLL-U"
 
 
+def check_languages(statistics: Statistics, text: LanguagePair, remedy: str) -> None:
+    """Raise unless `text` may be in languages that the model was trained on, in the same order."""
+    if not statistics.languages:
+        return
+    unswapped = [known for known in statistics.languages if not is_swapped(known, text)]
+    foreign_sides = [find_foreign_side(known, text) for known in unswapped]
+    if None in foreign_sides:
+        return
+    if len(unswapped) < len(statistics.languages):
+        raise VigneError(
+            "the model was trained with the languages the other way round; swap the two sides"
+        )
+    problem = "the model is for another language: it was not trained on the {}'s commonest words"
+    raise VigneError(Message(problem + "; {}", SIDES[foreign_sides[0] or 0], remedy))
+
+
 def word_notes(
     model: LinearModel,
     words: Sequence[WordList],
     frequencies: Sequence[NDArray[np.int64]],
     is_whole: bool,
 ) -> Iterator[str]:
-    """Of a model or a dictionary that knows other words than a corpus's, or than its start's."""
-    if (stems := model.statistics.stems)[0] and needs_statistics(model.weights.features):
-        yield from model_looks_reversed(stems, words) or model_looks_foreign(
-            stems, words, frequencies
-        )
+    """Refuse a model of other languages than a text's, and yield notes on the dictionary.
+
+    `is_whole` says that the words are a whole corpus's, and not those of a stream's start.
+    """
+    weights = model.weights
+    if needs_statistics(weights.features) or submodels_for(weights.features):
+        remedy = "train a model on text in these languages"
+        try:
+            check_languages(model.statistics, count_languages(words, frequencies), remedy)
+        except VigneError as error:
+            if not weights.encoder or weights.encode_sample:
+                raise
+            yield error.args[0]  # An encoder aligns any language, so the links are still usable.
     if model.dictionary:
         yield from dictionary_looks_wrong(astuple(model.dictionary), words, is_whole)
 

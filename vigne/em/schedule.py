@@ -4,6 +4,10 @@ A small corpus affords several passes, and needs them. A large one is better ser
 of stepwise EM, which improves the model after every batch, from a start made on samples.
 Samples and batches take every n-th chunk, because real corpora are ordered by topic. Of a
 very large corpus, the pairs that have only common words teach little, and only some are counted.
+
+Sizes are in cells, which are pairs of a source and a target position. A typical sentence pair has
+600, and the time of a pass follows their number. The constants are round numbers that trade time
+against errors. None is fitted; `benchmarks/accuracy.py` and `speed.py` measure a change to them.
 """
 
 import math
@@ -15,17 +19,41 @@ from numpy.typing import NDArray
 
 from vigne.runtime.words import WHOLE_WORDS, View
 
-# A frequent word has counts enough of its own, and a rare one shares its stem's.
+# A frequent word has counts enough of its own, and a rare one shares its stem's. With 20
+# occurrences, a word's commonest translation has been seen several times.
 BY_FREQUENCY = View(5, whole_from=20)
 
-# In cells; a typical pair has 600.
+# Up to here, about 25,000 pairs, five passes over four views take only seconds.
 SMALL_CORPUS = 15_000_000
+# From here, about 250,000 pairs, most tokens are of frequent words, which one view serves.
 LARGE_CORPUS = 150_000_000
-SAMPLE = (3_000_000, 8_000_000)  # the least and the most; between them, a 14th of the corpus
 
+# The warm-up of stepwise EM only has to learn the frequent words and the jumps, which 5,000 to
+# 13,000 pairs show. Its five samples, a 14th of the corpus each, cost about a third of a pass.
+WARM_UP_SAMPLES, CORPUS_PER_SAMPLE = 5, 14
+SAMPLE = (3_000_000, 8_000_000)  # the fewest and the most cells
+SAMPLE_PLACES = 32  # A sample comes from at least so many places, so that no topic dominates it.
+
+# Each batch ends by rebuilding the tables, so more batches would cost more than they teach.
 BATCHES = 8
-ENOUGH = 10
-PLACES = 32  # that a sample comes from, at least
+ENOUGH_PAIRS = 10  # to learn a word's translations from, where not every pair is counted
+
+# Smaller counts of a cell are dropped, or the tables would hold every two words that ever met. The
+# first pass spreads each word over its whole sentence, so it needs the lower bound.
+LEAST_COUNT, LEAST_STEPWISE_COUNT = 0.005, 0.01
+
+# A pair is scored without nearly all of its own last counts, or rare words would confirm their own
+# first guesses. The tenth that stays lets a word that occurs once keep a partner.
+OWN_COUNT_DISCOUNT = 0.9
+
+# The weight of the counts so far. Those of the warm-up come from crude models and fade quickly.
+# Those of the batches are the only ones of their pairs' rare words, and must last.
+KEEP_IN_WARM_UP, KEEP_WARM_UP, KEEP_BATCHES = 0.3, 0.5, 0.9
+
+# A model that goes on training gets the views of a corpus so many times smaller than all its text.
+# That has more views than a new model of all the text, which makes up for the old text not being
+# aligned again, and does not multiply the tables of a very large model.
+OLD_TEXT_DISCOUNT = 8
 
 
 class Step(NamedTuple):
@@ -43,7 +71,7 @@ class Step(NamedTuple):
     enough: float = 0  # about so many of each word's pairs are counted in any case
 
     def chances(self, frequencies: NDArray[np.int64]) -> NDArray[np.float32]:
-        """By word, the least chance that a pair with it is counted."""
+        """Return for each word the least chance that a pair with it is counted."""
         return np.maximum(self.enough / np.maximum(frequencies, 1), self.share).astype(np.float32)
 
 
@@ -59,49 +87,74 @@ def plan(cells: int, chunks: Sequence[range], effort: float = 1) -> Schedule:
     """
     size = cells / effort
     if size <= SMALL_CORPUS:
-        return Schedule([View(3), View(4), View(-3), WHOLE_WORDS], _passes(chunks, 3))
+        steps = _plan_whole_passes(chunks, hmm_passes=3)
+    elif size <= 2 * SMALL_CORPUS:
+        steps = _plan_whole_passes(chunks, hmm_passes=2)
+    else:
+        steps = _plan_stepwise(cells, chunks, effort)
+    return Schedule(_choose_views(size), steps)
+
+
+def _choose_views(size: float) -> list[View]:
+    """Short stems and endings pool the counts of rare words, which matters less with more text."""
+    if size <= SMALL_CORPUS:
+        return [View(3), View(4), View(-3), WHOLE_WORDS]
     if size <= 2 * SMALL_CORPUS:
-        return Schedule([View(4), BY_FREQUENCY], _passes(chunks, 2))
-    views = [View(4)] * (size <= LARGE_CORPUS) + [View(-3)] * (size <= 4 * SMALL_CORPUS)
-    return Schedule([*views, BY_FREQUENCY], _stepwise(cells, chunks, effort))
+        return [View(4), BY_FREQUENCY]
+    if size <= 4 * SMALL_CORPUS:  # One stepwise pass leaves time for a third view again.
+        return [View(4), View(-3), BY_FREQUENCY]
+    if size <= LARGE_CORPUS:
+        return [View(4), BY_FREQUENCY]
+    return [BY_FREQUENCY]
 
 
-def _passes(chunks: Sequence[range], of_hmm: int) -> list[Step]:
-    step = Step("hmm", chunks, least_count=0.005, details=True, discount=0.9, remember=True)
+def views_to_go_on_with(cells: int, pairs: int, old_pairs: int, effort: float) -> list[View]:
+    """Return the views that a model of `old_pairs` needs, beside its last, for a new corpus."""
+    all_cells = cells * (old_pairs + pairs) / max(pairs, 1)
+    views = _choose_views(max(cells, all_cells / OLD_TEXT_DISCOUNT) / effort)[:-1]
+    return sorted(views, reverse=True) if pairs else []
+
+
+def _plan_whole_passes(chunks: Sequence[range], hmm_passes: int) -> list[Step]:
+    hmm = Step("hmm", chunks, LEAST_COUNT, details=True, discount=OWN_COUNT_DISCOUNT, remember=True)
     return [
-        Step("model1", chunks, step.least_count, softness=1),
-        step._replace(model="model2", details=False),
-        *[step] * (of_hmm - 1),
-        step._replace(remember=False),
+        Step("model1", chunks, LEAST_COUNT, softness=1),
+        hmm._replace(model="model2", details=False),
+        *[hmm] * (hmm_passes - 1),
+        hmm._replace(remember=False),
     ]
 
 
-def _stepwise(cells: int, chunks: Sequence[range], effort: float) -> list[Step]:
-    size = int(max(SAMPLE[0], min(cells // 14, SAMPLE[1])) * min(effort, 1))
-    samples = [sample_of(chunks, cells // size, turn / 5) for turn in range(5)]
-    step = Step("hmm", samples[3], least_count=0.01, softness=0.4, keep=0.3, details=True)
+def _plan_stepwise(cells: int, chunks: Sequence[range], effort: float) -> list[Step]:
+    size = int(max(SAMPLE[0], min(cells // CORPUS_PER_SAMPLE, SAMPLE[1])) * min(effort, 1))
+    samples = [
+        sample_of(chunks, cells // size, turn / WARM_UP_SAMPLES) for turn in range(WARM_UP_SAMPLES)
+    ]
+    # A pair is counted only once, so its counts are kept softer than in whole passes.
+    model2 = Step("model2", samples[1], LEAST_STEPWISE_COUNT, softness=0.4)
+    hmm = model2._replace(model="hmm", chunks=samples[3], keep=KEEP_IN_WARM_UP, details=True)
     warm_up = [
-        Step("model1", samples[0], least_count=0.005, softness=1),
-        Step("model2", samples[1], step.least_count, step.softness),
-        Step("model2", samples[2], step.least_count, step.softness),
-        step,
-        step._replace(chunks=samples[4]),
+        Step("model1", samples[0], LEAST_COUNT, softness=1),
+        model2,
+        model2._replace(chunks=samples[2]),
+        hmm,
+        hmm._replace(chunks=samples[4]),
     ]
     return warm_up + [
-        step._replace(
+        hmm._replace(
             chunks=chunks[batch::BATCHES],
-            keep=0.9 if batch else 0.5,
-            details=batch in (1, BATCHES - 2),
+            keep=KEEP_BATCHES if batch else KEEP_WARM_UP,
+            details=batch in (1, BATCHES - 2),  # An early and a late batch show the jumps.
             share=min(LARGE_CORPUS * effort / cells, 1),
-            enough=ENOUGH * effort,
+            enough=ENOUGH_PAIRS * effort,
         )
         for batch in range(BATCHES)
     ]
 
 
 def sample_of(chunks: Sequence[range], one_in: int, phase: float) -> list[range]:
-    """A part of every n-th chunk. `phase`, from 0 to 1, says which."""
-    stride = max(1, min(one_in, len(chunks) // PLACES))
+    """Return a part of every n-th chunk. `phase`, from 0 to 1, says which chunks."""
+    stride = max(1, min(one_in, len(chunks) // SAMPLE_PLACES))
     return [
         lines[: math.ceil(len(lines) * stride / one_in)]
         for lines in chunks[int(phase * stride) :: stride]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from vigne.em._lattice import SHAPES
 from vigne.em._table import TranslationTable
+from vigne.em.languages import LanguagePair
 from vigne.runtime._counter import COUNT_UNIT
 from vigne.runtime.caching import once
 from vigne.runtime.words import Stems
@@ -83,9 +84,11 @@ class Statistics:
     counts: Counts
     pairs: int
     habits: Sequence[Sparse] = ()  # see vigne.em.habits; only the link scorer needs them
+    languages: Sequence[LanguagePair] = ()  # of the texts that it was trained on
+    translated_share: float = 1.0  # of those texts' pairs, as vigne.io.corpus.chance estimates it
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Statistics, (self.stems, self.counts, self.pairs, self.habits)
+        return Statistics, tuple(getattr(self, field.name) for field in fields(self))
 
     @once
     def parameters(self) -> Parameters:
@@ -96,10 +99,10 @@ class Statistics:
         if "parameters" not in vars(self):
             vars(self)["parameters"] = self._parameters(pool)
 
-    def with_habits(self, habits: Sequence[Sparse]) -> "Statistics":
-        """It shares the tables that have been built."""
+    def updated(self, **changes: object) -> "Statistics":
+        """Return a copy that shares the built tables, so `stems` and `counts` must not change."""
         other = copy(self)
-        vars(other).update(vars(self), habits=habits)
+        vars(other).update(vars(self), **changes)
         return other
 
     def _parameters(self, pool: Threads | None) -> Parameters:

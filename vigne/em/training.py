@@ -51,11 +51,15 @@ def train_statistics(
     effort: float = 1,
     schedule: Schedule | None = None,
 ) -> Statistics:
-    """The counts of `old` stay as they are, and those of the corpus come on top."""
+    """Run EM by `schedule`, or by the one that the corpus's size and `effort` call for.
+
+    The counts of `old` stay as they are, and those of the corpus come on top. Its word order is
+    held back until the first HMM step is done, as a strong prior would fix new words' first guesses.
+    """
     workers = execution.workers(corpus.folder)
     views, steps = schedule or plan(corpus.cells, corpus.chunks, effort)
     statistics = _start(corpus, views, old, execution.pool)
-    stems = statistics.stems
+    stems, prior = statistics.stems, statistics.counts
     words = list(execution.pool.map(lambda n: corpus.words[n].describe(stems[n]), range(2)))
     counts = total = Counts.empty(len(statistics.stems[0]))
     shares: dict[range, Shares] = {}
@@ -78,7 +82,9 @@ def train_statistics(
                 del counting, counts, total
                 statistics = replace(statistics, counts=Counts.empty(0))
                 counts, shares = totals.packed(step.least_count / 2)
-            total = added(old.counts, counts, execution.pool) if old else counts
+            if old and (step.details or step is steps[-1]):
+                prior = old.counts
+            total = added(prior, counts, execution.pool) if old else counts
             statistics = replace(statistics, counts=total)
             if execution.is_local:
                 del totals
@@ -98,9 +104,23 @@ def _start(
         blank = [Stems(view, b"") for view in views]
         old = Statistics([blank, blank], Counts.empty(len(views)), 0)
 
-    def ranked(side: int) -> list[Stems]:
-        words, frequencies = corpus.words[side].folded, corpus.frequencies[side]
-        return [own.extended(rank_stems(words, frequencies, own.view)) for own in old.stems[side]]
+    def extend_stems(side: int) -> list[Stems]:
+        words, frequencies = _drop_absent_words(corpus.words[side].folded, corpus.frequencies[side])
+        return [
+            known.extended(rank_stems(words, frequencies, known.view)) for known in old.stems[side]
+        ]
 
-    stems = list(pool.map(ranked, range(2)))
-    return Statistics(stems, old.counts, old.pairs + len(corpus), old.habits)
+    stems = list(pool.map(extend_stems, range(2)))
+    words_only = Counts.empty(0)._replace(
+        translations=old.counts.translations, fertilities=old.counts.fertilities
+    )
+    return replace(old, stems=stems, counts=words_only, pairs=old.pairs + len(corpus))
+
+
+def _drop_absent_words(
+    words: bytes, frequencies: NDArray[np.int64]
+) -> tuple[bytes, NDArray[np.int64]]:
+    """A view of a corpus lists the words of the pairs that it leaves out, which need no stems."""
+    letters, occurs = np.frombuffer(words, np.uint8), frequencies > 0
+    lengths = np.diff(np.flatnonzero(letters == ord("\n")), prepend=-1)
+    return letters[np.repeat(occurs, lengths)].tobytes(), frequencies[occurs]

@@ -37,10 +37,11 @@ def with_encoder(weights: Weights, name: StrPath | bool) -> Weights:
     """The encoder's weights in place of the default model's. Raises unless the encoder loads.
 
     Weights that have an encoder's features keep them, and their encoder unless `name` is one.
+    Those without the link scorer get the linear preset, as their model has no tables for it.
     """
     if not isinstance(name, str | os.PathLike | bool):
         raise VigneError(f"encoder is {name!r}; give True, a Hugging Face name or a folder")
-    preset = Weights.preset("encoder")
+    preset = Weights.preset("encoder" if SCORER in weights.features else "encoder-linear")
     if not has_encoder(weights):
         if submodels_for(weights.features) or not MOVES[weights.moves].is_standard:
             raise VigneError(

@@ -28,10 +28,10 @@ class _Aligning:
         return *batch.sentences, self.teacher.search(self.vocabulary, batch, self.variant).align()
 
 
-def taught(
+def count_sample_links(
     teacher: LinearModel, size: int, corpus: StoredCorpus, execution: Execution
 ) -> Statistics:
-    """The teacher's statistics, with its links of `size` evenly spaced pairs counted in."""
+    """Return the teacher's statistics with its links of `size` evenly spaced pairs counted in."""
     statistics, size = teacher.statistics, min(size, len(corpus))
     if not size:
         return statistics

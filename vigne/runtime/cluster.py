@@ -5,17 +5,22 @@ workers see. So a task is only a file name and line numbers, or a sum of such ta
 run it again elsewhere if its worker dies.
 """
 
+import logging
 import math
 import os
 import pickle
+import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from operator import methodcaller
 from pathlib import Path
 from threading import Lock
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from vigne.runtime import cpu
 from vigne.runtime.errors import StrPath, VigneError, explained, missing_extra
@@ -28,7 +33,8 @@ if TYPE_CHECKING:
     from distributed import Client
 
 SECONDS_TO_CONNECT = 10
-SECONDS_FOR_A_WORKER = 60
+SECONDS_FOR_A_WORKER = 60  # at the start, or for one to replace the last that died
+SECONDS_BETWEEN_CHECKS = 2  # that there still is a worker
 GROUPS_PER_THREAD = 2  # more would even out the load, and send more tables over the network
 MOST_RESULTS_PER_GROUP = 64
 SUMS_PER_MERGE = 4
@@ -36,36 +42,87 @@ SUMS_PER_MERGE = 4
 
 @contextmanager
 def connect(address: str) -> Iterator["Client"]:
+    """Connect a command to a scheduler. Dask's own log is off, as vigne reports each failure."""
     try:
         from distributed import Client
+        from distributed.versions import VersionMismatchWarning
     except ImportError:
         raise missing_extra("a cluster", "cluster") from None
     try:
-        client = Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
+        with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
+            client = Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
         raise VigneError(
             f"{address}: no Dask scheduler answers ({error}); start one with `dask scheduler`"
         ) from None
-    with client:
-        yield client
+    logging.disable()
+    try:
+        with client:
+            yield client
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+class _Pending(NamedTuple):
+    """A Dask future whose wait ends with an error if the cluster is left without workers."""
+
+    future: Any
+
+    def wait(self) -> None:
+        """Wait for the task and raise its error, if any, without fetching its result."""
+        last_seen = time.monotonic()
+        while True:
+            try:
+                error = self.future.exception(timeout=SECONDS_BETWEEN_CHECKS)
+                break
+            except TimeoutError:
+                if self.future.client.nthreads():
+                    last_seen = time.monotonic()
+                elif time.monotonic() - last_seen > SECONDS_FOR_A_WORKER:
+                    raise _no_workers() from None
+        if error:
+            raise error
+
+    def result(self) -> Any:
+        seconds = SECONDS_FOR_A_WORKER / 2
+        while True:
+            self.wait()
+            with suppress(TimeoutError):  # The worker that held the result may have just died.
+                return self.future.result(timeout=seconds)
+            seconds *= 2  # or else a result that is slow to come would never arrive
+
+
+def _no_workers() -> VigneError:
+    return VigneError(
+        f"the cluster has had no worker for {SECONDS_FOR_A_WORKER} seconds; "
+        "start one with `dask worker`, and see the log of any that died"
+    )
 
 
 class Cluster:
     def __init__(self, client: "Client", folder: Path) -> None:
         self._client, self._folder = client, folder
-        with _failures():
-            client.wait_for_workers(1, timeout=SECONDS_FOR_A_WORKER)
+        with _failures(client):
+            try:
+                client.wait_for_workers(1, timeout=SECONDS_FOR_A_WORKER)
+            except TimeoutError:
+                raise _no_workers() from None
             reports = client.run(_report, folder, on_error="return")
             self.count = max(sum(client.nthreads().values()), 1)
         usable = cpu.allowed_variants()
         for worker, report in reports.items():
             if isinstance(report, OSError):  # it has just died
                 continue
-            if isinstance(report, Exception) or report[0] != VERSION:
+            if not isinstance(report, _Report) or report.version != VERSION:
                 raise VigneError(
                     f"worker {worker} does not run vigne {VERSION} ({report}); install it"
                 )
-            if not report[1]:
+            if report.numpy.partition(".")[0] != np.__version__.partition(".")[0]:
+                raise VigneError(
+                    f"worker {worker} has NumPy {report.numpy} and this machine {np.__version__}, "
+                    "which cannot exchange arrays; install the same major version on both"
+                )
+            if not report.sees_folder:
                 raise VigneError(
                     Message(
                         "worker {} cannot see {}; "
@@ -74,7 +131,7 @@ class Cluster:
                         folder,
                     )
                 )
-            usable = [variant for variant in usable if variant in report[2]]
+            usable = [variant for variant in usable if variant in report.variants]
         if not usable:
             raise VigneError("the workers have no kernels in common; unset VIGNE_SIMD everywhere")
         self.variant = usable[0]
@@ -82,7 +139,7 @@ class Cluster:
     def first_unseen(self, files: Sequence[StrPath]) -> StrPath | None:
         """One that some worker lacks, or has another version of."""
         paths = [Path(file).absolute() for file in files]
-        with _failures():
+        with _failures(self._client):
             reports = self._client.run(_stamps, paths, on_error="return")
         theirs = [stamps for stamps in reports.values() if not isinstance(stamps, Exception)]
         by_file = zip(files, _stamps(paths), *theirs, strict=True)
@@ -91,7 +148,7 @@ class Cluster:
     def map(self, job: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
         with self._sharing(job) as submit:
             futures = (submit(_map, group) for group in self._groups(tasks, MOST_RESULTS_PER_GROUP))
-            for results in in_order(futures, GROUPS_PER_THREAD * self.count):
+            for results in in_order(map(_Pending, futures), GROUPS_PER_THREAD * self.count):
                 yield from results
 
     def add_up(
@@ -119,13 +176,12 @@ class Cluster:
     @contextmanager
     def _summing(
         self, job: object, tasks: Sequence[Task], totals: Summable, finish: object
-    ) -> Iterator[tuple[Iterator[int], Any]]:
+    ) -> Iterator[tuple[Iterator[int], _Pending]]:
         """Numbers of tasks as they are done, and the root of a tree in which workers merge sums."""
 
         def progress() -> Iterator[int]:
             while waiting:  # each is then let go, or its worker would keep it
-                if waiting[0][0].exception():  # it waits, but fetches no sum
-                    waiting[0][0].result()
+                _Pending(waiting[0][0]).wait()
                 yield len(waiting.popleft()[1])
 
         groups = self._groups(tasks, len(tasks))
@@ -137,7 +193,7 @@ class Cluster:
                 sums = [submit(_merge, sums[start : start + SUMS_PER_MERGE]) for start in starts]
             root = submit(_finish, sums)
             del sums
-            yield progress(), root
+            yield progress(), _Pending(root)
 
     def _groups(self, tasks: Sequence[Task], most: int) -> list[Sequence[Task]]:
         size = max(1, min(most, math.ceil(len(tasks) / (GROUPS_PER_THREAD * self.count))))
@@ -153,14 +209,14 @@ class Cluster:
                 path.open("wb") as file,
             ):
                 pickle.dump(job, file, pickle.HIGHEST_PROTOCOL)  # which copies no arrays
-            with _failures():
+            with _failures(self._client):
                 yield lambda function, some: self._client.submit(function, path, some, pure=False)
         finally:
             path.unlink(missing_ok=True)
 
 
 @contextmanager
-def _failures() -> Iterator[None]:
+def _failures(client: "Client") -> Iterator[None]:
     from concurrent.futures import CancelledError
 
     from distributed import KilledWorker
@@ -169,9 +225,16 @@ def _failures() -> Iterator[None]:
         yield
     except KilledWorker:
         raise VigneError("the cluster's workers keep dying; give them more memory") from None
-    except (CancelledError, OSError) as error:
+    except Exception as error:
+        if client.status != "running":
+            raise VigneError(
+                "the connection to the Dask scheduler is lost; start it and its workers again"
+            ) from None
+        if not isinstance(error, CancelledError | OSError):
+            raise
+        cause = str(error).partition("\n")[0]
         raise VigneError(
-            f"the cluster does not answer ({error}); check its scheduler and its workers"
+            f"the cluster does not answer ({cause}); check its scheduler and its workers"
         ) from None
 
 
@@ -180,8 +243,15 @@ def _failures() -> Iterator[None]:
 _loading = Lock()
 
 
-def _report(folder: Path) -> tuple[str, bool, list[str]]:
-    return VERSION, folder.is_dir(), cpu.variants()
+class _Report(NamedTuple):
+    version: str
+    numpy: str
+    sees_folder: bool
+    variants: list[str]
+
+
+def _report(folder: Path) -> _Report:
+    return _Report(VERSION, np.__version__, folder.is_dir(), cpu.variants())
 
 
 def _stamps(paths: Sequence[Path]) -> list[tuple[int, int] | None]:

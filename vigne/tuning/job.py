@@ -1,25 +1,29 @@
 """Tuning as a whole: check the request, fit the weights, calibrate them."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
 from itertools import compress
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vigne.decode.suitability import corpus_notes
 from vigne.features import SCORER
+from vigne.io.corpus.copies import find_copies
 from vigne.io.corpus.stored import StoredCorpus
-from vigne.io.links.alignment import Gold, is_reviewed
+from vigne.io.corpus.text import Source
+from vigne.io.links.alignment import Link, is_reviewed
 from vigne.model import DIGEST_SIZE, LinearModel
-from vigne.runtime.errors import StrPath, VigneError, warn
+from vigne.runtime.errors import VigneError, warn
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message
 from vigne.tuning.calibration import calibrated
 from vigne.tuning.completion import by_tokens, filled
-from vigne.tuning.evaluation.gold import GoldSet
+from vigne.tuning.evaluation.gold import GoldLinks, GoldSet
 from vigne.tuning.evaluation.metrics import Judge
+from vigne.tuning.evaluation.mismatch import find_misreading, find_other_lines
 from vigne.tuning.problem import GoldPairs, Loss, Problem, check_tunable
 from vigne.tuning.validation import FOLDS, cross_validate
 from vigne.weights import TUNERS, Weights
@@ -31,7 +35,7 @@ class TuningJob:
     def __init__(
         self,
         weights: Weights,
-        gold: StrPath | Iterable[Gold],
+        gold: GoldLinks,
         lines: slice | None,
         method: str | None,
         loss: Loss,
@@ -67,14 +71,7 @@ class TuningJob:
         """The tuned model, and the loss before, after, and on held-out pairs."""
         self.check(corpus)
         corpus.warn_once(corpus_notes(model, corpus))
-        batch, pairs = self._gold.fit(corpus, self._lines)
-        judges = [Judge(pair, self._partial_gold) for pair in pairs]
-        vocabulary, links_tokens = model.describe(corpus.words), bool(self._gold.span_gold)
-        gold = GoldPairs(vocabulary, batch, judges, execution.pool.variant, links_tokens)
-        gold = gold.only(np.array(list(map(is_reviewed, pairs))))
-        links = gold.links_by(model)
-        if suspicion := GoldSet(self._gold.name, list(filter(is_reviewed, pairs))).suspicion(links):
-            raise VigneError(suspicion)
+        gold, links = self._distinct_pairs(model, corpus, execution)
         if not (are_new := _are_new(model, gold)).all():
             is_enough = bool(are_new.sum() >= FOLDS)
             warn([_known_pairs_note(are_new, is_enough)])
@@ -97,6 +94,42 @@ class TuningJob:
         after = float(self._loss(gold.counts(gold.links_by(tuned))))
         learnt = model.tuned_on + gold.vocabulary.digests(gold.batch)
         return replace(tuned, tuned_on=learnt), [before, after, held_out]
+
+    def _distinct_pairs(
+        self, model: LinearModel, corpus: StoredCorpus, execution: Execution
+    ) -> tuple[GoldPairs, list[list[Link]]]:
+        """Return the pairs to learn from and the model's links, if the gold is about those pairs.
+
+        Of copies and near-copies only the first stays. A copy in another fold would show the tuner
+        the answers for a held-out pair, and it would learn to trust what it has memorised.
+        """
+        batch, pairs = self._gold.fit(corpus, self._lines)
+        judges = [Judge(pair, self._partial_gold) for pair in pairs]
+        vocabulary, links_tokens = model.describe(corpus.words), bool(self._gold.span_gold)
+        is_used = np.array(list(map(is_reviewed, pairs)))
+        is_used[is_used] = ~find_copies(batch.only(is_used).sentences, corpus.words)
+        gold = GoldPairs(vocabulary, batch, judges, execution.pool.variant, links_tokens)
+        gold = gold.only(is_used)
+        links, name = gold.links_by(model), self._gold.name
+        line_numbers = (np.flatnonzero(is_used) + 1).tolist()
+        used_pairs = list(compress(pairs, is_used))
+        problem = None if links_tokens else find_misreading(name, used_pairs, links)
+        if problem := problem or find_other_lines(name, gold.judges, links, line_numbers):
+            raise VigneError(problem)
+        return gold, links
+
+
+def target_and_gold(
+    arguments: Sequence[Any], target: Source | None, gold: GoldLinks | None
+) -> tuple[Source | None, GoldLinks]:
+    """Sort out tune(corpus, gold) and tune(source, target, gold), given what follows the corpus.
+
+    `target` and `gold` are what was passed by those names.
+    """
+    *targets, last = [*arguments, gold] if gold is not None else [*arguments] or [None]
+    if last is None or len(targets) + (target is not None) > 1:
+        raise TypeError("call tune(corpus, gold) or tune(source, target, gold)")
+    return targets[0] if targets else target, last
 
 
 def _are_new(model: LinearModel, gold: GoldPairs) -> NDArray[np.bool_]:

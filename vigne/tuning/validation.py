@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
 def folds_of(pairs: int) -> list[NDArray[np.bool_]]:
     """For each fold, which pairs are in it."""
     if pairs < FOLDS:
-        raise VigneError(f"{pairs} gold pairs are too few to tune on; give {FOLDS} or more")
+        raise VigneError(f"{pairs} gold pairs are too few to tune on; give {FOLDS} that differ")
     return [np.arange(pairs) % FOLDS == fold for fold in range(FOLDS)]
 
 

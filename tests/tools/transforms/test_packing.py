@@ -128,7 +128,7 @@ def idioms(size):
     return pairs, gold
 
 
-@pytest.mark.parametrize("preset", ["default", "hmm"])
+@pytest.mark.parametrize("preset", ["default", "ibm2"])
 def test_the_command_finds_planted_packs(vigne, preset):
     pairs, gold = idioms(300)
     Path("text").write_text("".join(f"{source} ||| {target}\n" for source, target in pairs))
@@ -140,7 +140,8 @@ def test_the_command_finds_planted_packs(vigne, preset):
     assert len(entries) >= 5
     assert {(source, target) for source, target, _, _ in entries} <= planted
     before = align(pairs, preset=preset)
-    assert evaluate(gold, "links").aer <= evaluate(gold, before).aer
+    assert evaluate(gold, "links").aer < 0.01
+    assert (evaluate(gold, before).aer > 0.04) == (preset == "ibm2")  # The default needs no packs.
     assert pack(pairs, preset=preset, threads=1).links == list(read_links("links"))
 
 

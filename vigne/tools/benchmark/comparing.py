@@ -91,7 +91,7 @@ def compare_aligners(
             runner.announce([rival for rival in found if not reused[rival]])
             outcomes = [runner.run_vigne(preset, runs)]
             if gold_set:
-                gold_set.warn_of_doubts(word_links(outcomes[0].links[0], places))
+                gold_set.check_against(word_links(outcomes[0].links[0], places))
             outcomes += [reused[rival] or runner.run_rival(rival, found[rival]) for rival in found]
 
     comparison = Comparison(

@@ -17,6 +17,8 @@ Programs = dict[str, str]  # a path for each program's name
 MOSES_SETTINGS = "-m1 5 -m2 0 -mh 5 -m3 3 -m4 3 -model4smoothfactor 0.4 -nsmooth 4 -p0 0.999"
 GIZA_DIRECTIONS = ("forward", "src", "trg"), ("reverse", "trg", "src")
 
+DEEPEST_PROGRAMS = 4  # levels of subfolders, as in mgiza/mgizapp/build/bin
+
 # The corpus on which benchmarks/speed.py measures each rival's `reference_seconds`.
 REFERENCE_PAIRS, REFERENCE_CELLS = 100_343, 57_401_836
 
@@ -163,8 +165,14 @@ USUAL_RIVALS = [name for name in RIVALS if name != EFLOMAL_PREFIX.name]
 
 
 def find_programs(rival: Rival, folders: Sequence[StrPath]) -> Programs:
-    """Those of its programs that are in `folders`, on PATH or beside this Python."""
-    places = [*map(str, folders), *os.get_exec_path(), str(Path(sys.executable).parent)]
+    """Return those of its programs that are under `folders`, on PATH or beside this Python."""
+    subfolders = [
+        path
+        for folder in folders
+        for depth in range(DEEPEST_PROGRAMS + 1)
+        for path in sorted(Path(folder).glob("*/" * depth) if depth else [Path(folder)])
+    ]
+    places = [*map(str, subfolders), *os.get_exec_path(), str(Path(sys.executable).parent)]
     paths = {name: shutil.which(name, path=os.pathsep.join(places)) for name in rival.programs}
     return {name: str(Path(path).absolute()) for name, path in paths.items() if path}
 

@@ -32,7 +32,9 @@ def scored(
         results[name] = replace(results[name], agreement=others)
     if gold is None:
         return results
-    judges, aer = [Judge(pair, partial=False) for pair in gold], bootstrap.named("aer")
+    # A partial judge heeds no link of a pair that has no gold.
+    is_scored, aer = gold.choose_pairs_to_score(), bootstrap.named("aer")
+    judges = [Judge(pair, not wanted) for pair, wanted in zip(gold, is_scored, strict=True)]
 
     def counted(links: Sequence[Rows], way: str) -> NDArray[np.int64]:
         pairs = word_links(symmetrised(links, way), places)

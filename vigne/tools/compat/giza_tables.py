@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from vigne.aligner import Aligner
 from vigne.baselines.generative import SIDES, Generative
 from vigne.baselines.generative.direction import DISPLACEMENTS, LEAST, Direction
-from vigne.decode.pair_network import with_pair_network
 from vigne.decode.submodels import sparse_arrays
 from vigne.em.statistics import FERTILITIES, NO_STATISTICS, pair_keys
 from vigne.io.formats.lines import read_lines
@@ -63,7 +62,7 @@ def import_giza(
     stems = [one.stems for one in vocabularies]
     submodels = {"ibm4": Generative.of("ibm4", directions)}
     model = LinearModel(NO_STATISTICS, Weights.preset("ibm4"), None, stems, submodels)
-    return Aligner(with_pair_network(model))
+    return Aligner(model)
 
 
 def _records(path: StrPath, *kinds: Callable[[str], Any]) -> Iterator[list[Any]]:

@@ -10,7 +10,6 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.configuration import System
 from vigne.decode.batches import LinkedBatch
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.formats.links import Links
@@ -18,6 +17,7 @@ from vigne.io.links.alignment import SIDES
 from vigne.io.links.link_rows import sorted_links
 from vigne.io.links.places import between_words
 from vigne.linking import Job, LinkedCorpus
+from vigne.options import ModelOptions
 from vigne.runtime.errors import VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.rows import Rows
@@ -103,7 +103,7 @@ class Packed:
     def _linked(
         self, weights: Weights, links: Links | None
     ) -> AbstractContextManager[LinkedCorpus]:
-        system: System = {"weights": weights} if links is None else {}
+        system: ModelOptions = {"weights": weights} if links is None else {}
         return Job(self.corpus, None, links, system, self.execution).linked()
 
     def _switch(self, side: int, corpus: StoredCorpus) -> None:

@@ -5,12 +5,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
-from vigne.configuration import Configuration, System
+from vigne.configuration import Configuration
 from vigne.io.corpus.public import Pairs, text_of
 from vigne.io.corpus.stored import StoredCorpus, stored
 from vigne.io.corpus.text import Reading, Source, Text
 from vigne.io.formats.links import Links
 from vigne.io.links.alignment import Alignment, alignments_of
+from vigne.options import ModelOptions
 from vigne.runtime.errors import StrPath
 from vigne.runtime.execution import Execution
 from vigne.tools.transforms.packed import Packed
@@ -62,7 +63,7 @@ def pack(
     meets a word in over so many pairs, and is linked to it in over that share of them. `links`
     stand in for the first round's own.
     """
-    system: System = {"preset": preset, "weights": weights, "direction": direction}
+    system: ModelOptions = {"preset": preset, "weights": weights, "direction": direction}
     text, execution = text_of(corpus, target, reading), Execution(threads, client, progress)
     with packing(text, rounds, max_length, system, links, execution) as packed:
         found = [alignment for some in packed.links() for alignment in alignments_of(some)]
@@ -74,7 +75,7 @@ def packing(
     text: Text | StoredCorpus,
     rounds: Iterable[Any],
     longest: int,
-    system: System,
+    system: ModelOptions,
     links: Links | None,
     execution: Execution,
 ) -> Iterator[Packed]:

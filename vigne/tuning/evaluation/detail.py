@@ -17,11 +17,11 @@ from vigne.io.corpus.text import Reading, Source
 from vigne.io.formats.links import Links, check_range
 from vigne.io.links.alignment import SIDES, Gold, Link, rows_of
 from vigne.io.links.places import word_counts
-from vigne.runtime.errors import StrPath, VigneError
+from vigne.runtime.errors import VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message, Option
 from vigne.tuning.evaluation.bootstrap import Difference, Interval, difference, resampled, spread
-from vigne.tuning.evaluation.gold import GoldSet
+from vigne.tuning.evaluation.gold import GoldLinks, GoldSet
 from vigne.tuning.evaluation.link_statistics import Label, Tag, labels, tags
 from vigne.tuning.evaluation.link_types import GOLD_TYPES, OUTCOMES, TYPES, link_types, outcomes
 from vigne.tuning.evaluation.metrics import (
@@ -59,7 +59,7 @@ class DetailedEvaluation:
 
 
 def evaluate_detail(
-    gold: StrPath | Iterable[Gold],
+    gold: GoldLinks,
     links: Links,
     *,
     against: Links | None = None,
@@ -84,7 +84,7 @@ def evaluate_detail(
     given = {"links": links} if against is None else {"links": links, "against": against}
     found = {}
     for role, some in given.items():
-        found[role] = gold_set.links_to_score(some, lines)
+        found[role] = gold_set.links_to_score(some, lines, partial_gold)
     rules: dict[str, NDArray[np.int64]] = {}
     batch = Batch(())
     if text is None:

@@ -1,20 +1,21 @@
 """Matching gold links with the lines that they are about, and scoring links against them."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
-from typing import NamedTuple
+from itertools import chain, compress
 
 from vigne.io.corpus.store import Batch
 from vigne.io.corpus.stored import StoredCorpus
+from vigne.io.formats._pharaoh import parse_links
 from vigne.io.formats.links import Links, blocks_of, check_range, gold_from_blocks, read_link_blocks
 from vigne.io.links.alignment import UNLINKED, Alignment, Gold, Link, is_reviewed, links_of, rows_of
 from vigne.io.links.places import word_counts
-from vigne.runtime.errors import Fault, StrPath, VigneError, unequal_lengths, warn
+from vigne.runtime.errors import Fault, StrPath, VigneError, at_line, unequal_lengths, warn
 from vigne.runtime.messages import Message, Option
 from vigne.runtime.rows import Rows
 from vigne.tuning.evaluation.metrics import Evaluation, score
+from vigne.tuning.evaluation.mismatch import find_misreading, find_other_units, find_split_words
 from vigne.tuning.evaluation.span_gold import (
     SpanGold,
     gold_between_tokens,
@@ -22,35 +23,13 @@ from vigne.tuning.evaluation.span_gold import (
     read_span_links,
 )
 
-_ONE_BASED, _SWAPPED = Option("one_based", True, "gold"), Option("swapped", True, "gold")
+# A file, or for each pair a Gold, a line such as "0-0 1?2", its sure links, or None.
+GoldLinks = StrPath | Iterable[Gold | str | Iterable[Link] | None]
 
-
-class Misreading(NamedTuple):
-    """A way in which gold may be written otherwise."""
-
-    name: str
-    remedy: Option | Message
-    undo: Callable[[int, int], Link]
-    counts_links_from_one: bool = False
-
-
-MISREADINGS = [
-    Misreading("one-based", _ONE_BASED, lambda i, j: (i - 1, j - 1)),
-    Misreading("swapped", _SWAPPED, lambda i, j: (j, i)),
-    Misreading(
-        "one-based and swapped", Message("{} {}", _ONE_BASED, _SWAPPED), lambda i, j: (j - 1, i - 1)
-    ),
-    Misreading(
-        "zero-based against one-based links",
-        Option("one_based", True, "links"),
-        lambda i, j: (i + 1, j + 1),
-        counts_links_from_one=True,
-    ),
-]
 GIVEN = "the gold"  # the name of what is no file
-LEAST_EVIDENCE = 20  # gold links
-PAIRS_TO_TRY = 500
-MOST_EMPTY = 0.02  # of the pairs; published gold has a few without links
+# Published gold has a few pairs without links, whose links count as wrong. Over this share and
+# number of such pairs, the gold is one that people have looked at only in part.
+MOST_BLANK_SHARE, MOST_BLANK_PAIRS = 0.02, 9
 
 
 @dataclass(frozen=True)
@@ -68,7 +47,7 @@ class GoldSet:
         return iter(self.pairs)
 
     @classmethod
-    def of(cls, gold: StrPath | Iterable[Gold], needs_sure_links: bool = True) -> "GoldSet":
+    def of(cls, gold: GoldLinks, needs_sure_links: bool = True) -> "GoldSet":
         if isinstance(gold, GoldSet):
             return gold
         if isinstance(gold, str | os.PathLike):
@@ -79,10 +58,7 @@ class GoldSet:
             else:
                 found = cls(gold, gold_from_blocks(blocks))
         else:
-            pairs = list(gold)
-            if not all(isinstance(pair, Gold) for pair in pairs):
-                raise VigneError("the gold is not Gold; give vigne.Gold(sure_links) for each pair")
-            found = cls(GIVEN, [p if p is UNLINKED else Gold(*map(Alignment, p)) for p in pairs])
+            found = cls(GIVEN, [_parse_pair(line, pair) for line, pair in enumerate(gold)])
         if needs_sure_links and not any(pair.sure for pair in found.pairs):
             raise VigneError(f"{found.name}: no sure link to compare with; write them as 3-4")
         return found
@@ -126,25 +102,41 @@ class GoldSet:
             rows = rows.part(range(wanted))
         return list(map(links_of, rows.part(self.lines_in(name, rows.size, lines)).lists()))
 
-    def links_to_score(self, links: Links, lines: slice | None) -> list[list[Link]]:
-        """The same, with any suspicion as a warning."""
-        chosen = self.links_in(links, lines)
-        self.warn_of_doubts(chosen)
-        return chosen
+    def links_to_score(self, links: Links, lines: slice | None, partial: bool) -> list[list[Link]]:
+        """Return the links as `links_in` does, and raise if they cannot be scored by the gold.
 
-    def warn_of_doubts(self, links: Sequence[Sequence[Link]]) -> None:
-        """Before `links` are scored against it."""
-        if suspicion := self.suspicion(links):
-            warn([suspicion])
-        pairs = zip(self.pairs, links, strict=True)
-        empty = sum(bool(found) and not is_reviewed(gold) for gold, found in pairs)
-        if empty > MOST_EMPTY * len(self.pairs):
-            note = (
-                f"{self.name}: {empty:,} of {len(self.pairs):,} pairs have no gold, so all their "
-                "links count as wrong; score only the pairs that were looked at, "
-                "or write - for a pair that has no links"
-            )
-            warn([note])
+        Where much of the gold is blank, those pairs get no links, and so count for nothing.
+        """
+        chosen = self.links_in(links, lines)
+        self.check_against(chosen)
+        first = (lines.start or 0) if lines else 0
+        can_look = first >= 0 and not self.span_gold
+        if can_look and (problem := find_split_words(self.name, self.pairs, links, first)):
+            raise VigneError(problem)
+        if partial:  # which judges no link of a blank pair
+            return chosen
+        is_scored = self.choose_pairs_to_score()
+        return [output if wanted else [] for output, wanted in zip(chosen, is_scored, strict=True)]
+
+    def check_against(self, links: Sequence[Sequence[Link]]) -> None:
+        """Raise if the gold seems to be numbered otherwise than `links`."""
+        if problem := self.suspicion(links):
+            raise VigneError(problem)
+
+    def choose_pairs_to_score(self) -> list[bool]:
+        """Return whether each pair counts, with a note if many of them have no gold."""
+        has_gold = list(map(is_reviewed, self.pairs))
+        blank = has_gold.count(False)
+        if blank <= MOST_BLANK_SHARE * len(has_gold):
+            return [True] * len(has_gold)
+        are_left_out = blank > MOST_BLANK_PAIRS
+        outcome = "they are not scored" if are_left_out else "all their links count as wrong"
+        note = (
+            f"{self.name}: {blank:,} of {len(has_gold):,} pairs have no gold, so {outcome}; "
+            "write - for a pair that has no links"
+        )
+        warn([note])
+        return has_gold if are_left_out else [True] * len(has_gold)
 
     def lines_in(self, name: StrPath, size: int, lines: slice | None) -> range:
         """The lines that the gold is about, of the `size` that `name` has.
@@ -180,30 +172,30 @@ class GoldSet:
         return chosen
 
     def suspicion(self, links: Sequence[Sequence[Link]]) -> str | None:
-        """What seems wrong with the gold, if it would fit `links` far better read otherwise."""
-        gold, links = self.pairs[:PAIRS_TO_TRY], links[:PAIRS_TO_TRY]
-        positions = [position for pair in gold for link in pair.sure for position in link]
-        if len(positions) < 2 * LEAST_EVIDENCE or self.span_gold:
+        """Return what is wrong, if the gold seems to be numbered otherwise than `links`."""
+        if self.span_gold:
             return None
+        arguments = self.name, self.pairs, links
+        return find_misreading(*arguments) or find_other_units(*arguments)
 
-        def aer(undo: Callable[[int, int], Link]) -> float:
-            redone = [Gold(*([undo(*link) for link in some] for some in pair)) for pair in gold]
-            return score(redone, links, 0.5, False).aer
 
-        rates = {misreading: aer(misreading.undo) for misreading in MISREADINGS}
-        best, now = min(rates, key=rates.__getitem__), aer(lambda i, j: (i, j))
-        # Moved along the diagonal, links still fit fairly well. But then none is at 0.
-        if best.counts_links_from_one and any(0 in link for some in links for link in some):
-            return None
-        margin = 0.0 if 0 not in positions else 0.1
-        if rates[best] >= now - margin:
-            return None
-        doubt = "{} looks {}: read so, the AER is {:.0%} and not {:.0%}; pass {}"
-        return Message(doubt, self.name, best.name, rates[best], now, best.remedy)
+def _parse_pair(line: int, pair: Gold | str | Iterable[Link] | None) -> Gold:
+    if pair is UNLINKED or (isinstance(pair, str) and pair.strip() == "-"):
+        return UNLINKED
+    if isinstance(pair, Gold):
+        return Gold(*map(Alignment, pair))
+    if not isinstance(pair, str):
+        return Gold(Alignment(() if pair is None else pair), Alignment())
+    rows, is_sure, fault, _ = parse_links(" ".join(pair.split()).encode(errors="replace") + b"\n")
+    if fault >= 0:
+        problem = f"{pair!r} is not links; write 3-4, or 3?4 for a possible link"
+        raise at_line(GIVEN, line, problem)
+    links = links_of(rows.values.tolist())
+    return Gold(Alignment(compress(links, is_sure)), Alignment(links))
 
 
 def evaluate(
-    gold: StrPath | Iterable[Gold],
+    gold: GoldLinks,
     links: Links,
     *,
     lines: slice | None = None,
@@ -214,7 +206,8 @@ def evaluate(
 
     `lines` is the part of `links` that the gold is about. `alpha` is the weight of precision
     in F. `partial_gold` ignores a link unless both its words have some gold link. Gold that
-    looks one-based or swapped gets a warning.
+    looks one-based or swapped, or that counts other tokens than `links`, is refused.
     """
     gold_set = GoldSet.of(gold)
-    return score(gold_set.pairs, gold_set.links_to_score(links, lines), alpha, partial_gold)
+    output = gold_set.links_to_score(links, lines, partial_gold)
+    return score(gold_set.pairs, output, alpha, partial_gold)
