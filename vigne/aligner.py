@@ -1,9 +1,9 @@
 """Aligner: train, align, tune, save and load. Each method is a short call of the pipeline."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from vigne.configuration import Configuration
 from vigne.decode.batches import LinkedBatch
@@ -23,7 +23,7 @@ from vigne.description import describe
 from vigne.io.corpus.public import Pairs
 from vigne.io.corpus.text import Source
 from vigne.io.formats.objects import Sentence
-from vigne.io.links.alignment import Alignment, Gold, alignments_of
+from vigne.io.links.alignment import Alignment, alignments_of
 from vigne.linking import Job, write_links
 from vigne.linking import model_of as model_of
 from vigne.model import LinearModel
@@ -39,6 +39,9 @@ from vigne.options import (
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.training import check_trainable, train_further
 from vigne.weights import Weights
+
+if TYPE_CHECKING:
+    from vigne.tuning.evaluation.gold import GoldLinks
 
 
 class Options(ReadOptions, ModelOptions, total=False):
@@ -108,14 +111,22 @@ class Aligner:
         return cls(model)
 
     def train_more(
-        self, corpus: Pairs, target: Source | None = None, **options: Unpack[TextOptions]
+        self,
+        corpus: Pairs,
+        target: Source | None = None,
+        *,
+        new_language: bool = False,
+        **options: Unpack[TextOptions],
     ) -> Self:
-        """Return an aligner that has learnt from `corpus` too. The old text is not needed."""
+        """Return an aligner that has learnt from `corpus` too. The old text is not needed.
+
+        Text in other languages than the aligner's is refused, unless `new_language` allows it.
+        """
         check_trainable(self._model)
         job = self._start_job(corpus, target, options)
         with job.read() as stored_corpus:
-            stored_corpus.warn_once(text_notes(self._model, stored_corpus))
-            return type(self)(train_further(self._model, stored_corpus, job.execution))
+            model = train_further(self._model, stored_corpus, job.execution, new_language)
+        return type(self)(model)
 
     @classmethod
     def load(cls, path: StrPath) -> Self:
@@ -219,8 +230,8 @@ class Aligner:
     def tune(
         self,
         corpus: Pairs,
-        gold: StrPath | Iterable[Gold],
-        *,
+        *arguments: "Source | GoldLinks",
+        gold: "GoldLinks | None" = None,
         target: Source | None = None,
         lines: slice | None = None,
         method: str | None = None,
@@ -232,6 +243,7 @@ class Aligner:
     ) -> Tuning:
         """Learn from gold links, for the lowest "aer" or the highest "f".
 
+        Call it as tune(corpus, gold) or as tune(source, target, gold).
         `method` is "network", "logistic", "mert", "perceptron" or "svm"; by default the weights'.
         `lines`, `alpha` and `partial_gold` are as in `evaluate`, and `encoder` as in `using`.
         """
@@ -239,7 +251,8 @@ class Aligner:
         aligner = self.using(encoder=encoder) if encoder else self
         return tune(
             corpus,
-            gold,
+            *arguments,
+            gold=gold,
             target=target,
             aligner=aligner,
             lines=lines,
@@ -259,8 +272,8 @@ class Aligner:
 
 def tune(
     corpus: Pairs,
-    gold: StrPath | Iterable[Gold],
-    *,
+    *arguments: "Source | GoldLinks",
+    gold: "GoldLinks | None" = None,
     target: Source | None = None,
     aligner: Aligner | None = None,
     lines: slice | None = None,
@@ -274,9 +287,10 @@ def tune(
 
     Gold that does not fit the corpus is refused before any training.
     """
-    from vigne.tuning.job import TuningJob
+    from vigne.tuning.job import TuningJob, target_and_gold
     from vigne.tuning.problem import Loss
 
+    target, gold = target_and_gold(arguments, target, gold)
     job = Job.of(corpus, target, aligner, None, options)
     weights = job.configuration.weights
     tuning = TuningJob(weights, gold, lines, method, Loss(loss, alpha), partial_gold)

@@ -5,25 +5,36 @@ import argparse
 from vigne import Aligner, VigneError
 from vigne.cli.arguments import arguments
 from vigne.cli.options import add_corpus, add_model
-from vigne.configuration import System
+from vigne.options import ModelOptions
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_corpus(parser)
     parser.add_argument("-o", "--output", metavar="M", required=True, help="the model file")
     add_model(parser, "go on training this model")
+    parser.add_argument(
+        "--new-language",
+        action="store_true",
+        help="let --model go on training with text in other languages than its own",
+    )
 
 
 def run(options: argparse.Namespace) -> None:
     with arguments(options, model=options.output) as given:
         before = given.pop("aligner", None)
+        if before is None and options.new_language:
+            raise VigneError("--new-language is for a model that goes on training; pass --model")
         if before is None:
             aligner = Aligner.train(options.source, **given)
         else:
-            system = {name: given.pop(name) for name in System.__annotations__ if name in given}
+            system = {
+                name: given.pop(name) for name in ModelOptions.__annotations__ if name in given
+            }
             if system.pop("encode_sample", 0) not in (0, before.weights.encode_sample):
                 raise VigneError("--encode-sample is for a new model; leave it out, or the model")
-            aligner = before.using(**system).train_more(options.source, **given)
+            aligner = before.using(**system).train_more(
+                options.source, new_language=options.new_language, **given
+            )
     if aligner.info()["pairs"] == (before.info()["pairs"] if before else 0):
         raise VigneError(f"{options.source}: no pairs to train on; check what wrote it")
     aligner.save(options.output)

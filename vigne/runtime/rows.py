@@ -121,8 +121,8 @@ class RowFile:
             Path(f"{self._path}.offsets").open("ab") as offsets,
             Path(f"{self._path}.values").open("ab") as values,
         ):
-            offsets.write((rows.offsets[len(self._parts) :] + self.cells).data)
-            values.write(rows.values.data)
+            offsets.write(np.add(rows.offsets[len(self._parts) :], self.cells, dtype=np.int64).data)
+            values.write(np.ascontiguousarray(rows.values, np.int32).data)
         self._parts, self._starts = [_Part(str(self._path))], [0]
         self.cells += len(rows.values)
         self.size += rows.size
@@ -130,7 +130,7 @@ class RowFile:
     def renumber(self, table: NDArray[np.int32]) -> None:
         """After the last `append`. Value v is then read as table[v]."""
         with writing_in(self._path.parent.parent):
-            Path(f"{self._path}.table").write_bytes(table.data)
+            Path(f"{self._path}.table").write_bytes(np.ascontiguousarray(table, np.int32).data)
         self._parts = [part._replace(is_renumbered=True) for part in self._parts]
 
     def extend(self, other: "RowFile") -> None:

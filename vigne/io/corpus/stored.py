@@ -100,7 +100,8 @@ class StoredCorpus:
         def blocks() -> Iterator[tuple[Rows, Rows | None]]:
             for rows, span_ends, is_given in pin_blocks(pins, pad_to=len(self)):
                 is_whole = is_given & (not are_partial)
-                whole.append(Rows(np.cumsum([0, *is_whole]), np.ones(is_whole.sum(), np.int32)))
+                offsets = np.cumsum(np.append(0, is_whole), dtype=np.int64)
+                whole.append(Rows(offsets, np.ones(offsets[-1], np.int32)))
                 yield rows, span_ends
 
         whole = RowFile(self.new_path("whole"))
