@@ -39,7 +39,7 @@ LINE_STYLES = {
     "link": Style("#1f5fae", 1),
     "wrong": Style("#d0312d", 1.1, dashes=(4, 2)),
     "missed": Style("#d97a00", 1.5, dashes=(1.2, 1.8)),
-    "possible": Style("#9aa3ae", 0.4),
+    "possible": Style("#8a93a0", 0.5),
 }
 CELL_STYLES = {
     "link": Style("#1f5fae", 0.5, "#1f5fae"),

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 from vigne.runtime.errors import StrPath, VigneError, missing_extra
 from vigne.tools.pictures.figure import FONT_SIZE, Drawing, Label, Shape, estimate_width, lay_out
-from vigne.tools.pictures.pair import Pair, clip_label, visible
+from vigne.tools.pictures.pair import KANA, Pair, clip_label, visible
 
 if TYPE_CHECKING:
+    from matplotlib.ft2font import FT2Font
     from matplotlib.patches import Patch
 
 DOTS_PER_INCH = 300
@@ -51,14 +52,17 @@ def plot_figure(pairs: Sequence[Pair], grid: bool, path: StrPath, format: str) -
     from matplotlib.figure import Figure
     from matplotlib.font_manager import FontProperties
 
-    font = FontProperties(family=_choose_fonts(pairs, path), size=FONT_SIZE)
+    fonts = _choose_fonts(pairs, path)
+    font = FontProperties(family=list(fonts), size=FONT_SIZE)
     ruler = RendererAgg(1, 1, DOTS_PER_INCH)
 
     def measure(text: str) -> float:
         return ruler.get_text_width_height_descent(text, font, False)[0] * 72 / DOTS_PER_INCH
 
-    # The user's own settings must not turn words into TeX. Publishers ask for TrueType fonts.
-    with style.context(["default", {"pdf.fonttype": 42, "text.parse_math": False}]):
+    # Publishers ask for embedded TrueType (42), but Matplotlib can embed other fonts only as Type 3.
+    settings = {"pdf.fonttype": 42 if all(map(_is_truetype, fonts.values())) else 3}
+    # Neither the user's own settings nor a $ in the text may turn words into TeX.
+    with style.context(["default", settings | {"text.parse_math": False}]):
         drawing = lay_out(pairs, grid, measure)
         if format == "png":
             _check_pixels(drawing, path)
@@ -110,26 +114,44 @@ def _make_patch(shape: Shape) -> "Patch":
     return patch
 
 
-def _choose_fonts(pairs: Sequence[Pair], path: StrPath) -> list[str]:
-    """Return installed font families that have all the pairs' characters, or raise a VigneError."""
-    from matplotlib.font_manager import findfont, fontManager, get_font
+def _choose_fonts(pairs: Sequence[Pair], path: StrPath) -> dict[str, "FT2Font"]:
+    """Return installed fonts, by family, that have all the characters, or raise a VigneError."""
+    from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 
-    texts = [clip_label(label) for pair in pairs for side in pair.sides for label in side.labels]
-    characters = set("".join(texts + [visible(pair.origin) for pair in pairs]))
-    missing = {ord(c) for c in characters if unicodedata.category(c) != "Cf"}
+    def load_font(family: str) -> "FT2Font":
+        return get_font(findfont(FontProperties(family=[family])))
+
+    labels = (clip_label(label) for pair in pairs for side in pair.sides for label in side.labels)
+    text = "".join([*labels, *(visible(pair.origin) for pair in pairs)])
+    fonts = {FIRST_FONT: load_font(FIRST_FONT)}
+    missing = {ord(character) for character in text if unicodedata.category(character) != "Cf"}
+    missing -= fonts[FIRST_FONT].get_charmap().keys()
+    if not missing:
+        return fonts
+
+    # Of families that cover as much, the best is sans-serif, and has the right forms of Han.
+    region = " JP" if KANA.search(text) else " SC"
     regular = {f.name for f in fontManager.ttflist if f.style == "normal" and f.weight == 400}
-    families = []
-    # Plain sans-serif families come first, and the one that draws only stand-ins is left out.
-    others = sorted(regular, key=lambda name: ("Sans" not in name, len(name), name))
-    for family in [FIRST_FONT, *(name for name in others if "Last Resort" not in name)]:
-        covered = missing & get_font(findfont(family.replace("-", r"\-"))).get_charmap().keys()
-        if covered or not families:
-            families.append(family)
-        missing -= covered
-        if not missing:
-            return families
-    problem = f"no installed font has {chr(min(missing))!r} (U+{min(missing):04X})"
-    raise VigneError(f"{path}: {problem}; install one, such as Noto's, or write .svg")
+    families = sorted(regular, key=lambda n: ("Sans" not in n, region not in n, len(n), n))
+    coverage = {
+        family: missing & load_font(family).get_charmap().keys()
+        for family in families
+        if "Last Resort" not in family  # which has only stand-ins
+    }
+    while missing:
+        best = max(coverage, key=lambda family: len(coverage[family] & missing))
+        if not coverage[best] & missing:
+            problem = f"no installed font has {chr(min(missing))!r} (U+{min(missing):04X})"
+            raise VigneError(f"{path}: {problem}; install one, such as Noto's, or write .svg")
+        fonts[best] = load_font(best)
+        missing -= coverage[best]
+    return fonts
+
+
+def _is_truetype(font: "FT2Font") -> bool:
+    """OpenType's maxp table has version 1.0 with TrueType outlines, and 0.5 with PostScript's."""
+    table = font.get_sfnt_table("maxp")
+    return table is not None and table["version"] == (1, 0)
 
 
 def _check_pixels(drawing: Drawing, path: StrPath) -> None:

@@ -20,6 +20,7 @@ UNSPACED = re.compile(
     "[\u0e00-\u109f\u1780-\u17ff\u1950-\u19df\u1a20-\u1aaf\u1b00-\u1b7f\u3005-\u3007\u3040-\u30ff"
     "\u3400-\ua4cf\ua980-\ua9df\uf900-\ufaff\uff66-\uff9f\U00020000-\U0003ffff]"
 )
+KANA = re.compile("[\u3041-\u3096]")  # which tells Japanese from Chinese
 WIDEST_LABEL = 40  # terminal columns
 
 

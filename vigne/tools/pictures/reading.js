@@ -12,7 +12,8 @@ let currentMatch = -1; // an index into matchingRows
 // Wraps each label of a row in a span that knows its `partners`. reading.py describes the data.
 function prepare(row) {
   if (row.isPrepared) return;
-  row.isPrepared = preparedRows.push(row);
+  row.isPrepared = true;
+  preparedRows.push(row);
   const [sourceLabels, targetLabels, links] = row.dataset.links.split(",").map(parseLinks);
   const sources = wrapLabels(row.children[0], sourceLabels);
   const targets = wrapLabels(row.children[1], targetLabels);
@@ -20,7 +21,11 @@ function prepare(row) {
     sources[i].partners.push(targets[j]);
     targets[j].partners.push(sources[i]);
   }
-  for (const word of [...sources, ...targets]) word.classList.toggle("alone", !word.partners.length);
+  for (const word of [...sources, ...targets]) {
+    // Punctuation is dimmed only with the word before it.
+    const followsLinkedWord = word.tabIndex < 0 && word.previousElementSibling?.matches(":not(.alone)");
+    word.classList.toggle("alone", !word.partners.length && !followsLinkedWord);
+  }
   markMatches(row);
 }
 

@@ -24,13 +24,12 @@ from vigne.tools.pictures.markup import (
     format_document,
     read_assets,
 )
-from vigne.tools.pictures.pair import format_count, is_right_to_left
+from vigne.tools.pictures.pair import KANA, format_count, is_right_to_left
 from vigne.tools.pictures.paragraphs import Outline
 
 ROWS_PER_SECTION = 40  # a browser lays out only the sections that are near the window
 SAMPLE_ROWS = 200  # by which a side's direction and language are told
 LETTER = re.compile(r"[^\W\d_]")
-KANA = re.compile("[\u3041-\u3096]")
 # Each control character becomes one that can be seen, so that offsets stay right.
 CONTROL_PICTURES = {code: 0x2400 + code for code in range(0x20) if code != ord("\t")} | (
     dict.fromkeys(range(0x7F, 0xA0), 0xFFFD)
