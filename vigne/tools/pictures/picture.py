@@ -13,7 +13,6 @@ from vigne.io.corpus.public import Pairs
 from vigne.io.corpus.text import Source
 from vigne.io.formats.links import Links
 from vigne.io.formats.output import write_all
-from vigne.io.links.alignment import Gold
 from vigne.linking import Job
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.execution import Execution
@@ -27,6 +26,7 @@ from vigne.tools.pictures.paragraphs import read_outline, rereadable
 from vigne.tools.pictures.reading import Book, align_book, format_book
 from vigne.tools.pictures.selection import Selection, check_limits, choose_lines
 from vigne.tools.pictures.terminal import format_listings, format_pairs
+from vigne.tuning.evaluation.gold import GoldLinks
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -112,7 +112,7 @@ def show(
     links: Links | None = None,
     read: bool = False,
     find: str | None = None,
-    gold: StrPath | Iterable[Gold] | None = None,
+    gold: GoldLinks | None = None,
     lines: slice | None = None,
     partial_gold: bool = False,
     order: str | None = None,

@@ -2,7 +2,7 @@
 
 import heapq
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -14,15 +14,16 @@ from vigne.decode.batches import LinkedBatch
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.links.alignment import Gold, is_reviewed
 from vigne.linking import LinkedCorpus
-from vigne.runtime.errors import StrPath, VigneError
+from vigne.runtime.errors import VigneError
 from vigne.runtime.messages import Message
 from vigne.tools.pictures.concordance import Concordance, Listing, Rank
 from vigne.tools.pictures.contents import Contents, GivenGold
 from vigne.tools.pictures.labelling import ScoredBatch
 from vigne.tools.pictures.pair import Pair, format_count, format_gold
 from vigne.tools.pictures.phrase import Occurrence, Phrase, check_phrase
-from vigne.tuning.evaluation.gold import PAIRS_TO_TRY, GoldSet
+from vigne.tuning.evaluation.gold import GoldLinks, GoldSet
 from vigne.tuning.evaluation.metrics import Judge, rates
+from vigne.tuning.evaluation.mismatch import PAIRS_TO_TRY
 
 # Each order, with the words for the pairs that it puts first.
 ORDERS = {"worst": "worst", "unsure": "least sure", "line": "first"}
@@ -62,7 +63,7 @@ class Selection:
 
     def __init__(
         self,
-        gold: StrPath | Iterable[Gold] | None,
+        gold: GoldLinks | None,
         lines: slice | None,
         order: str,
         limit: int | None,
@@ -138,8 +139,7 @@ class Selection:
         lines = list(self._gold_by_line)[:PAIRS_TO_TRY]
         sample = GoldSet(self._gold.name, [self._gold_by_line[line] for line in lines])
         candidates = self._align(text, lines, "checking the gold")
-        if suspicion := sample.suspicion([c.scored.labelled.links(c.row) for c in candidates]):
-            raise VigneError(suspicion)
+        sample.check_against([pair.scored.labelled.links(pair.row) for pair in candidates])
 
     def _count_translations(self, text: LinkedCorpus, phrase: Phrase) -> list[Listing]:
         concordance = Concordance(phrase.text, self._limit)
