@@ -9,6 +9,7 @@ from itertools import compress
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -18,7 +19,6 @@ from vigne.filtering import copying
 from vigne.filtering import rows as filtering
 from vigne.io.corpus.text import Text
 from vigne.io.formats import compression
-from vigne.io.formats.verbatim import Kind, Verbatim
 
 PAIRS = [
     ("the house is red .", "la maison est rouge ."),
@@ -74,7 +74,7 @@ def test_rows_pass_byte_for_byte(vigne, model, name, encoding, monkeypatch):
     def saved(text):
         return codecs.BOM_UTF16_BE * (encoding == "utf-16-be") + text.encode(encoding)
 
-    monkeypatch.setattr(copying, "PIECES_AT_ONCE", 2)
+    monkeypatch.setattr(compression, "BLOCK_BYTES", 50)
     Path(f"{name}.gz").write_bytes(gzip.compress(saved(content(name))))
     options = [*FILES[name][3], *["--encoding", encoding] * (encoding == "latin-1")]
     vigne("filter", f"{name}.gz", "--model", model, "-o", "k", "--rejects", "r.gz", *options)
@@ -244,17 +244,6 @@ def test_real_memories(vigne, data, number):
     assert ElementTree.parse("none").find("body/tu") is None
 
 
-@pytest.mark.parametrize("name", ["a.tmx", "two.xlf", "a.csv"])
-def test_blocks_may_end_anywhere(tmp_path, monkeypatch, name):
-    (path := tmp_path / name).write_bytes(content(name).encode("utf-16"))
-    text = Text(path, None, **({"columns": ("en", "fr")} if name == "a.csv" else {}))
-    list(text.read_lines())
-    expected = list(Verbatim(path, None, text.layout.framing).pieces())
-    for size in range(1, 40):
-        monkeypatch.setattr(compression, "BLOCK_BYTES", size)
-        assert list(Verbatim(path, None, text.layout.framing).pieces()) == expected
-
-
 BITS = st.sampled_from(
     ["a", "b,c", ",", "\t", '"', "\n", "\r", "\r\n", " ||| ", " ", "\x85", "\ufeff"]
 )
@@ -273,10 +262,12 @@ def test_rows_are_cut_where_the_readers_cut_them(tmp_path_factory, body, format)
             sides[side] += lines
     except api.VigneError:
         return
-    file = Verbatim(path, None, text.layout.framing)
-    pieces = list(file.pieces())
-    assert file.mark + b"".join(file.encoded(piece) for _, piece in pieces) == body.encode()
-    rows = [piece for kind, piece in pieces if kind is Kind.ROW]
-    pairs = zip(rows, *(side.split(b"\n")[:-1] for side in sides), strict=True)
-    for number, (row, source, target) in enumerate(pairs):
-        assert number in text.layout.skipped or row.count("a") == (source + target).count(b"a")
+    pairs = list(zip(*(side.split(b"\n")[:-1] for side in sides), strict=True))
+    rows = [[] for _ in range(len(pairs) + 1)]
+    masks = [np.ones(len(pairs), bool), *np.eye(len(pairs), dtype=bool)]
+    copies = [copying.Copy(row.append, mask) for row, mask in zip(rows, masks, strict=True)]
+    copying.copy_text(path, None, text.layout.framing, copies, None)
+    assert b"".join(rows[0]) == body.encode()
+    for number, (row, pair) in enumerate(zip(rows[1:], pairs, strict=True)):
+        letters = b"".join(row[1:]).count(b"a")
+        assert number in text.layout.skipped or letters == b"".join(pair).count(b"a")

@@ -4,10 +4,11 @@ import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
@@ -15,15 +16,18 @@ import numpy as np
 
 from vigne.aligner import Aligner, Options, split_options
 from vigne.decode.pair_scores import THRESHOLD, pair_scores
-from vigne.filtering.copying import Scores, Wanted, copy_parquet, copy_text
+from vigne.filtering.copying import Copy, Mask, Scores, changed_meanwhile, copy_parquet, copy_text
 from vigne.filtering.scores import check_fraction
 from vigne.io.corpus.text import Text
 from vigne.io.formats.compression import CopiedPipe, is_pipe
+from vigne.io.formats.layout import Layout
 from vigne.io.formats.lines import by_side
 from vigne.io.formats.links import Links
+from vigne.io.formats.memories.detection import MEMORY_NAME
+from vigne.io.formats.memories.filtering import write_filtered
+from vigne.io.formats.memories.writing import check_folders
 from vigne.io.formats.names import misleading_name
-from vigne.io.formats.output import open_text
-from vigne.io.formats.verbatim import Verbatim
+from vigne.io.formats.output import Write, open_texts
 from vigne.linking import Job
 from vigne.runtime.errors import StrPath, VigneError, warn
 from vigne.runtime.execution import Execution
@@ -80,36 +84,79 @@ def filter_pairs(
             stack.enter_context(_readable_twice(one, reading.get("temp_dir"))) for one in files
         ]
         text = Text(files[0], None if target is None else files[1], **reading)
-        if text.is_sharded:
+        if text.is_sharded and not all(map(MEMORY_NAME.search, map(str, chain(*text.shards)))):
             raise VigneError(
                 f"{source}: shards have no one file's rows; filter each with one model"
             )
         job = Job(text, aligner, links, system, execution)
-        job.check_outputs(outputs)
+        job.check_outputs([] if text.is_sharded else outputs)
+        if text.is_sharded:
+            check_folders(text.shards, outputs)
+        check_unchanged = _watch_files(files)
         scores = np.concatenate([np.zeros(0), *job.map(pair_scores, "scoring")])
-        kept, shown = _chosen(scores, threshold, share), scores.round(4) if append_score else None
-        framing = text.layout.framing
-        if framing.format == "parquet" and "-" in outputs and sys.stdout and sys.stdout.isatty():
-            raise VigneError(Message("Parquet is not for a terminal; name a file with {output}"))
-        for number, path in enumerate(outputs):
-            are_rejects, side = divmod(number, len(files))
-            file, write = files[side], stack.enter_context(open_text(path))
-            wanted = ~kept if are_rejects else kept
-            if framing.format == "parquet":
-                copy_parquet(file, wanted, shown, write)
-            else:
-                again = file.copy if isinstance(file, CopiedPipe) else file
-                rows = Verbatim(again, by_side(text.layout.encoding)[side], framing)
-                copy_text(file, rows, wanted, shown, write)
-    result = Filtered(len(kept), int(kept.sum()))
+        memory, shown = text.layout.memory, scores.round(4) if append_score else None
+        judged = memory.judged() if memory else np.ones(len(scores), bool)
+        kept = ~judged
+        kept[judged] = _chosen(scores[judged], threshold, share)
+        check_unchanged()
+        if memory:
+            kept = memory.settle(kept)
+            write_filtered(text.layout, kept, shown, outputs, text.is_sharded)
+        else:
+            _refuse_binary_on_terminal(text.layout, outputs)
+            with open_texts(outputs, execution.pool) as writers:
+                _copy_files(files, text.layout, writers, kept, shown)
+                check_unchanged()
+    framing = text.layout.framing
+    result = Filtered(int(judged.sum()), int(kept[judged].sum()))
     execution.say(
-        f"kept {result.kept:,} of {result.pairs:,} pairs ({kept.sum() / max(len(kept), 1):.1%})"
+        f"kept {result.kept:,} of {result.pairs:,} pairs ({result.kept / max(result.pairs, 1):.1%})"
     )
     for output in outputs if framing.format != "lines" else ():
         tables = ("csv", "tsv") if framing.format.endswith("sv") else ()
         warn(misleading_name(output, framing.format, tables))
-    warn(_doubts(result, scores, share))
+    warn(_doubts(result, scores[judged], share))
     return result
+
+
+def _copy_files(
+    files: Sequence[StrPath],
+    layout: Layout,
+    writers: Sequence[Write],
+    kept: Mask,
+    scores: Scores | None,
+) -> None:
+    """`writers` has one for the kept rows of each file, and then any for the other rows."""
+    for side, (file, encoding) in enumerate(zip(files, by_side(layout.encoding), strict=False)):
+        copies = list(map(Copy, writers[side :: len(files)], [kept, ~kept]))
+        if layout.framing.format == "parquet":
+            copy_parquet(file, copies, scores)
+        else:
+            copy_text(file, encoding, layout.framing, copies, scores)
+
+
+def _refuse_binary_on_terminal(layout: Layout, outputs: Sequence[StrPath]) -> None:
+    if layout.framing.format == "parquet" and "-" in outputs and sys.stdout and sys.stdout.isatty():
+        raise VigneError(Message("Parquet is not for a terminal; name a file with {output}"))
+
+
+def _watch_files(files: Sequence[StrPath]) -> Callable[[], None]:
+    """Return a function that raises if one of the files has been replaced or written to."""
+
+    def take_fingerprint(file: StrPath) -> tuple[int, ...] | None:
+        with suppress(OSError):  # which its reader explains
+            status = Path(file).stat()
+            return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+        return None
+
+    def check() -> None:
+        for file, fingerprint in fingerprints.items():
+            if take_fingerprint(file) != fingerprint:
+                raise changed_meanwhile(file)
+
+    regular = (file for file in files if not isinstance(file, CopiedPipe))
+    fingerprints = {file: take_fingerprint(file) for file in regular}
+    return check
 
 
 def _one_each(given: Paths, name: str, files: Sequence[StrPath]) -> list[StrPath]:
@@ -149,7 +196,7 @@ def _readable_twice(path: StrPath, temp_dir: StrPath | None) -> Iterator[StrPath
         release()
 
 
-def _chosen(scores: Scores, threshold: float | None, share: float | None) -> Wanted:
+def _chosen(scores: Scores, threshold: float | None, share: float | None) -> Mask:
     """A threshold is held against a score as it is printed. Of equal scores, the first wins."""
     if share is None:
         return scores.round(4) >= (THRESHOLD if threshold is None else threshold)
@@ -163,9 +210,8 @@ def _doubts(result: Filtered, scores: Scores, share: float | None) -> Iterator[s
     if passed < VERY_FEW * result.pairs:
         yield Message(
             "only {:,} of {:,} pairs {}; check that the sides are in step and the columns right, "
-            "that raw text has {tokenize}, and that a small corpus has a trained {aligner}",
+            "and that a small corpus has a trained {aligner}",
             passed,
             result.pairs,
             "were kept" if share is None else "look like translations",
-            tokenize=True,
         )

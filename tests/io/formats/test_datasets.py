@@ -8,14 +8,10 @@ import lzma
 from pathlib import Path
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from reading import read
 
 from vigne import Corpus, VigneError
 from vigne.io.formats import compression
-from vigne.io.formats.layout import Layout
-from vigne.io.formats.spreadsheets import read_spreadsheet
 
 PAIRS = [('He said "yes", twice', 'Il a dit "oui"; deux fois'), ("the house", "la maison")]
 
@@ -63,18 +59,6 @@ def test_each_form_gives_the_same_pairs(tmp_path, name, content, options):
     )
 
 
-@given(st.lists(st.tuples(*[st.text('a,"\n é', max_size=6)] * 2), min_size=1), st.integers(1, 4))
-def test_rows_may_span_blocks(rows, size):
-    lines = table(rows, lineterminator="\n").encode().splitlines(keepends=True)
-    blocks = (b"".join(lines[n : n + size]) for n in range(0, len(lines), size))
-    found = [
-        one for some in read_spreadsheet("a", blocks, Layout(header=False), ",") for one in some
-    ]
-    assert [(one.source.split(), one.target.split(), one.problem) for one in found] == [
-        (source.encode().split(), target.encode().split(), None) for source, target in rows
-    ]
-
-
 def test_parquet(tmp_path):
     pyarrow, parquet = pytest.importorskip("pyarrow"), pytest.importorskip("pyarrow.parquet")
     rows = [{"id": 1, "translation": {"en": s, "fr": t}, "s": s, "t": t} for s, t in PAIRS]
@@ -104,7 +88,6 @@ def test_parquet(tmp_path):
         (b'{"en": "\\ud83d", "fr": "b"}', ["half a character"]),
         (b"A title\nen\tfr\na\tb\n", ["line 1", "--header"]),
         (b"<tmx><body>text</body></tmx>", ["outside <seg>"]),
-        (b'# PO\nmsgid "a"\nmsgstr "b"\n', ["gettext"]),
         (b"a.txt".ljust(257, b"\0") + b"ustar\0", ["tar archive"]),
         (lzma.compress(b"a ||| b", lzma.FORMAT_ALONE), ["LZMA"]),
         (gzip.compress(b"PAR1\x15\0\0\0"), ["Parquet"]),

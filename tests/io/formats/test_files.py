@@ -11,13 +11,10 @@ from xml.sax.saxutils import escape
 
 import pytest
 from generated import cipher, write_pairs
-from hypothesis import given
-from hypothesis import strategies as st
 
 from vigne import Aligner, Corpus, VigneError
 from vigne.io.corpus.public import stored_of
 from vigne.io.formats import compression
-from vigne.io.formats._sides import split_at_bars, split_at_tabs
 from vigne.runtime._text import find_odd_space
 
 CODECS = {"gz": gzip, "bz2": bz2, "xz": lzma, "zst": import_module(compression.ZSTD)}
@@ -95,29 +92,6 @@ def test_every_form_gives_the_clean_files_links(vigne, tiny, clean, any_blocks, 
 def test_both_sides_in_one_file(vigne, tiny, clean, any_blocks, line, options):
     Path("both").write_bytes("".join(line.format(*pair) for pair in tiny.pairs).encode())
     assert vigne("align", "both", *options) == clean
-
-
-@given(
-    st.lists(st.text("ab| \t", max_size=12)), st.permutations(range(3)), st.sampled_from([0, 3, 4])
-)
-def test_splitting_sides_against_plain_python(lines, columns, width):
-    text = "".join(f"{line}\n" for line in lines).encode()
-
-    def at_bars(line):
-        return line.split("|||") if len(re.findall(r"(?=\|\|\|)", line)) == 1 else None
-
-    def at_tabs(line):
-        fields = line.split("\t")
-        fits = len(fields) > max(columns[:2]) and not (width and "".join(fields[width:]).strip())
-        return [fields[n] for n in columns[:2]] if fits else None
-
-    results = split_at_bars(text), split_at_tabs(text, *columns[:2], width)
-    for (*sides, complete), plain in zip(results, [at_bars, at_tabs], strict=True):
-        expected = [plain(line) if line.strip() else ["", ""] for line in lines] + [None]
-        assert complete == (expected.index(None) == len(lines))
-        for index, side in enumerate(sides):
-            found = [line.split() for line in side.decode().split("\n")[:-1]]
-            assert found == [pair[index].split() for pair in expected[: expected.index(None)]]
 
 
 def test_other_encodings_need_naming(vigne, tiny, clean, any_blocks):

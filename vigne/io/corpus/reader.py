@@ -1,26 +1,56 @@
-"""Chunks of lines on their way to blocks of tokens, with a count of what has been met."""
+"""The reader of one piece of a corpus: it unwraps the chunks, and counts what it meets."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 
 from vigne.io.corpus.tokens import Block, Tokenizer
+from vigne.io.formats._lines import count_lines
 from vigne.io.formats.layout import Layout
-from vigne.io.formats.parallel import TextChunk
+from vigne.io.formats.parallel import Sides, TextChunk
 from vigne.runtime.errors import Fault
 from vigne.runtime.workers import Result, Threads
 
 
 class Reader:
-    """Reads a stream or a piece, and counts its lines from 0. It stops at a `fault`, which whoever
-    knows where those lines are must report. It is small, so a worker can send it back."""
+    """Reads a piece, which may be a whole stream, and counts its pairs from 0.
+
+    It stops at a `fault`. Whoever knows where the piece starts must report that, and likewise
+    `first_skipped` and `first_doubt`. A Reader is small, so a worker can send it back.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        self.lines = [0, 0]
-        self.skipped: set[int] = set()
-        self.odd_spaces: list[int | None] = [None, None]  # by side, the first line with one
+        self.pairs = 0
+        self.too_long: set[int] = set()  # pairs that were skipped for their many tokens
+        self.odd_space: tuple[int, int] | None = None  # the first pair and side that have one
         self.unit, self.above = "line", 0  # as in TextChunk
         self.fault: Fault | None = None
+        self.first_skipped: Fault | None = None
+        self.first_doubt: Fault | None = None
+
+    def map_sides(
+        self,
+        chunks: Iterator[TextChunk],
+        job: Callable[[bytes, bytes], Result],
+        pool: Threads | None = None,
+        is_live: bool = False,
+    ) -> Iterator[Result]:
+        """Yield job(source lines, target lines) for each chunk. The job may raise a Fault."""
+
+        def work(chunk: TextChunk) -> tuple[Sides, int, Result]:
+            self.unit, self.above = chunk.unit, chunk.above
+            sides = chunk.unwrap(*chunk.texts).without_bad_rows(self.layout)
+            return sides, count_lines(sides.texts[0]), job(*sides.texts)
+
+        try:
+            results = pool.map(work, chunks, is_live) if pool else map(work, chunks)
+            for sides, pairs, result in results:
+                self.layout.skipped.update((self.pairs + sides.bad_rows).tolist())
+                self.first_skipped = self.first_skipped or self._in_piece(sides.first_fault())
+                self.first_doubt = self.first_doubt or self._in_piece(sides.doubt)
+                yield result
+                self.pairs += pairs
+        except Fault as fault:
+            self.fault = self._in_piece(fault)
 
     def read(
         self,
@@ -30,40 +60,25 @@ class Reader:
         pool: Threads | None = None,
         is_live: bool = False,
     ) -> Iterator[Result]:
-        """job(blocks) for each chunk."""
+        """Yield job(blocks) for each chunk, where the blocks are the tokens of its two sides."""
 
-        def work(chunk: TextChunk) -> tuple[list[Block], Result]:
-            blocks = list(map(tokenizer.block, chunk.sides, self._unwrapped(chunk)))
+        def tokenize(*texts: bytes) -> tuple[Sequence[Block], Result]:
+            blocks = [tokenizer.block(side, text) for side, text in enumerate(texts)]
             return blocks, job(blocks)
 
-        with self._stopping():
-            for blocks, result in pool.map(work, chunks, is_live) if pool else map(work, chunks):
-                for block in blocks:
-                    self._count(block)
-                yield result
+        for blocks, result in self.map_sides(chunks, tokenize, pool, is_live):
+            for block in blocks:
+                self.too_long.update(self.pairs + line for line in block.skipped)
+                if block.odd_space is not None:
+                    place = self.pairs + block.odd_space, block.side
+                    self.odd_space = min(place, self.odd_space or place)
+            yield result
 
     def read_lines(self, chunks: Iterator[TextChunk]) -> Iterator[tuple[int, bytes]]:
-        """In place of `read`: a side and some of its lines, not yet cut into tokens or checked."""
-        with self._stopping():
-            for chunk in chunks:
-                for side, text in zip(chunk.sides, self._unwrapped(chunk), strict=True):
-                    self.lines[side] += text.count(b"\n")
-                    yield side, text
+        """Yield a side and some of its lines at a time."""
+        for texts in self.map_sides(chunks, lambda *texts: texts):
+            yield from enumerate(texts)
 
-    def _unwrapped(self, chunk: TextChunk) -> Sequence[bytes]:
-        self.unit, self.above = chunk.unit, chunk.above
-        return chunk.unwrap(*chunk.texts)
-
-    @contextmanager
-    def _stopping(self) -> Iterator[None]:
-        try:
-            yield
-        except Fault as fault:
-            self.fault = Fault(self.lines[fault.side] + fault.line, fault.problem, fault.side)
-
-    def _count(self, block: Block) -> None:
-        first = self.lines[block.side]
-        self.skipped.update(first + line for line in block.skipped)
-        if block.odd_space is not None and self.odd_spaces[block.side] is None:
-            self.odd_spaces[block.side] = first + block.odd_space
-        self.lines[block.side] += block.sentences.size
+    def _in_piece(self, fault: Fault | None) -> Fault | None:
+        """Count a Fault of the present chunk from the start of the piece."""
+        return fault and Fault(self.pairs + fault.line, fault.problem, fault.side)

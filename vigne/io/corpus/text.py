@@ -6,7 +6,6 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import fields
-from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, Self, Unpack
@@ -19,12 +18,12 @@ from vigne.io.formats import objects
 from vigne.io.formats.compression import is_pipe
 from vigne.io.formats.layout import Layout, primary_language
 from vigne.io.formats.parallel import TextChunk
-from vigne.io.formats.pieces import chunks_of_files, is_worth_cutting, whole_shards
+from vigne.io.formats.pieces import Piece, chunks_of_files, is_worth_cutting, whole_shards
 from vigne.io.formats.shards import shards_of
 from vigne.io.links.alignment import MAX_TOKENS
 from vigne.options import ReadOptions as Reading
 from vigne.options import check_options
-from vigne.runtime.errors import NOT_PAIRS, StrPath, VigneError, at_line, unequal_lengths
+from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
 from vigne.runtime.messages import Message, Option
 from vigne.runtime.workers import Result, Threads
 
@@ -79,7 +78,7 @@ class Origin(NamedTuple):
 
 
 class Text:
-    """The one reader of parallel text. `lines`, `skipped` and the notes grow as it is read.
+    """The one reader of parallel text. `pairs`, `skipped` and the notes grow as it is read.
 
     It is `read` as a stream. Or workers read its pieces, and it `absorb`s their Readers in order.
     """
@@ -99,7 +98,7 @@ class Text:
             self.tokenizer = self.tokenizer.knowing_tokenised()
         self.parses.check(self.tokenizer)
         self.temp_dir = reading.get("temp_dir")
-        self.lines = [0, 0]
+        self.pairs = 0
         self.skipped: set[int] = set()
         self._odd_space: tuple[int, int] | None = None  # line and side
         self._origins: list[Origin] = []
@@ -138,7 +137,7 @@ class Text:
             if not isinstance(source, Iterable) or not isinstance(target, Iterable | None):
                 raise VigneError("that is not a corpus; give files, two lists, or a list of pairs")
             return lambda paired: objects.chunks_of(source, target, layout)
-        read = partial(chunks_of_files, self.files, layout)
+        read = lambda paired: chunks_of_files(self.files, layout)  # noqa: E731
         if target is None:
             return read
         if len(self.files) == 1 or self.files == ["-", "-"]:
@@ -150,18 +149,22 @@ class Text:
             )
         return read
 
-    def read(
-        self, job: Callable[[list[Block]], Result], pool: Threads, paired: bool
-    ) -> Iterator[Result]:
-        """job(blocks) for each chunk, on the pool. If `paired`, those are of both sides."""
+    def map_sides(self, job: Callable[[bytes, bytes], Result], pool: Threads) -> Iterator[Result]:
+        """Yield job(source lines, target lines) for each chunk. The job runs on the pool."""
+        for reader, chunks in self._streams(pool):
+            yield from reader.map_sides(chunks, job, pool, self.is_live)
 
-        for reader, chunks in self._streams(paired):
+    def read(
+        self, job: Callable[[list[Block]], Result], pool: Threads, paired: bool = True
+    ) -> Iterator[Result]:
+        """Yield job(blocks) for each chunk, where the blocks are the tokens of its two sides."""
+        for reader, chunks in self._streams(pool):
             yield from reader.read(chunks, self.tokenizer, job, pool, self.is_live)
 
     def read_lines(self) -> Iterator[tuple[int, bytes]]:
-        """In place of `read`: a side and some of its lines, not yet cut into tokens or checked."""
-        for reader, chunks in self._streams(False):
-            yield from reader.read_lines(chunks)
+        """Yield a side and some of its lines at a time."""
+        for texts in self.map_sides(lambda *texts: texts, Threads(1)):
+            yield from enumerate(texts)
 
     @property
     def has_pieces(self) -> bool:
@@ -172,36 +175,34 @@ class Text:
     def unread(self) -> Self:
         """For reading a stored copy of its lines."""
         unread = copy(self)
-        unread.lines, unread.skipped = [0, 0], set()
+        unread.pairs, unread.skipped = 0, set()
         unread._chunks = lambda paired: iter(())  # noqa: SLF001
         return unread
 
     def absorb(self, reader: Reader, opens: Sequence[StrPath] = ()) -> None:
         """Take over what the next piece's reader has met. It may be the first of a shard."""
+        first = self.pairs
         if opens:
-            self._check_lengths()
-            self._origins.append(Origin(self.lines[0], [*opens] * 2, reader.unit, reader.above))
+            self._origins.append(Origin(first, [*opens] * 2, reader.unit, reader.above))
+        if reader.first_doubt:
+            reader.layout.notes.append(self._locate(reader.first_doubt).args[0])
+        if fault := reader.first_skipped:
+            reader.layout.skip(fault.line, self._locate(fault))
         if reader.layout is not self.layout:
             self._absorb_layout(reader.layout)
-            if opens and reader.lines[0] > len(reader.layout.skipped):
+            if opens and reader.pairs > len(reader.layout.skipped):
                 self._check_sides(opens[0], reader.layout)
-        if fault := reader.fault:
-            pair = self.lines[fault.side] + fault.line
-            origin = self.origin_of(pair)
-            name, line = origin.names[fault.side], origin.number(pair) - 1
-            raise at_line(name, line, fault.problem, origin.unit)
-        first = self.lines[0 if reader.lines[0] else 1]
-        self.skipped.update(first + line for line in reader.skipped)
-        for side, odd in enumerate(reader.odd_spaces):
-            if odd is not None:
-                found = first + odd, side
-                self._odd_space = min(found, self._odd_space or found)
-            self.lines[side] += reader.lines[side]
+        if reader.fault:
+            raise self._locate(reader.fault)
+        self.skipped.update(first + pair for pair in reader.too_long)
+        if reader.odd_space and not self._odd_space:
+            self._odd_space = first + reader.odd_space[0], reader.odd_space[1]
+        self.pairs += reader.pairs
 
     def finish(self) -> None:
-        """After the last piece."""
-        self._check_lengths()
-        self.layout.check_some_are_good(self.lines[0])
+        """Check what only the whole text can show, after its last piece."""
+        self.layout.check_some_are_good(self.pairs)
+        self.layout.memory.check_translated()
 
     def origin_of(self, pair: int) -> Origin:
         index = bisect_right(self._origins, pair, key=lambda origin: origin.first)
@@ -231,31 +232,33 @@ class Text:
             )
         return notes
 
-    def _streams(self, paired: bool) -> Iterator[tuple[Reader, Iterator[TextChunk]]]:
-        """One for each shard, which is absorbed once the caller has read it."""
+    def _streams(self, pool: Threads) -> Iterator[tuple[Reader, Iterator[TextChunk]]]:
+        """Yield each shard as one piece, and absorb it once the caller has read it."""
         if self.is_sharded:
-            options = self.layout.unread()
-            for piece in whole_shards(self.shards, options):
-                reader = Reader(options.unread())
-                yield reader, piece.chunks(reader.layout)
-                self.absorb(reader, piece.opens)
+            pieces = whole_shards(self.shards, self.layout.unread())
         else:
-            yield (reader := Reader(self.layout)), self._chunks(paired)
-            self.absorb(reader, self.names)
+            pieces = [Piece(lambda layout: self._chunks(True), self.names)]
+        for piece in pieces:
+            reader = Reader(self.layout.unread() if self.is_sharded else self.layout)
+            reader.layout.reads_ahead = pool.count > 1
+            yield reader, piece.chunks(reader.layout)
+            self.absorb(reader, piece.opens)
         self.finish()
 
-    def _check_lengths(self) -> None:
-        if self.lines[0] != self.lines[1]:
-            first, names, _, _ = self._origins[-1]
-            raise unequal_lengths(names, [lines - first for lines in self.lines], NOT_PAIRS)
+    def _locate(self, fault: Fault) -> VigneError:
+        """Return the error for a Fault of the piece that follows the pairs read so far."""
+        origin = self.origin_of(pair := self.pairs + fault.line)
+        line = origin.number(pair) - 1
+        return at_line(origin.names[fault.side], line, fault.problem, origin.unit)
 
     def _absorb_layout(self, own: Layout) -> None:
-        layout, first, names = self.layout, self.lines[0], self._origins[-1].names
+        layout, first, names = self.layout, self.pairs, self._origins[-1].names
         for note in own.notes:  # a thousand shards are not worth a thousand notes
             kind = re.sub(r"\d+", "", note.replace(str(names[0]), "").replace(str(names[1]), ""))
             if kind not in self._noted:
                 layout.notes.append(note)
             self._noted.add(kind)
+        layout.memory.extend(own.memory)
         if own.first_skipped:
             layout.skip(first + own.first_skipped[0], own.first_skipped[1])
             layout.skipped.update(first + pair for pair in own.skipped)

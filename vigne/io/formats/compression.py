@@ -1,28 +1,31 @@
 """The bytes of a file, pipe or standard input, whether plain, gzip, bzip2, xz or zstd."""
 
-import io
 import os
 import re
 import select
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
+from functools import partial
 from importlib import import_module
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any, Protocol
+from typing import IO, Any
 
+from vigne.io.formats._lines import concatenate
 from vigne.runtime.errors import StrPath, VigneError, explained
 from vigne.runtime.rows import writing_in
 
 BLOCK_BYTES = 1 << 21
+PACKED_BYTES = 1 << 18  # given to a decompressor at once; each member's end copies the rest
 
+GZIP = "isal.igzip_lib"  # Intel's ISA-L, which is quicker than zlib in both directions
 ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
 
 # Input is known by its first bytes, so that pipes work.
 MODULES = {
-    rb"\x1f\x8b": "gzip",
+    rb"\x1f\x8b": GZIP,
     rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": "bz2",
     rb"\xfd7zXZ\0": "lzma",
     rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": ZSTD,
@@ -31,24 +34,23 @@ LONGEST_MAGIC = 10
 WIDEST_ZSTD_WINDOW = 31  # bits; by default it refuses over 27
 
 
-class Compressor(Protocol):
-    def compress(self, data: bytes | memoryview, /) -> bytes: ...
+def compressor_for(path: StrPath) -> Callable[[bytes | memoryview], bytes] | None:
+    """Return the function that makes a member of such a file, if its name says that it is packed.
 
-    def flush(self) -> bytes: ...
-
-
-def compressor_for(path: StrPath) -> Compressor | None:
-    """Output goes by its name. The levels are quick ones, as aligning is quick too."""
-    makers: dict[str, tuple[str, str, dict[str, int]]] = {
-        ".gz": ("zlib", "compressobj", {"level": 3, "wbits": 31}),
-        ".bz2": ("bz2", "BZ2Compressor", {}),
-        ".xz": ("lzma", "LZMACompressor", {"preset": 1}),
-        ".zst": (ZSTD, "ZstdCompressor", {}),
-    }
-    if not (maker := makers.get(Path(path).suffix.lower())):
-        return None
-    compressor: Compressor = getattr(import_module(maker[0]), maker[1])(**maker[2])
-    return compressor
+    In all four formats, members that follow each other are a valid file. The levels are quick
+    ones, because aligning is quick too.
+    """
+    match Path(path).suffix.lower():
+        case ".gz":
+            isal = import_module(GZIP)
+            return partial(isal.compress, level=2, flag=isal.COMP_GZIP)
+        case ".bz2":
+            return partial(import_module("bz2").compress)
+        case ".xz":
+            return partial(import_module("lzma").compress, preset=1)
+        case ".zst":
+            return partial(import_module(ZSTD).compress)
+    return None
 
 
 def is_pipe(path: StrPath) -> bool:
@@ -78,24 +80,24 @@ def read_bytes(path: StrPath) -> Iterator[bytes]:
         if os.fspath(path) == "-"
         else Path(path).open("rb", buffering=0) as file,
     ):
-        pieces = _arriving(file, gather=os.name == "posix" and is_pipe(path))
+        pieces = _read_available(file, gather=os.name == "posix" and is_pipe(path))
         first = b""
         while len(first) < LONGEST_MAGIC and b"\n" not in first and (more := next(pieces, b"")):
             first += more
         pieces = chain([first] if first else [], pieces)
         module = next((name for magic, name in MODULES.items() if re.match(magic, first)), None)
-        pieces = _unpacked(path, module, pieces) if module else pieces
-        yield from _copied(pieces, path.copy) if isinstance(path, CopiedPipe) else pieces
+        pieces = _unpack(path, module, pieces) if module else pieces
+        yield from _copy_to_file(pieces, path.copy) if isinstance(path, CopiedPipe) else pieces
 
 
-def _copied(pieces: Iterator[bytes], copy: Path) -> Iterator[bytes]:
+def _copy_to_file(pieces: Iterator[bytes], copy: Path) -> Iterator[bytes]:
     for piece in pieces:
         with writing_in(copy.parent), copy.open("ab") as file:
             file.write(piece)
         yield piece
 
 
-def _arriving(file: IO[bytes], gather: bool) -> Iterator[bytes]:
+def _read_available(file: IO[bytes], gather: bool) -> Iterator[bytes]:
     while piece := file.read(BLOCK_BYTES):
         parts, size = [piece], len(piece)
         # A pipe holds little. A writer that has just filled it is worth a moment's wait.
@@ -106,29 +108,13 @@ def _arriving(file: IO[bytes], gather: bool) -> Iterator[bytes]:
         yield b"".join(parts)
 
 
-class _Joined(io.RawIOBase):
-    """Pieces as a file again."""
-
-    def __init__(self, pieces: Iterator[bytes]) -> None:
-        self._pieces, self._rest = pieces, memoryview(b"")
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        self._rest = self._rest or memoryview(next(self._pieces, b""))
-        size = min(len(buffer), len(self._rest))
-        buffer[:size], self._rest = self._rest[:size], self._rest[size:]
-        return size
-
-
-def _unpacked(path: StrPath, name: str, pieces: Iterator[bytes]) -> Iterator[bytes]:
-    module, parts, size = import_module(name), [], 0
+def _unpack(path: StrPath, module_name: str, pieces: Iterator[bytes]) -> Iterator[bytes]:
+    module, parts, size = import_module(module_name), [], 0
     try:
-        for part in _gzip(module, pieces) if name == "gzip" else _members(module, pieces):
+        for part in _unpack_members(module, pieces):
             parts.append(part)
             if (size := size + len(part)) >= BLOCK_BYTES:
-                yield b"".join(parts)
+                yield concatenate(parts)
                 parts, size = [], 0
     except MemoryError:
         raise
@@ -137,33 +123,34 @@ def _unpacked(path: StrPath, name: str, pieces: Iterator[bytes]) -> Iterator[byt
             f"{path}: its compression is damaged or cut short ({error}); copy it again"
         ) from None
     if size:
-        yield b"".join(parts)
+        yield concatenate(parts)
 
 
-def _gzip(module: Any, pieces: Iterator[bytes]) -> Iterator[bytes]:
-    with module.open(io.BufferedReader(_Joined(pieces))) as file:
-        yield from iter(lambda: file.read(BLOCK_BYTES), b"")
+def _unpack_members(module: Any, pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """Unpack one member after another. Zero bytes may follow each.
 
-
-def _members(module: Any, pieces: Iterator[bytes]) -> Iterator[bytes]:
-    """The `open` of bz2 and of lzma would take a damaged later member for the end of the file.
-    Zero bytes may follow each member."""
+    The `open` of bz2 and of lzma would take a damaged later member for the end of the file.
+    """
     decompressor = None
     for piece in pieces:
-        while piece or (decompressor and not decompressor.needs_input):
-            if decompressor is None:
-                if not (piece := piece.lstrip(b"\0")):
-                    break
-                decompressor = _decompressor(module)
-            yield decompressor.decompress(piece, BLOCK_BYTES)
-            piece = b""
-            if decompressor.eof:
-                piece, decompressor = decompressor.unused_data, None
+        for start in range(0, len(piece), PACKED_BYTES):
+            packed = piece[start : start + PACKED_BYTES]
+            while packed or (decompressor and not decompressor.needs_input):
+                if decompressor is None:
+                    if not (packed := packed.lstrip(b"\0")):
+                        break
+                    decompressor = _new_decompressor(module)
+                yield decompressor.decompress(packed, BLOCK_BYTES)
+                packed = b""
+                if decompressor.eof:
+                    packed, decompressor = decompressor.unused_data, None
     if decompressor:
         raise EOFError("it ends inside a member")
 
 
-def _decompressor(module: Any) -> Any:
+def _new_decompressor(module: Any) -> Any:
+    if module.__name__ == GZIP:
+        return module.IgzipDecompressor(flag=module.DECOMP_GZIP)
     if module.__name__ == "bz2":
         return module.BZ2Decompressor()
     if module.__name__ == "lzma":

@@ -40,7 +40,9 @@ def write_container(write: Write, version: int, header: Mapping[str, Any], array
 def read_container(
     path: StrPath, newest: int, content: bytes | None = None
 ) -> tuple[dict[str, Any], Arrays]:
-    """The header and the flat arrays, from the file or else from its `content`.
+    """The header, with the file's version as "format", and the flat arrays.
+
+    They come from the file, or else from its `content`.
 
     Raises VigneError for a damaged envelope. A sound one round a senseless header raises
     whatever Python does.
@@ -72,4 +74,4 @@ def read_container(
             raise ValueError(f"the array {name} has no usable type or size")
         arrays[name] = np.frombuffer(body, kind, items, position).copy()  # and so aligned
         position += arrays[name].nbytes
-    return header, arrays
+    return header | {"format": version}, arrays

@@ -5,31 +5,26 @@ from pathlib import Path
 
 from vigne.io.formats import headers
 from vigne.io.formats.datasets import parse_json
-from vigne.io.formats.delimited import OPEN_QUOTE, QUOTED_ROW, QUOTING
+from vigne.io.formats.delimited import OPEN_QUOTE, QUOTED_ROW
 from vigne.io.formats.layout import Layout
-from vigne.io.formats.spreadsheets import SAMPLE_BYTES, first_rows, likeliest_delimiter
+from vigne.io.formats.lines import START_BYTES
+from vigne.io.formats.memories.detection import detect_format
+from vigne.io.formats.spreadsheets import first_rows, likeliest_delimiter
 from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
 from vigne.runtime.messages import Message
 
-XML_ROOT = re.compile(
-    rb"\s*(?:<!--.*?-->\s*)*+<(?:\?xml|(?:!DOCTYPE\s+|\w+:)?(?:tmx|xliff))\b",
-    re.DOTALL | re.IGNORECASE,
-)
-XLIFF = re.compile(rb"<(?:\w+:)?(?:xliff|(tmx))\b")
 FIRST_LINE = re.compile(rb"(?<![^\r\n])[ \t]*+\S[^\r\n]*")
 JSON_ROW = re.compile(rb'\s*[{\[]\s*"')
 JSON_DOCUMENT = re.compile(rb'\s*(?:\[\s*[{\[]\s*"|\{\s*\n\s*")')
-GETTEXT = re.compile(rb'^msgid ".*\n(?:.*\n)*?msgstr', re.MULTILINE)
 
 
 def format_of(path: StrPath, start: bytes, layout: Layout) -> str:
     """One of INPUT_FORMATS. Raises if it is none, and can tell what it is instead."""
     first = found[0] if (found := FIRST_LINE.search(start)) else b""
-    sample, suffixes = start[:SAMPLE_BYTES], Path(Path(path).name.lower()).suffixes
+    sample, suffixes = start[:START_BYTES], Path(Path(path).name.lower()).suffixes
     is_delimited = b"\t" in first or b"|||" in first
-    if XML_ROOT.match(start) and b"|||" not in first[:200]:
-        root = XLIFF.search(start)
-        return "xliff" if root and not root[1] else "tmx"
+    if memory_format := detect_format(path, start):
+        return memory_format
     if JSON_ROW.match(first) and (not is_delimited or _is_json(first)):
         return "jsonl"
     if not is_delimited and JSON_DOCUMENT.match(sample):
@@ -54,14 +49,12 @@ def _by_later_lines(path: StrPath, sample: bytes, layout: Layout) -> str:
     lines = list(filter(bytes.strip, sample.splitlines()))
     if 2 * sum(b"|||" in line for line in lines) >= len(lines):
         return "bars"
-    if GETTEXT.search(sample[:4096]):
-        raise VigneError(f"{path}: a gettext PO file; export it as TMX, XLIFF or CSV")
     if 2 * sum(bool(JSON_ROW.match(line)) for line in lines) >= len(lines):
         return "jsonl"
     if 2 * sum(b"\t" in line for line in lines) >= len(lines):
         return "tsv"
     if b"\t" in sample and OPEN_QUOTE.match(lines[0]):
-        raise at_line(path, 0, Message("a quote is open at the end of the line; {}", QUOTING))
+        return "tsv"
     rows = first_rows(sample, likeliest_delimiter(sample))
     top = rows[headers.under_titles(rows)]
     if len(top) > 1 and (layout.columns or layout.header or headers.are_usual_names(top)):

@@ -5,28 +5,27 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from vigne.io.formats.layout import Layout
-from vigne.io.formats.rows import SOURCE_NAMES, TARGET_NAMES, by_languages, note_any_guess, two_of
+from vigne.io.formats.rows import (
+    LANGUAGE_TAG,
+    SIDE_NAMES,
+    by_languages,
+    find_column,
+    has_columns,
+    two_of,
+)
 from vigne.runtime.errors import StrPath, VigneError, at_line
+from vigne.runtime.messages import Message
 
 FIRST_ROWS = 20  # among which it is
 
 NAME = re.compile(r"[^\W\d][\w-]{0,24}(?: \(?[\w-]{1,15}\)?)?")
-LANGUAGE_TAG = re.compile(r"[a-z]{2}(?:[-_][a-z]{2,4})?", re.IGNORECASE)
-USUAL_NAME = re.compile(
-    rf"({'|'.join([*SOURCE_NAMES, *TARGET_NAMES])}|translation|english|eng?)(?![^\W_])",
-    re.IGNORECASE,
-)
+ENGLISH = re.compile(r"(?:english|eng?)(?![^\W_])", re.IGNORECASE)
 
 
 class Header(NamedTuple):
     row: int
-    columns: list[int]  # the source's and the target's, counted from 1
+    columns: tuple[int, int]  # the source's and the target's, counted from 1
     width: int
-
-    @property
-    def width_to_watch(self) -> int:
-        """As in Layout."""
-        return self.width if self.width > max(self.columns) else 0
 
 
 def may_be_names(row: Sequence[str]) -> bool:
@@ -35,10 +34,16 @@ def may_be_names(row: Sequence[str]) -> bool:
 
 
 def are_usual_names(row: Sequence[str]) -> bool:
-    """Such as en and fr, or source and target."""
+    """Tell whether a row has names such as en and fr, or source and target."""
     names = _names(row)
     tags = [name for name in names if LANGUAGE_TAG.fullmatch(name) and not name.istitle()]
-    return may_be_names(row) and (len(tags) > 1 or any(map(USUAL_NAME.match, names)))
+    has_usual_name = any(usual.match(name) for usual in (*SIDE_NAMES, ENGLISH) for name in names)
+    return may_be_names(row) and (len(tags) > 1 or has_usual_name)
+
+
+def has_wanted_names(row: Sequence[str], layout: Layout) -> bool:
+    """Tell whether two of its cells are the columns or the languages that the user has named."""
+    return has_columns(_names(row), layout) or bool(by_languages(_names(row), layout))
 
 
 def under_titles(rows: Sequence[Sequence[str]]) -> int:
@@ -46,31 +51,46 @@ def under_titles(rows: Sequence[Sequence[str]]) -> int:
     return next((n for n, row in enumerate(rows[:FIRST_ROWS]) if len(_names(row)) > 1), 0)
 
 
-def is_announced(rows: Sequence[Sequence[str]], layout: Layout) -> bool:
-    """Whether the options say that there is a header, as languages that name two cells do."""
-    if layout.header is None and rows and by_languages(_names(rows[under_titles(rows)]), layout):
+def has_header(
+    path: StrPath, rows: Sequence[Sequence[str]], layout: Layout, is_spreadsheet: bool
+) -> bool:
+    """Tell by the options, or else by a table's first rows. A guess adds a note."""
+    if layout.names_columns or layout.header is not None:
+        return layout.names_columns or bool(layout.header)
+    index = under_titles(rows)
+    if has_wanted_names(rows[index], layout):
         return True
-    return bool(layout.header) or layout.names_columns
-
-
-def uneven_row(path: StrPath, line: int, cells: int, width: int) -> str:
-    """Programs drop and add empty cells at the end, so this is only a note."""
-    return (
-        f"{path}, line {line + 1}: {cells} columns under a header of {width}, so its cells may be "
-        "shifted; check this row and any like it"
-    )
+    if are_usual_names(rows[index]) and not layout.like_fast_align:
+        note = "{}: row {} ({}) is taken for the header; say so with {header}, or pass {}"
+        names, no_header = ", ".join(_names(rows[index])), Message("{header}", header=False)
+        layout.notes.append(Message(note, path, index + 1, names, no_header, header=True))
+        return True
+    if not is_spreadsheet:  # plain TSV seldom has a header, and often starts with short pairs
+        return False
+    if later_names := next(filter(are_usual_names, rows), None):
+        note = "{}: every row is read as a pair; if one names the columns, pass {columns}"
+        layout.notes.append(Message(note, path, columns=tuple(_names(later_names))[:2]))
+    elif may_be_names(rows[index]) or any(map(_names, rows[:index])):
+        note = "{}: every row is read as a pair; if row {} names the columns, pass {header}"
+        layout.notes.append(Message(note, path, index + 1, header=True))
+    return False
 
 
 def find_header(path: StrPath, rows: Sequence[Sequence[str]], layout: Layout) -> Header:
-    """It is the first row with the names that are asked for, or else the first under any titles."""
-    rows = [[cell.strip() for cell in row] for row in rows[:FIRST_ROWS]]
-    wanted = {column for column in layout.columns or () if isinstance(column, str)}
-    index = next((n for n, row in enumerate(rows) if wanted and wanted <= set(row)), None)
-    index = under_titles(rows) if index is None else index
+    """Find the first row with the names that are asked for, or else the first under any titles."""
+    rows = [[cell.strip() for cell in row] for row in rows]
+    wanted = [column for column in layout.columns or () if isinstance(column, str)]
+    with_names = (
+        index
+        for index, row in enumerate(rows)
+        if wanted and all(find_column(name, row) for name in wanted)
+    )
+    index = next(with_names, under_titles(rows))
     row = rows[index]
     if layout.columns and not wanted:
-        layout.chosen = ["".join(row[int(column) - 1 : int(column)]) for column in layout.columns]
-        return Header(index, list(map(int, layout.columns)), len(row))
+        source, target = map(int, layout.columns)
+        layout.chosen = ["".join(row[column - 1 : column]) for column in (source, target)]
+        return Header(index, (source, target), len(row))
     try:
         chosen = layout.chosen = two_of(row if layout.columns else _names(row), layout)
     except VigneError as error:
@@ -78,9 +98,7 @@ def find_header(path: StrPath, rows: Sequence[Sequence[str]], layout: Layout) ->
     for name in chosen:
         if row.count(name) > 1:
             raise at_line(path, index, f"two columns are named {name!r}; choose by number")
-    if layout.languages:
-        note_any_guess(path, chosen, layout)
-    return Header(index, [row.index(name) + 1 for name in chosen], len(row))
+    return Header(index, (row.index(chosen[0]) + 1, row.index(chosen[1]) + 1), len(row))
 
 
 def _names(row: Sequence[str]) -> list[str]:

@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from vigne.io.formats.memories.index import MemoryIndex
 from vigne.runtime.errors import VigneError
 from vigne.runtime.messages import Message
 
-INPUT_FORMATS = ("bars", "tsv", "quoted-tsv", "csv", "jsonl", "parquet", "tmx", "xliff")
+if TYPE_CHECKING:
+    from vigne.io.formats.delimited import Table
+
+INPUT_FORMATS = ("bars", "tsv", "quoted-tsv", "csv", "jsonl", "parquet", "tmx", "xliff", "po")
+SCORE_NAME = "vigne_score"  # of the column that `vigne filter` adds
 MOST_BAD = 0.95  # of the rows, that may be skipped
 
 Columns = Sequence[int | str]  # two names, or two numbers counted from 1
@@ -30,9 +35,8 @@ class Framing:
     """Where a reader found the pairs in a file, for whoever copies its rows."""
 
     format: str = "lines"  # of two files; or one of INPUT_FORMATS
-    delimiter: str = "\t"
-    header: range = range(0)  # the lines of the row that names the columns; pairs come after it
-    long_rows: dict[int, int] = field(default_factory=dict)  # by first line: lines, if over 1
+    table: "Table | None" = None  # of TSV and CSV
+    header_lines: int = 0  # up to the end of the row that names the columns, if there is one
 
 
 @dataclass
@@ -48,13 +52,15 @@ class Layout:
     skip_bad: bool = False
     skip_long: bool = False
     like_fast_align: bool = False  # which finds a pair in any line
+    shard_format: str | None = None  # as the first shard shows it
+    reads_ahead: bool = False  # whether each file is unpacked by a thread of its own
 
     chosen: Sequence[str] = ()  # the names of the two columns that were read, if they have any
-    width: int = 0  # of a header with columns after those two, which can hide a shifted row
     notes: list[str] = field(default_factory=list)
     skipped: set[int] = field(default_factory=set)
     first_skipped: tuple[int, VigneError] | None = None
     framing: Framing = field(default_factory=Framing)
+    memory: MemoryIndex = field(default_factory=MemoryIndex)  # of TMX, XLIFF and PO files
 
     def __post_init__(self) -> None:
         columns, languages = self.columns, self.languages
@@ -88,8 +94,16 @@ class Layout:
 
     def unread(self, format: str | None = None) -> "Layout":
         """The same options, for a piece of the text whose `format` may be known."""
-        format = self.input_format or format
-        return replace(self, input_format=format, notes=[], skipped=set(), first_skipped=None)
+        format = self.shard_format or format
+        return replace(
+            self,
+            shard_format=format,
+            notes=[],
+            skipped=set(),
+            first_skipped=None,
+            memory=MemoryIndex(),
+            reads_ahead=False,
+        )
 
     def skip(self, pair: int, error: VigneError) -> None:
         self.skipped.add(pair)
@@ -98,8 +112,7 @@ class Layout:
 
     def skip_or_raise(self, pair: int, error: VigneError) -> None:
         if not self.skip_bad:
-            hint = "{} (or {skip_bad} leaves such rows without links)"
-            raise VigneError(Message(hint, *error.args, skip_bad=True))
+            raise VigneError(suggest_skipping(error.args[0]))
         self.skip(pair, error)
 
     def check_some_are_good(self, pairs: int) -> None:
@@ -114,6 +127,10 @@ class Layout:
             return self.notes
         note = "bad rows skipped: {:,}; the first is {}"
         return [*self.notes, Message(note, len(self.skipped), *self.first_skipped[1].args)]
+
+
+def suggest_skipping(problem: str) -> str:
+    return Message("{} (or {skip_bad} leaves such rows without links)", problem, skip_bad=True)
 
 
 def language_tag(language: str) -> str:

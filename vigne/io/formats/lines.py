@@ -5,10 +5,11 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain
+from typing import Literal
 
-import numpy as np
-
-from vigne.io.formats.compression import read_bytes
+from vigne.io.formats._lines import clean_lines, concatenate, count_lines, skip_lines
+from vigne.io.formats.compression import is_pipe, read_bytes
+from vigne.io.formats.memories.detection import declared_charset
 from vigne.runtime.errors import (
     NOT_PAIRS,
     Fault,
@@ -16,24 +17,17 @@ from vigne.runtime.errors import (
     VigneError,
     at_line,
     unequal_lengths,
-    warn,
 )
 from vigne.runtime.messages import Message
 
 MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
 DECLARED = re.compile(rb"<\?xml[^>]* encoding=[\"'](?!(?i:utf))([\w-]+)")
-
-# The end of a line of a file that was pasted into a column of another.
-STRAY_RETURNS = re.compile(rb"(?<!\r)\r++(?=\n|\t| *\|\|\|)")
-
-# Where `cat` and `paste` leave the byte-order marks of later files.
-LATER_MARKS = re.compile(rb"(?:^|(?<=\t)|(?<=\|\|\| ))(?:\xef\xbb\xbf)+", re.MULTILINE)
 
 NOT_TEXT = {
     rb"PAR1\x15": "Parquet; give it as the one file of a corpus, not compressed or piped",
@@ -45,23 +39,24 @@ NOT_TEXT = {
     rb"%PDF-\d\.\d[\r\n]": "a PDF; extract its text",
     rb"ARROW1\0|\xff{4}..\0\0": "an Arrow file; save it as Parquet or JSON Lines",
     rb"SQLite format 3\0": "an SQLite database; export it as TMX or CSV",
-    rb"\xde\x12\x04\x95|\x95\x04\x12\xde": "a gettext MO file; export it as TMX, XLIFF or CSV",
+    rb"\xde\x12\x04\x95|\x95\x04\x12\xde": "a gettext MO file; give its PO file",
     rb"vigne model\n.\0\0\0": "a vigne model, where text belongs; check the order of the files",
 }
 
 LONGEST_LINE = 32 << 20  # bytes
 TOO_LONG = f"over {LONGEST_LINE >> 20} MiB long, which is the limit; split it into sentences"
-LONG_LINE = b"\xff(too long)\n"  # stands for one that is to be skipped, and is no UTF-8
-START_BYTES = 1 << 16
+LONG_LINE = b"\xff(too long)"  # stands for one that is to be skipped, and is no UTF-8
+LongLines = Literal["refuse", "skip", "keep"]
+START_BYTES = 1 << 16  # of a file, by which its layout is told
 
 MARK_BAD_BYTES = "vigne-mark"  # an error handler, which leaves what no encoding can hold
 codecs.register_error(MARK_BAD_BYTES, lambda error: ("\udcff", getattr(error, "end", 0)))
 
-NAME_THE_ENCODING = Message("name its encoding, as in {encoding}", encoding="latin-1")
+NAME_THE_ENCODING = Message("name its encoding, as in {encoding}", encoding="cp1252")
 
 
 def read_blocks(path: StrPath, encoding: str | None = None) -> Iterator[bytes]:
-    """The text of a file ("-" is standard input) in blocks that each end in a line feed.
+    """Yield the text of a file ("-" is standard input) in blocks that each end in a line feed.
 
     A byte-order mark or an XML declaration overrules `encoding`. A lone carriage return ends
     a line only in a file that has no line feeds. `decode` is left to check UTF-8.
@@ -70,28 +65,74 @@ def read_blocks(path: StrPath, encoding: str | None = None) -> Iterator[bytes]:
 
 
 def blocks_in(path: StrPath, pieces: Iterable[bytes], skip_long: bool = False) -> Iterator[bytes]:
-    """The second half of `read_blocks`. With `skip_long`, LONG_LINE replaces a line too long."""
-    for block in _whole_lines(path, pieces, skip_long):
-        if b"\xef" in block and codecs.BOM_UTF8 in block:
-            block = LATER_MARKS.sub(b"", block)
-        if b"\r" in block:
-            block = block.replace(b"\r\n", b"\n")
-        yield STRAY_RETURNS.sub(b"", block) if b"\r" in block else block
+    """Make the blocks of `read_blocks` from a text that has been read already."""
+    line_end, pieces = find_line_end(iter(pieces))
+    if line_end == b"\r":
+        pieces = (piece.replace(b"\r", b"\n") for piece in pieces)
+    for block in cut_at_lines(path, pieces, b"\n", "skip" if skip_long else "refuse"):
+        yield clean_lines(block if block.endswith(b"\n") else block + b"\n")
 
 
-def read_start(pieces: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
-    """Enough to tell a format by, which is mostly the first line, and all the pieces."""
-    parts, size, opening = [], 0, b""
+def find_line_end(pieces: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
+    """Return what ends a text's lines, and the text. It is CR only if no line feed comes."""
+    start, size = [], 0
+    for piece in pieces:
+        start.append(piece)
+        if b"\n" in piece:
+            return b"\n", chain(start, pieces)
+        if (size := size + len(piece)) > LONGEST_LINE:
+            break
+    return b"\r" if any(b"\r" in piece for piece in start) else b"\n", chain(start, pieces)
+
+
+def cut_at_lines(
+    path: StrPath, pieces: Iterable[bytes], line_end: bytes, long_lines: LongLines
+) -> Iterator[bytes]:
+    """Yield a text in blocks of whole lines. The last line may lack its end."""
+    unfinished: list[bytes] = []
+    line = size = 0
+    for piece in pieces:
+        first_end = piece.find(line_end)
+        size += len(piece) if first_end < 0 else first_end
+        if size > LONGEST_LINE and long_lines != "keep":
+            if long_lines == "refuse":
+                raise at_line(path, line, TOO_LONG)
+            unfinished, piece = [LONG_LINE], b"" if first_end < 0 else piece[first_end:]
+        if first_end >= 0:
+            end = piece.rfind(line_end) + 1
+            yield concatenate([*unfinished, memoryview(piece)[:end]])
+            line += count_lines(piece, line_end[0])
+            unfinished, piece, size = [], piece[end:], len(piece) - end
+        unfinished.append(piece)
+    if rest := b"".join(unfinished):
+        yield rest
+
+
+def read_start(path: StrPath, pieces: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
+    """Return enough of a text to tell its layout by, and the whole text.
+
+    A pipe's writer may be waiting for an answer, so there the first line must do.
+    """
+    parts, size, opening, has_line = [], 0, b"", False
+    is_live = is_pipe(path)
     for piece in pieces:
         parts.append(piece)
         size, opening = size + len(piece), (opening + piece[:100]).lstrip()[:2]
-        is_markup = opening in (b"<?", b"<!")  # whose root may be some lines down
-        if size > (START_BYTES if is_markup else LONGEST_LINE) or (
-            b"\n" in piece and not is_markup
-        ):
+        # The root of XML, or the first entry of a catalogue, may be some lines down.
+        is_markup = opening in (b"<?", b"<!") or opening.rstrip() in (b"#", b"#,", b"#.", b"#:")
+        has_line = has_line or b"\n" in piece
+        if size > (START_BYTES if is_markup or has_line else LONGEST_LINE):
+            break
+        if is_live and has_line and not is_markup:
             break
     start = b"".join(parts)
-    return start, chain([start], pieces)
+    return start, chain([start] if start else [], pieces)
+
+
+def line_at(block: bytes, line: int) -> bytes:
+    """Return a line of a block, counted from 0, without its end."""
+    start = skip_lines(block, line)
+    return block[start : block.find(b"\n", start)]
 
 
 def read_lines(path: StrPath) -> Iterator[str]:
@@ -112,7 +153,7 @@ def decode(block: bytes, remedy: str = NAME_THE_ENCODING) -> str:
         return block.decode()
     except UnicodeDecodeError as error:
         problem: str = Message("not UTF-8 (byte 0x{:02X}); {}", block[error.start], remedy)
-        if block.startswith(LONG_LINE[:-1], error.start):
+        if block.startswith(LONG_LINE, error.start):
             problem = TOO_LONG
         raise Fault(block.count(b"\n", 0, error.start), problem) from None
 
@@ -131,106 +172,133 @@ def peek(blocks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
 
 
 def in_step(names: Sequence[StrPath], files: Sequence[Iterator[bytes]]) -> Iterator[list[bytes]]:
-    """Equally many lines of two files at a time, without waiting for more than is needed."""
+    """Yield equally many lines of two files at a time, without waiting for more than is needed.
+
+    The longer file may go on with blank lines, which are left out.
+    """
     waiting, line = [b"", b""], 0
     while all(
         waiting := [rest or next(file, b"") for rest, file in zip(waiting, files, strict=True)]
     ):
-        ends = [np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n")) for text in waiting]
-        size = min(map(len, ends))
-        cuts = [int(some[size - 1]) + 1 for some in ends]
-        yield [text[:cut] for text, cut in zip(waiting, cuts, strict=True)]
-        waiting, line = [text[cut:] for text, cut in zip(waiting, cuts, strict=True)], line + size
-    if any(waiting):
-        raise unequal_lengths(names, [None if rest else line for rest in waiting], NOT_PAIRS)
+        size = min(map(count_lines, waiting))
+        cuts = [(memoryview(text), skip_lines(text, size)) for text in waiting]
+        yield [concatenate([text[:cut]]) for text, cut in cuts]
+        waiting, line = [concatenate([text[cut:]]) for text, cut in cuts], line + size
+    for side, (name, rest) in enumerate(zip(names, waiting, strict=True)):
+        extra_lines, blocks = 0, chain([rest], files[side])
+        for block in blocks if rest else ():
+            extra_lines += count_lines(block)
+            if not block.isspace():
+                lines: list[int | None] = [line, line]
+                lines[side] = (
+                    None if is_pipe(name) else line + extra_lines + sum(map(count_lines, blocks))
+                )
+                raise unequal_lengths(names, lines, NOT_PAIRS)
 
 
 def encoding_of(start: bytes, given: str | None) -> str | None:
     """A byte-order mark or an XML declaration overrules the one that was given."""
     if declared := DECLARED.match(start):
         given = declared[1].decode()
+    given = declared_charset(start) or given
     return next((name for mark, name in MARKS.items() if start.startswith(mark)), given)
 
 
 def read_text(path: StrPath, encoding: str | None, lenient: bool = False) -> Iterator[bytes]:
-    """A file's text as UTF-8, in pieces that end anywhere. If `lenient`, bytes that are wrong in
-    their encoding become bytes that are wrong in UTF-8."""
-    pieces = read_bytes(path)
-    first = next(pieces, b"")
-    for magic, kind in NOT_TEXT.items():
-        if re.match(magic, first, re.DOTALL):
-            raise VigneError(f"{path}: {kind}")
-    encoding = encoding_of(first, encoding)
-    if encoding in (None, "utf-8"):
-        if first.count(b"\0", 0, 200) > 1 + len(first[:200]) / 10:
-            problem = Message(
-                "full of zero bytes; if it is UTF-16 text, pass {encoding}", encoding="utf-16-le"
+    """Yield the `pieces` of a Transcription. The file is opened when the first is asked for."""
+    yield from Transcription(path, encoding, lenient).pieces
+
+
+class Transcription:
+    """A file's text as UTF-8, in `pieces` that end anywhere, without its byte-order `mark`.
+
+    If `lenient`, bytes that are wrong in their encoding become bytes that are wrong in UTF-8.
+    """
+
+    def __init__(self, path: StrPath, encoding: str | None, lenient: bool = True) -> None:
+        pieces = read_bytes(path)
+        first = next(pieces, b"")
+        for magic, kind in NOT_TEXT.items():
+            if re.match(magic, first, re.DOTALL):
+                raise VigneError(f"{path}: {kind}")
+        self._path, self._is_declared = path, encoding_of(first, None) is not None
+        self._encoding = _exact_encoding(path, encoding_of(first, encoding) or "utf-8")
+        self.mark = next(filter(first.startswith, MARKS), b"")
+        self.pieces: Iterator[bytes] = chain([first[len(self.mark) :]], pieces)
+        if self._encoding != "utf-8":
+            self.pieces = self._transcribe(self.pieces, lenient)
+        elif first.count(b"\0", 0, 200) > 1 + len(first[:200]) / 10:
+            problem = "full of zero bytes; if it is UTF-16 text, pass {encoding}"
+            raise at_line(path, 0, Message(problem, encoding="utf-16-le"))
+
+    def restore(self, text: bytes) -> bytes:
+        """Return whole characters of the text in the file's own encoding, wrong bytes included."""
+        if self._encoding == "utf-8":
+            return text
+        try:
+            return text.decode(errors="surrogatepass").encode(self._encoding, KEEP_BAD_BYTES)
+        except UnicodeError:
+            problem = f"some bytes are not {self._encoding}, and cannot be copied"
+            raise VigneError(f"{self._path}: {problem}; save it as UTF-8") from None
+
+    def _transcribe(self, pieces: Iterator[bytes], lenient: bool) -> Iterator[bytes]:
+        encoding, line = self._encoding, 0
+        decoder = codecs.getincrementaldecoder(encoding)(KEEP_BAD_BYTES)
+        may_be_utf8 = not codecs.lookup(encoding).name.startswith("utf")
+        for piece in chain(filter(None, pieces), [b""]):
+            if may_be_utf8 and not piece.isascii():
+                may_be_utf8 = False
+                self._refuse_utf8(piece)
+            try:
+                text = decoder.decode(piece, final=not piece)
+                utf8 = text.encode(errors="surrogatepass" if lenient else "strict")
+            except UnicodeError as error:
+                if isinstance(error, UnicodeEncodeError):
+                    line += error.object.count("\n", 0, error.start)
+                problem = Message("not {}; name the right one with {encoding}", encoding)
+                raise at_line(self._path, line, problem) from None
+            line += count_lines(utf8)
+            yield utf8
+
+    def _refuse_utf8(self, piece: bytes) -> None:
+        """Text in another encoding is hardly ever valid UTF-8 too, but the reverse is the rule."""
+        with suppress(UnicodeDecodeError):
+            if codecs.getincrementaldecoder("utf-8")().decode(piece).isascii():
+                return
+            remedy: str = Message(
+                "leave that option out, or give each of two files its own, as in {encoding}",
+                encoding=f"{self._encoding},utf-8",
             )
-            raise at_line(path, 0, problem)
-        yield from chain([first.removeprefix(codecs.BOM_UTF8)], pieces)
-        return
-    assert encoding is not None
+            if self._is_declared:
+                remedy = "correct the encoding that it declares"
+            problem = "{}: it looks like UTF-8, which {} would garble; {}"
+            raise VigneError(Message(problem, self._path, self._encoding, remedy))
+
+
+def _exact_encoding(path: StrPath, encoding: str) -> str:
+    """Return a name under which Python neither expects nor writes a byte-order mark."""
     try:
         "a".encode(encoding)
     except (LookupError, UnicodeError):
-        raise VigneError(
-            f"{path}: there is no encoding {encoding!r}; try latin-1 or cp1251"
-        ) from None
-    decoder = codecs.getincrementaldecoder(encoding)(MARK_BAD_BYTES if lenient else "strict")
-    line = 0
-    is_doubtful = not codecs.lookup(encoding).name.startswith("utf")
-    for piece in chain([first], pieces, [b""]):
-        if is_doubtful and not piece.isascii():
-            is_doubtful = False
-            _warn_if_utf8(path, piece, encoding)
-        state = decoder.getstate()
-        try:
-            text = decoder.decode(piece, final=not piece)
-        except UnicodeError as error:
-            decoder.setstate(state)
-            decoder.errors = "ignore"
-            good = len(piece) - len(getattr(error, "object", piece)) + getattr(error, "start", 0)
-            with suppress(UnicodeError):  # some errors cannot be ignored
-                line += decoder.decode(piece[: max(good, 0)]).count("\n")
-            raise at_line(
-                path, line, Message("not {}; name the right one with {encoding}", encoding)
-            ) from None
-        line += text.count("\n")
-        yield text.encode(errors="surrogatepass")
+        problem = f"there is no encoding {encoding!r}; try cp1252 or cp1251"
+        raise VigneError(f"{path}: {problem}") from None
+    name = codecs.lookup(encoding).name
+    if name in ("utf-16", "utf-32"):  # a mark would have overruled these
+        problem = "{}: it has no byte-order mark; name the order, as in {encoding}"
+        raise VigneError(Message(problem, path, encoding=f"{name}-le"))
+    return "utf-8" if name in ("utf-8", "utf-8-sig") else encoding
 
 
-def _warn_if_utf8(path: StrPath, piece: bytes, encoding: str) -> None:
-    """Text in another encoding is hardly ever valid UTF-8 too, while the reverse is the rule."""
-    with suppress(UnicodeDecodeError):
-        if not codecs.getincrementaldecoder("utf-8")().decode(piece).isascii():
-            note = (
-                "{} looks like UTF-8, but is read as {}; give each file its own, as in {encoding}"
-            )
-            warn([Message(note, path, encoding, encoding=f"{encoding},utf-8")])
+def _keep_bad_bytes(error: UnicodeError) -> tuple[str | bytes, int]:
+    """Turn each wrong byte into a lone surrogate, and back. Python's own handler for this,
+    surrogateescape, leaves out bytes under 128, which UTF-16 and Shift JIS need."""
+    if isinstance(error, UnicodeDecodeError):
+        wrong_bytes = error.object[error.start : error.end]
+        return "".join(chr(0xDC00 + byte) for byte in wrong_bytes), error.end
+    if isinstance(error, UnicodeEncodeError) and (run := ESCAPED.match(error.object, error.start)):
+        return bytes(ord(character) - 0xDC00 for character in run[0]), run.end()
+    raise error
 
 
-def _whole_lines(path: StrPath, pieces: Iterable[bytes], skip_long: bool) -> Iterator[bytes]:
-    unfinished: list[bytes] = []
-    line = size = 0
-    ends_at_returns = False
-    for piece in pieces:
-        if not line and size + len(piece) > LONGEST_LINE and b"\n" not in piece:
-            ends_at_returns = any(b"\r" in part for part in [*unfinished, piece])
-            if ends_at_returns:
-                piece, unfinished, size = b"".join([*unfinished, piece]), [], 0
-        if ends_at_returns:
-            piece = piece.replace(b"\r", b"\n")
-        first_end, end = piece.find(b"\n"), piece.rfind(b"\n") + 1
-        size += first_end if end else len(piece)
-        if size > LONGEST_LINE:
-            if not skip_long:
-                raise at_line(path, line, TOO_LONG)
-            unfinished = [LONG_LINE[:-1]]
-            piece, end = (piece[first_end:], end - first_end) if end else (b"", 0)
-        if end:
-            yield b"".join([*unfinished, memoryview(piece)[:end]])
-            line += int(np.count_nonzero(np.frombuffer(piece, np.uint8) == ord("\n")))
-            unfinished, size = [], len(piece) - end
-        unfinished.append(piece[end:])
-    if rest := b"".join(unfinished):
-        yield (rest if line else rest.replace(b"\r", b"\n").removesuffix(b"\n")) + b"\n"
+KEEP_BAD_BYTES, ESCAPED = "vigne-keep", re.compile("[\udc00-\udcff]+")
+codecs.register_error(KEEP_BAD_BYTES, _keep_bad_bytes)

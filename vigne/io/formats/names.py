@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from vigne.runtime.errors import StrPath
 
-FORMAT_SUFFIXES = "tmx|xlf|xliff|[ct]sv|jsonl|parquet|conll|svg|png|pdf"
+FORMAT_SUFFIXES = "tmx|xlf|xliff|po|[ct]sv|jsonl|parquet|conll|svg|png|pdf"
 
 
 def suffix_among(path: StrPath, suffixes: str) -> str | None:

@@ -11,7 +11,7 @@ from typing import Any
 from vigne.io.formats.layout import Columns as Columns
 from vigne.io.formats.layout import Layout, Record
 from vigne.io.formats.parallel import PAIRS_PER_CHUNK, TextChunk, chunks_of_records
-from vigne.io.formats.rows import RowReader, record_of, two_of
+from vigne.io.formats.rows import NESTED, RowReader, by_language, has_columns, record_of, two_of
 from vigne.runtime.errors import VigneError
 from vigne.runtime.messages import Message, Option
 
@@ -53,9 +53,8 @@ def _at_pair(index: int, problem: str) -> VigneError:
 def _records(source: Any, target: Any, layout: Layout) -> Iterator[Record]:
     if target is None and (isinstance(source, Mapping) or hasattr(source, "columns")):
         names = list(source if isinstance(source, Mapping) else source.columns)
-        is_named = layout.columns and set(layout.columns) <= set(names)
-        if "translation" in names and not is_named and _holds_rows(source["translation"]):
-            source = source["translation"]
+        if NESTED in names and not has_columns(names, layout) and _holds_rows(source[NESTED]):
+            source = ({NESTED: translation} for translation in source[NESTED])
         else:
             source, target = (source[name] for name in two_of(names, layout))
     if target is not None:
@@ -75,7 +74,8 @@ def _records(source: Any, target: Any, layout: Layout) -> Iterator[Record]:
 
 
 def _holds_rows(column: Any) -> bool:
-    return isinstance(column, Collection) and isinstance(next(iter(column), None), Mapping)
+    cells = (cell for cell in column if cell is not None)
+    return isinstance(column, Collection) and by_language(next(cells, None)) is not None
 
 
 def _side_by_side(sources: Any, targets: Any) -> Iterator[tuple[int, tuple[Any, Any]]]:

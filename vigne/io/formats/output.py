@@ -3,21 +3,26 @@
 import glob
 import os
 import re
-import shutil
 import stat
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
+from vigne.io.formats._lines import concatenate
 from vigne.io.formats.compression import compressor_for
 from vigne.io.formats.shards import matches_of
 from vigne.runtime.errors import StrPath, VigneError, explained
 from vigne.runtime.leftovers import make_held
 from vigne.runtime.terminal import harmless
+from vigne.runtime.workers import Threads
 
 Write = Callable[[bytes | memoryview], None]
+
+MEMBER_BYTES = 1 << 20  # of text, that are compressed by themselves
+ACCESS_LIST = "system.posix_acl_access"  # the attribute in which Linux keeps a file's ACL
 
 
 class _Abandoned(Exception):
@@ -76,55 +81,110 @@ def _check_writable(path: StrPath) -> None:
         raise _Abandoned
 
 
-def write_text(path: StrPath, pieces: Iterable[bytes]) -> None:
-    """As write_all, for whole lines that may hold users' text, which a terminal must not obey."""
-    with open_text(path) as write:
+def write_text(path: StrPath, pieces: Iterable[bytes], pool: Threads | None = None) -> None:
+    """Write whole lines to a file that `open_text` opens."""
+    with open_text(path, pool) as write:
+        for piece in pieces:
+            write(piece)
+
+
+def write_all(path: StrPath, pieces: Iterable[bytes], pool: Threads | None = None) -> None:
+    """Write any bytes to a file that `open_output` opens."""
+    with open_output(path, pool) as write:
         for piece in pieces:
             write(piece)
 
 
 @contextmanager
-def open_text(path: StrPath) -> Iterator[Write]:
-    """As open_output, for the same."""
-    with open_output(path) as write:
-        if sys.stdout.isatty() if path == "-" else Path(path).is_char_device():
-            yield lambda data: write(harmless(str(data, "utf-8", "replace")).encode())
-        else:
-            yield write
-
-
-def write_all(path: StrPath, pieces: Iterable[bytes]) -> None:
-    with open_output(path) as write:
-        for piece in pieces:
-            write(piece)
+def open_text(path: StrPath, pool: Threads | None = None) -> Iterator[Write]:
+    """Open one file as `open_texts` does."""
+    with open_texts([path], pool) as (write,):
+        yield write
 
 
 @contextmanager
-def open_output(path: StrPath, *, durable: bool = False) -> Iterator[Write]:
-    """As _open_atomically, and compressed if the name ends in .gz, .bz2, .xz or .zst."""
-    compressor = compressor_for(path)
-    with _open_atomically(path, durable) as write:
-        if compressor is None:
-            yield write
-        else:
-            yield lambda data: write(compressor.compress(data))
-            write(compressor.flush())
+def open_output(
+    path: StrPath, pool: Threads | None = None, *, durable: bool = False
+) -> Iterator[Write]:
+    """Open one file as `open_outputs` does."""
+    with open_outputs([path], pool, durable=durable) as (write,):
+        yield write
+
+
+@contextmanager
+def open_texts(paths: Sequence[StrPath], pool: Threads | None = None) -> Iterator[list[Write]]:
+    """Open outputs for whole lines that may hold users' text, which a terminal must not obey."""
+
+    def escape_controls(write: Write, lines: bytes | memoryview) -> None:
+        write(harmless(str(lines, "utf-8", "replace")).encode())
+
+    with open_outputs(paths, pool) as writers:
+        yield [
+            partial(escape_controls, write)
+            if (sys.stdout.isatty() if path == "-" else Path(path).is_char_device())
+            else write
+            for path, write in zip(paths, writers, strict=True)
+        ]
+
+
+@contextmanager
+def open_outputs(
+    paths: Sequence[StrPath], pool: Threads | None = None, *, durable: bool = False
+) -> Iterator[list[Write]]:
+    """Give a function that writes to each file. If the block fails, none of the files changes.
+
+    A file is compressed, on the `pool`, if its name ends in .gz, .bz2, .xz or .zst. `durable`
+    waits for the disk, so that even a power cut leaves the old file or the new one.
+    """
+    replaced = [path for path in paths if not is_written_directly(path)]
+    with _drafting_all(replaced) as drafts, ExitStack() as files:
+        writers = []
+        for path in paths:
+            draft = drafts[replaced.index(path)] if path in replaced else None
+            write = files.enter_context(_open_file(path, draft, durable))
+            if compress := compressor_for(path):
+                write = files.enter_context(_compressing(write, compress, pool or Threads(1)))
+            writers.append(write)
+        yield writers
 
 
 def is_written_directly(path: StrPath) -> bool:
     """Standard output ("-"), pipes and devices cannot be replaced."""
-    is_special = Path(path).exists() and not Path(path).is_file()
+    with writing_to(path):
+        is_special = Path(path).exists() and not Path(path).is_file()
     is_stream = re.match(r"/dev/(std|fd/)|/proc/self/fd/", os.fspath(path))
     return path == "-" or is_special or bool(is_stream)
 
 
 @contextmanager
-def _open_atomically(path: StrPath, durable: bool) -> Iterator[Write]:
-    """Write to a hidden file that replaces `path` if the block succeeds, and goes if it fails.
+def _compressing(
+    write: Write, compress: Callable[[memoryview], bytes], pool: Threads
+) -> Iterator[Write]:
+    """Members start at multiples of MEMBER_BYTES, so any number of threads gives the same file."""
+    waiting: list[bytes] = []
+    size = 0
 
-    `durable` waits for the disk, so that even a power cut leaves the old file or the new one.
-    """
+    def write_members(stop: int) -> None:
+        nonlocal waiting, size
+        text = memoryview(concatenate(waiting))
+        parts = (text[start : start + MEMBER_BYTES] for start in range(0, stop, MEMBER_BYTES))
+        for member in pool.map(compress, parts):
+            write(member)
+        waiting, size = [bytes(text[stop:])], size - stop
 
+    def gather(text: bytes | memoryview) -> None:
+        nonlocal size
+        waiting.append(bytes(text))
+        size += len(waiting[-1])
+        if size > pool.count * MEMBER_BYTES:  # so that some text is left for the last member
+            write_members((size - 1) // MEMBER_BYTES * MEMBER_BYTES)
+
+    yield gather
+    write_members(max(size, 1))  # an empty file needs a member too
+
+
+@contextmanager
+def _open_file(path: StrPath, draft: Path | None, durable: bool) -> Iterator[Write]:
     def write(data: bytes | memoryview) -> None:
         with writing_to(path):
             file.write(data)
@@ -138,36 +198,94 @@ def _open_atomically(path: StrPath, durable: bool) -> Iterator[Write]:
         yield write
         return
     with writing_to(path):
-        direct = is_written_directly(path)
-    with nullcontext(Path(path)) if direct else drafting(path) as draft:
+        file = (draft or Path(path)).open("ab")
+    try:
+        yield write
         with writing_to(path):
-            file = draft.open("ab")
-        try:
-            yield write
-            if durable and not direct:
-                with writing_to(path):
-                    os.fsync(file.fileno())
-        finally:
-            with suppress(OSError):  # every write was flushed, so this repeats an earlier error
-                file.close()
+            if durable and draft:
+                os.fsync(file.fileno())
+            file.close()  # a network's disk may report only now that it is full
+    finally:
+        with suppress(OSError):  # every write was flushed, so this repeats an earlier error
+            file.close()
 
 
 @contextmanager
 def drafting(path: StrPath) -> Iterator[Path]:
-    """An empty hidden file, which replaces `path` if the block succeeds."""
-    with writing_to(path):
-        final = Path(os.path.realpath(path))
-        draft, release = make_held(final.parent, ".vigne-", Path.touch)
+    """Give an empty hidden file, which replaces `path` if the block succeeds."""
+    with _drafting_all([path]) as (draft,):
+        yield draft
+
+
+@contextmanager
+def _drafting_all(paths: Sequence[StrPath]) -> Iterator[list[Path]]:
+    finals, drafts = [Path(os.path.realpath(path)) for path in paths], []
+    with ExitStack() as cleanup:
+        for path, final in zip(paths, finals, strict=True):
+            with writing_to(path):
+                drafts.append(cleanup.enter_context(_hidden_file(final)))
+        yield drafts
+        with ExitStack() as undo:  # which takes the replacements back if a later one fails
+            for path, final, draft in zip(paths, finals, drafts, strict=True):
+                with writing_to(path):
+                    if final.exists():
+                        _copy_permissions(final, draft)
+                    if draft is not drafts[-1]:
+                        undo.callback(cleanup.enter_context(_restorable(final, draft)))
+                    draft.replace(final)
+            undo.pop_all()
+
+
+@contextmanager
+def _hidden_file(final: Path) -> Iterator[Path]:
+    """If it is to replace a file, only its owner may read it until it does."""
+    create = partial(Path.touch, mode=0o600 if final.exists() else 0o666)
+    draft, release = make_held(final.parent, ".vigne-", create)
     try:
         yield draft
-        with writing_to(path):
-            if final.exists():
-                shutil.copymode(final, draft)
-            draft.replace(final)
     finally:
         with suppress(OSError):
             draft.unlink()
         release()
+
+
+@contextmanager
+def _restorable(final: Path, draft: Path) -> Iterator[Callable[[], None]]:
+    """Keep a file under a second name, and give the function that brings it back."""
+    backup, existed = draft.with_name(f"{draft.name}-old"), final.exists()
+    if existed:
+        try:
+            backup.hardlink_to(final)
+        except OSError:  # some file systems have no links
+            final.rename(backup)
+
+    def restore() -> None:
+        with suppress(OSError):
+            backup.replace(final) if existed else final.unlink()
+
+    try:
+        yield restore
+    finally:
+        with suppress(OSError):
+            backup.unlink()
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    """What the old file's group could do must not pass to another group."""
+    status = old.stat()
+    mode = stat.S_IMODE(status.st_mode)
+    if new.stat().st_gid != status.st_gid:
+        try:
+            os.chown(new, -1, status.st_gid)
+        except OSError:
+            new.chmod(mode & ~0o070 | mode & (mode << 3) & 0o070)  # no more than anyone could
+            return
+    if sys.platform == "linux":
+        with suppress(OSError):  # one that it has inherited from its folder
+            os.removexattr(new, ACCESS_LIST)
+        with suppress(OSError):
+            os.setxattr(new, ACCESS_LIST, os.getxattr(old, ACCESS_LIST))
+    new.chmod(mode)
 
 
 def writing_to(path: StrPath) -> AbstractContextManager[None]:

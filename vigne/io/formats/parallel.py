@@ -1,69 +1,98 @@
-"""Parallel text as chunks of lines for each side: from two files, and without its bad rows."""
+"""Parallel text as chunks of lines, which any thread can turn into the lines of its two sides."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
-from itertools import zip_longest
+from functools import reduce
 from typing import NamedTuple
 
-from vigne.io.formats import delimited
-from vigne.io.formats.compression import is_pipe
-from vigne.io.formats.layout import Layout, Record
-from vigne.io.formats.lines import (
-    LONG_LINE,
-    blocks_in,
-    by_side,
-    decode,
-    in_step,
-    peek,
-    read_text,
-)
-from vigne.io.formats.names import format_in_name
+import numpy as np
+from numpy.typing import NDArray
+
+from vigne.io.formats._lines import empty_lines, find_invalid_lines
+from vigne.io.formats.layout import Layout, Record, suggest_skipping
+from vigne.io.formats.lines import TOO_LONG, decode, line_at, read_text
 from vigne.runtime.errors import Fault, StrPath, VigneError
-from vigne.runtime.messages import Message
 from vigne.runtime.workers import read_ahead
 
 BOTH = (0, 1)
 PAIRS_PER_CHUNK = 2000
-PIPE_BLOCKS = 32  # by which one pipe may be ahead of the other
+PIECES_AHEAD = 4  # of a file's text, that may wait to be used
+
+
+class Sides(NamedTuple):
+    """The source's and the target's lines for some rows, with what is wrong among them.
+
+    Rows count from 0, here and in the `line` of each Fault.
+    """
+
+    texts: Sequence[bytes]
+    bad_rows: NDArray[np.int64] = np.zeros(0, np.int64)
+    explain: Callable[[int], Fault] | None = None  # says what is wrong with one of them
+    doubt: Fault | None = None  # about the first row that is legal, but may not be as meant
+    suggests_skipping: bool = False
+
+    @classmethod
+    def of_lines(cls, *texts: bytes) -> "Sides":
+        return cls(texts)
+
+    @classmethod
+    def with_problems(cls, texts: Sequence[bytes], problems: dict[int, str]) -> "Sides":
+        """`problems` says what is wrong with each bad row, in the order of the rows."""
+        bad_rows = np.array(list(problems), np.int64)
+        return cls(texts, bad_rows, lambda row: Fault(row, problems[row]), suggests_skipping=True)
+
+    def without_bad_rows(self, layout: Layout, checks_utf8: bool = False) -> "Sides":
+        """Empty the rows that the layout lets be skipped, and raise a Fault at any other bad row.
+
+        If no row is bad or may be skipped, UTF-8 is by default left for the tokeniser to check.
+        """
+        if not (len(self.bad_rows) or layout.skips or checks_utf8):
+            return self
+        bad_rows = reduce(np.union1d, map(find_invalid_lines, self.texts), self.bad_rows)
+        for row in () if layout.skip_bad else bad_rows.tolist():
+            fault = self._explain_any(row)
+            if fault.problem != TOO_LONG or not layout.skip_long:
+                problem = fault.problem
+                problem = suggest_skipping(problem) if self.suggests_skipping else problem
+                raise Fault(row, problem, fault.side)
+        texts = [empty_lines(text, bad_rows) if len(bad_rows) else text for text in self.texts]
+        return Sides(texts, bad_rows, self._explain_any, self.doubt)
+
+    def first_fault(self) -> Fault | None:
+        return self.explain(int(self.bad_rows[0])) if self.explain and len(self.bad_rows) else None
+
+    def _explain_any(self, row: int) -> Fault:
+        fault = find_bad_bytes(row, [line_at(text, row) for text in self.texts])
+        if fault is None:
+            assert self.explain is not None
+            return self.explain(row)
+        return fault
 
 
 class TextChunk(NamedTuple):
-    """Consecutive lines. `unwrap` makes a text for each of `sides` from `texts`, or raises a
-    Fault; any thread may do that."""
+    """Consecutive rows. unwrap(*texts) makes their Sides; any thread may do that."""
 
     sides: Sequence[int]
     texts: Sequence[bytes]
-    unwrap: Callable[..., Sequence[bytes]] = lambda *texts: texts
+    unwrap: Callable[..., Sides] = Sides.of_lines
     unit: str = "line"  # what messages call a pair
     above: int = 0  # lines of the file before its first pair
+    is_typical: bool = False  # whether any later lines of its files are unwrapped in the same way
 
 
-def two_files(paths: Sequence[StrPath], layout: Layout, paired: bool) -> Iterator[TextChunk]:
-    """Unless they must be `paired`, each side comes in its own chunks, which is quicker."""
-    files = [
-        blocks_in(path, read_text(path, encoding, layout.skip_bad), layout.skips)
-        for path, encoding in zip(paths, by_side(layout.encoding), strict=True)
-    ]
-    if all(map(is_pipe, paths)):  # one program may write both, and must not get stuck on either
-        files = [read_ahead(file, PIPE_BLOCKS) for file in files]
-    starts, blocks = zip(*map(peek, files), strict=True)
-    layout.notes += _doubts_about_sides(paths, starts, layout)
-    chunks: Iterator[TextChunk]
-    if layout.columns:
-        unwrap = partial(delimited.from_two_tables, list(map(int, layout.columns)))
-        chunks = (TextChunk(BOTH, texts, unwrap) for texts in in_step(paths, blocks))
-    elif all(map(delimited.NAACL_LINE.fullmatch, starts)):
-        chunks = (TextChunk(BOTH, texts, delimited.from_naacl) for texts in in_step(paths, blocks))
-    elif paired or layout.skip_bad or any(map(is_pipe, paths)):
-        chunks = (TextChunk(BOTH, texts) for texts in in_step(paths, blocks))
-    else:
-        chunks = (
-            TextChunk([side], [text])
-            for texts in zip_longest(*blocks)
-            for side, text in enumerate(texts)
-            if text
-        )
-    yield from mended(paths, chunks, layout)
+def find_bad_bytes(row: int, lines: Sequence[bytes]) -> Fault | None:
+    """Return the Fault of a row if it is not UTF-8. `lines` has its text in each file."""
+    for side, line in enumerate(lines):
+        try:
+            decode(line)
+        except Fault as fault:
+            return Fault(row, fault.problem, side)
+    return None
+
+
+def open_corpus_file(path: StrPath, encoding: str | None, layout: Layout) -> Iterator[bytes]:
+    """Start to read a file of a corpus, as UTF-8."""
+    pieces = read_text(path, encoding, layout.skip_bad)
+    return read_ahead(pieces, PIECES_AHEAD) if layout.reads_ahead else pieces
 
 
 def chunks_of_records(
@@ -72,7 +101,7 @@ def chunks_of_records(
     locate: Callable[[int, str], VigneError],
     unit: str,
 ) -> Iterator[TextChunk]:
-    """locate(line, problem) is the error for a bad record."""
+    """Make a chunk of each batch. locate(line, problem) is the error for a bad record."""
     pairs = 0
     for records in filter(None, batches):
         for pair, record in enumerate(records, pairs):
@@ -81,71 +110,3 @@ def chunks_of_records(
         _, sources, targets, _ = zip(*records, strict=True)
         yield TextChunk(BOTH, [b"".join(sources), b"".join(targets)], unit=unit)
         pairs += len(records)
-
-
-def mended(
-    paths: Sequence[StrPath], chunks: Iterator[TextChunk], layout: Layout
-) -> Iterator[TextChunk]:
-    """With empty lines for the rows that are to be skipped."""
-    if not layout.skips:
-        yield from chunks
-        return
-    pairs = [0, 0]
-    for chunk in chunks:
-        first = pairs[chunk.sides[0]]
-        for side in chunk.sides:
-            pairs[side] += chunk.texts[0].count(b"\n")
-        if not layout.skip_bad and not any(LONG_LINE in text for text in chunk.texts):
-            yield chunk
-            continue
-        try:
-            sides = _checked(chunk, chunk.texts)
-        except Fault:
-            sides = _line_by_line(paths, chunk, first, layout)
-        yield TextChunk(chunk.sides, sides, above=chunk.above)
-
-
-def _line_by_line(
-    paths: Sequence[StrPath], chunk: TextChunk, first: int, layout: Layout
-) -> Sequence[bytes]:
-    rows = []
-    lines = ([line + b"\n" for line in text.split(b"\n")[:-1]] for text in chunk.texts)
-    for pair, texts in enumerate(zip(*lines, strict=True), first):
-        try:
-            rows.append(_checked(chunk, texts))
-        except Fault as fault:
-            error = fault.at(paths[chunk.sides[fault.side]], chunk.above + pair)
-            (layout.skip if LONG_LINE in texts else layout.skip_or_raise)(pair, error)
-            rows.append([b"\n"] * len(chunk.sides))
-    return list(map(b"".join, zip(*rows, strict=True)))
-
-
-def _checked(chunk: TextChunk, texts: Sequence[bytes]) -> Sequence[bytes]:
-    sides = chunk.unwrap(*texts)
-    for side, text in enumerate(sides):
-        try:
-            decode(text)
-        except Fault as fault:
-            raise Fault(fault.line, fault.problem, side) from None
-    return sides
-
-
-def _doubts_about_sides(
-    paths: Sequence[StrPath], starts: Sequence[bytes], layout: Layout
-) -> Iterator[str]:
-    """Two files' first lines may show that they hold more than sentences."""
-    if not layout.columns and all(map(delimited.IDENTIFIER.match, starts)):
-        note = "{}: both sides start with an identifier, which counts as token 0; pass {columns}"
-        yield Message(note, paths[0], columns=(2, 2))
-    if all(b" ||| " in start for start in starts):
-        yield f"{paths[0]} and {paths[1]} are read as two sides; give shards as a pattern in quotes"
-    for path, start in zip(paths, starts, strict=True):
-        if start.startswith((b"<?xml", b"<tmx", b'{"')):
-            yield f"{path} looks like XML or JSON, but is read as sentences; give it alone"
-    for path, start in zip(paths, starts, strict=True):
-        if format_in_name(path) == "csv" and (b"," in start or b" " not in start.strip()):
-            yield (
-                f"{path} is read as plain lines, with any header, quotes and other columns; "
-                "for CSV, give one table with both sides"
-            )
-            break

@@ -11,14 +11,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vigne.io.formats import compression, delimited
+from vigne.io.formats import compression
+from vigne.io.formats._lines import concatenate, count_lines, skip_lines
 from vigne.io.formats.layout import Layout
 from vigne.io.formats.lines import (
     DECLARED,
@@ -30,15 +30,9 @@ from vigne.io.formats.lines import (
     read_start,
     read_text,
 )
-from vigne.io.formats.parallel import BOTH, TextChunk, mended, two_files
-from vigne.runtime.errors import (
-    NOT_PAIRS,
-    StrPath,
-    VigneError,
-    explained,
-    holding_warnings,
-    unequal_lengths,
-)
+from vigne.io.formats.memories.detection import MEMORY_FORMATS
+from vigne.io.formats.parallel import TextChunk
+from vigne.runtime.errors import NOT_PAIRS, StrPath, VigneError, explained, unequal_lengths
 from vigne.runtime.workers import Workers
 
 PIECE_BYTES = (1 << 21, 1 << 24)  # the least and the most; a piece cannot hold a line too long
@@ -46,7 +40,6 @@ PIECES_PER_THREAD = 4
 SEARCHED_BYTES = 1 << 14  # for the end of a line
 
 Chunks = Callable[[Layout], Iterator[TextChunk]]
-Unwrap = Callable[..., Sequence[bytes]]
 
 
 @dataclass(frozen=True)
@@ -85,19 +78,18 @@ class _Span(NamedTuple):
         skip, size = self.skip, self.size
         for block in blocks_in(self.file, self._bytes()):
             if skip or size is not None:
-                edges = np.append(0, _line_ends(block))
-                wanted = edges[skip:][: None if size is None else size + 1]
-                skip = max(0, skip - (len(edges) - 1))
-                if len(wanted) < 2:
-                    continue
-                block = block[wanted[0] : wanted[-1]]
-                size = None if size is None else size - (len(wanted) - 1)
-            yield block
+                lines = count_lines(block)
+                last = lines if size is None else min(lines, skip + size)
+                wanted = memoryview(block)[skip_lines(block, skip) : skip_lines(block, last)]
+                size = None if size is None else size - max(last - skip, 0)
+                block, skip = concatenate([wanted]), max(skip - lines, 0)
+            if block:
+                yield block
             if size == 0:
                 return
 
     def count_lines(self) -> int:
-        return sum(len(_line_ends(block)) for block in self.blocks())
+        return sum(map(count_lines, self._bytes()))
 
     def _bytes(self) -> Iterator[bytes]:
         with (
@@ -114,17 +106,15 @@ class _Span(NamedTuple):
             yield b"\n"
 
 
-def _line_ends(block: bytes) -> NDArray[np.intp]:
-    return 1 + np.flatnonzero(np.frombuffer(block, np.uint8) == ord("\n"))
-
-
-def chunks_of_files(files: Sequence[StrPath], layout: Layout, paired: bool) -> Iterator[TextChunk]:
-    """The ordinary reader of one file or two."""
+def chunks_of_files(files: Sequence[StrPath], layout: Layout) -> Iterator[TextChunk]:
+    """Read one file or two from start to end. Each way takes a while to import."""
     if len(files) == 2:
-        return two_files(files, layout, paired)
-    from vigne.io.formats.single_file import one_file  # whose formats take a while to import
+        from vigne.io.formats.two_files import read_two_files
 
-    return one_file(files[0], layout)
+        return read_two_files(files, layout)
+    from vigne.io.formats.single_file import read_one_file
+
+    return read_one_file(files[0], layout)
 
 
 def piece_size(total: int, threads: int) -> int:
@@ -140,7 +130,7 @@ def is_worth_cutting(files: Sequence[StrPath], layout: Layout) -> bool:
             and all(map(is_seekable, files))
             and sum(Path(file).stat().st_size for file in files) > 2 * PIECE_BYTES[0]
             and all(map(_is_plain, files))
-            and (len(files) == 2 or _format_of(files[0], layout) in ("bars", "tsv"))
+            and (len(files) == 2 or _format_of(files[0], layout) in ("bars", "tsv", "jsonl"))
         )
     return False
 
@@ -181,55 +171,42 @@ def _cut(shard: Sequence[StrPath], layout: Layout, size: int, workers: Workers) 
     """No pieces, if it is to be read whole. What its start shows goes to `layout`."""
     if not is_worth_cutting(shard, layout):
         return []
-    needs_numbers, layout.skip_bad, layout.skip_long = layout.skip_bad, False, False
-    chunks = chunks_of_files(shard, layout, paired=False)
     try:
-        start, spans = next(chunks, None), [_spans(File.of(file), size) for file in shard]
+        model = next(chunks_of_files(shard, layout), None)
+        spans = [_spans(File.of(file), size // len(shard)) for file in shard]
     except (OSError, VigneError):  # which is met again, in its turn
         return []
-    if start is None or not all(spans):
+    if model is None or not model.is_typical or not all(spans):
         return []
-    if len(shard) == 2 and len(start.sides) == 1 and not needs_numbers:
-        sided = [(span, side) for side in BOTH for span in spans[side]]
-        sided.sort(key=lambda item: item[0].start)
-        return [Piece(partial(_of_one_side, span, side)) for span, side in sided]
+    read = partial(_read_spans, model._replace(texts=()))
     if len(shard) == 2:
-        unwrap = start.unwrap if len(start.sides) == 2 else None
-        return [
-            Piece(partial(_of_two_files, pair, unwrap, first))
-            for pair, first in _paired(shard, spans, workers)
-        ]
-    if start.above:
-        if spans[0][0].count_lines() <= start.above:
-            return []
-        spans[0][0] = spans[0][0]._replace(skip=start.above)
-    # Only the notes about bad and uneven rows need to know in advance where a piece starts.
-    width, earlier = layout.width, spans[0][:-1]
-    lines = (
-        workers.map(_Span.count_lines, earlier) if needs_numbers or width else [0] * len(earlier)
-    )
-    has_quotes = any(delimited.QUOTING in note for note in layout.notes)
-    is_watched = start.unwrap is not delimited.from_bars and not has_quotes
-    return [
-        Piece(partial(_of_one_file, span, start.unwrap, above, is_watched, width))
-        for span, above in zip(spans[0], accumulate(lines, initial=start.above), strict=True)
-    ]
+        return [Piece(partial(read, pair)) for pair in _pair_spans(shard, spans, workers)]
+    if model.above and spans[0][0].count_lines() <= model.above:
+        return []
+    spans[0][0] = spans[0][0]._replace(skip=model.above)
+    return [Piece(partial(read, [span])) for span in spans[0]]
 
 
-def _paired(
+def _pair_spans(
     shard: Sequence[StrPath], spans: Sequence[list[_Span]], workers: Workers
-) -> Iterator[tuple[list[_Span], int]]:
-    """Each of the source's spans with the same lines of the target, and the lines before them."""
+) -> Iterator[list[_Span]]:
+    """Yield each of the source's spans with the same lines of the target."""
     sources, targets = spans
     sizes = list(workers.map(_Span.count_lines, sources + targets))
-    own, other = (np.cumsum([0, *some]) for some in (sizes[: len(sources)], sizes[len(sources) :]))
-    if own[-1] != other[-1]:
-        raise unequal_lengths(shard, [int(own[-1]), int(other[-1])], NOT_PAIRS)
-    for source, (first, end) in zip(sources, pairwise(own.tolist()), strict=True):
-        index = int(np.searchsorted(other, first, side="right")) - 1
-        skip = first - int(other[index])
-        target = targets[index]._replace(stop=targets[-1].stop, skip=skip, size=end - first)
-        yield [source, target], first
+    starts = [np.cumsum([0, *side]) for side in (sizes[: len(sources)], sizes[len(sources) :])]
+    lengths = [int(side[-1]) for side in starts]
+
+    def from_line(side: int, line: int) -> _Span:
+        index = int(np.searchsorted(starts[side][:-1], line, side="right")) - 1
+        skip = line - int(starts[side][index])
+        return spans[side][index]._replace(stop=spans[side][-1].stop, skip=skip)
+
+    pairs, longer = min(lengths), int(np.argmax(lengths))
+    if pairs < lengths[longer] and not all(map(bytes.isspace, from_line(longer, pairs).blocks())):
+        raise unequal_lengths(shard, lengths, NOT_PAIRS)
+    for source, (first, end) in zip(sources, pairwise(starts[0].tolist()), strict=True):
+        if (size := min(end, pairs) - first) > 0:
+            yield [source._replace(size=size), from_line(1, first)._replace(size=size)]
 
 
 def _spans(file: File, size: int) -> list[_Span]:
@@ -257,17 +234,18 @@ def _format_of(path: StrPath, layout: Layout) -> str | None:
     """None for a blank file."""
     from vigne.io.formats.guessing import format_of
 
-    if layout.input_format:
-        return layout.input_format
-    start, _ = read_start(read_text(path, layout.encoding, layout.skip_bad))
+    if format := layout.input_format or layout.shard_format:
+        return format
+    start, _ = read_start(path, read_text(path, layout.encoding, layout.skip_bad))
     return format_of(path, start, layout) if start.strip() else None
 
 
 def _common_format(shards: Sequence[Sequence[StrPath]], layout: Layout) -> str | None:
     """A later shard's first line is any line of the corpus, so it must not decide the format."""
-    with suppress(VigneError), holding_warnings([]):  # the shard's own reader repeats both
+    with suppress(VigneError):  # which the shard's own reader repeats
         files = (one[0] for one in shards if len(one) == 1 and is_seekable(one[0]))
-        return next(filter(None, (_format_of(file, layout) for file in files)), None)
+        format = next(filter(None, (_format_of(file, layout) for file in files)), None)
+        return None if format in MEMORY_FORMATS else format  # each of those shows its own
     return None
 
 
@@ -275,8 +253,8 @@ def _common_format(shards: Sequence[Sequence[StrPath]], layout: Layout) -> str |
 
 
 def _whole(files: Sequence[File], format: str | None, layout: Layout) -> Iterator[TextChunk]:
-    layout.input_format = layout.input_format or format
-    return chunks_of_files(files, layout, paired=True)
+    layout.shard_format = format
+    return chunks_of_files(files, layout)
 
 
 def _opening(start: Layout, chunks: Chunks, layout: Layout) -> Iterator[TextChunk]:
@@ -285,25 +263,8 @@ def _opening(start: Layout, chunks: Chunks, layout: Layout) -> Iterator[TextChun
     return chunks(layout)
 
 
-def _of_one_side(span: _Span, side: int, layout: Layout) -> Iterator[TextChunk]:
-    return (TextChunk([side], [text]) for text in span.blocks())
-
-
-def _of_two_files(
-    spans: Sequence[_Span], unwrap: Unwrap | None, above: int, layout: Layout
-) -> Iterator[TextChunk]:
-    files = [span.file for span in spans]
-    texts = in_step(files, [span.blocks() for span in spans])
-    chunks = (TextChunk(BOTH, both, above=above) for both in texts)
-    return mended(files, (one._replace(unwrap=unwrap or one.unwrap) for one in chunks), layout)
-
-
-def _of_one_file(
-    span: _Span, unwrap: Unwrap, above: int, may_be_quoted: bool, width: int, layout: Layout
-) -> Iterator[TextChunk]:
-    from vigne.io.formats.single_file import noting_quotes, noting_widths
-
-    blocks = noting_quotes(span.file, span.blocks(), layout) if may_be_quoted else span.blocks()
-    blocks = noting_widths(span.file, blocks, layout, width, above)
-    chunks = (TextChunk(BOTH, [text], unwrap, above=above) for text in blocks)
-    return mended([span.file] * 2, chunks, layout)
+def _read_spans(model: TextChunk, spans: Sequence[_Span], layout: Layout) -> Iterator[TextChunk]:
+    """Yield chunks that are unwrapped as the `model` is."""
+    files = [span.blocks() for span in spans]
+    blocks = in_step([span.file for span in spans], files) if len(spans) == 2 else zip(*files)  # noqa: B905
+    return (model._replace(texts=texts) for texts in blocks)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from itertools import zip_longest
 
+from vigne.io.formats.memories.detection import find_memories
 from vigne.runtime.errors import StrPath, VigneError
 
 FIELD = re.compile(r"\d+|[^\W\d_]+")
@@ -14,9 +15,11 @@ FIELD = re.compile(r"\d+|[^\W\d_]+")
 def matches_of(path: StrPath) -> list[str]:
     """By name, with 2 before 10. There are none if it is no pattern, or if a file is so called."""
     pattern = os.fspath(path)
+    if os.path.isdir(pattern):  # noqa: PTH112
+        return find_memories(pattern)
     if not re.search(r"[*?\[]", pattern) or os.path.lexists(pattern):
         return []
-    names = sorted(glob.glob(pattern))  # noqa: PTH207
+    names = sorted(glob.glob(pattern, recursive=True))  # noqa: PTH207
     is_padded = len(set(map(len, names))) == 1  # perhaps in hexadecimal
     return names if is_padded else sorted(names, key=_by_numbers)
 

@@ -1,150 +1,167 @@
-"""A file with both sides, in any format."""
+"""A corpus with both sides in one file, in any format."""
 
 import re
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
 from itertools import chain
 
-from vigne.io.formats import datasets, delimited, headers
+from vigne.io.formats import datasets, headers, spreadsheets
+from vigne.io.formats._lines import count_lines, skip_lines
+from vigne.io.formats._rows import Quoting
+from vigne.io.formats.delimited import BARS, IDENTIFIER, Scan, Table, sample_lines
 from vigne.io.formats.guessing import format_of
 from vigne.io.formats.layout import Layout
-from vigne.io.formats.lines import (
-    blocks_in,
-    decode,
-    read_start,
-    read_text,
-)
-from vigne.io.formats.parallel import BOTH, TextChunk, chunks_of_records, mended
-from vigne.io.formats.spreadsheets import SAMPLE_BYTES, read_spreadsheet
+from vigne.io.formats.lines import blocks_in, cut_at_lines, read_start
+from vigne.io.formats.memories.detection import MEMORY_FORMATS
+from vigne.io.formats.parallel import BOTH, Sides, TextChunk, open_corpus_file
 from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
 from vigne.runtime.messages import Message
 
-# A cell between quotes with a doubled one inside.
-DOUBLED_QUOTE = re.compile(rb'(?:^|\t)"[^"\t\n]*+(?:""[^"\t\n]*+)++"(?=\t|$)', re.MULTILINE)
-QUOTED_FOR_A_COMMA = re.compile(rb'"[^",]*+,[^"]*+"')
+FAST_ALIGN_SEPARATOR = re.compile(rb"(?<![^ \t])\|\|\|(?![^ \t])|\t")
 
 
-def one_file(path: StrPath, layout: Layout) -> Iterator[TextChunk]:
+def read_one_file(path: StrPath, layout: Layout) -> Iterator[TextChunk]:
     if layout.input_format == "parquet" or (not layout.input_format and datasets.is_parquet(path)):
-        locate, layout.framing.format = partial(at_line, path, unit="row"), "parquet"
-        yield from chunks_of_records(datasets.read_parquet(path, layout), layout, locate, "row")
+        layout.framing.format = "parquet"
+        yield from datasets.read_parquet(path, layout)
         return
-    start, pieces = read_start(read_text(path, layout.encoding, layout.skip_bad))
-    format = layout.framing.format = layout.input_format or format_of(path, start, layout)
-    blocks, locate = blocks_in(path, pieces, layout.skips), partial(at_line, path)
-    if format in ("bars", "tmx", "xliff") and layout.columns:
+    start, pieces = read_start(path, open_corpus_file(path, layout.encoding, layout))
+    format = layout.input_format or layout.shard_format or format_of(path, start, layout)
+    layout.framing.format = format
+    blocks = blocks_in(path, pieces, layout.skips)
+    if format in ("bars", *MEMORY_FORMATS) and layout.columns:
         raise VigneError(Message("{}: not a table; leave {columns} out", path))
-    if format in ("tmx", "xliff"):
-        from vigne.io.formats.tmx import TmxReader
-        from vigne.io.formats.xliff import XliffReader
+    if format in MEMORY_FORMATS:
+        from vigne.io.formats.memories.reading import read_chunks
 
-        reader = (TmxReader if format == "tmx" else XliffReader)(path, layout)
-        yield from chunks_of_records(reader.read(pieces), layout, locate, "unit")
+        yield from read_chunks(path, format, pieces, layout)
     elif format == "jsonl":
-        yield from chunks_of_records(
-            datasets.read_jsonl(path, blocks, layout), layout, locate, "line"
-        )
-    elif format in ("csv", "quoted-tsv"):
-        records = read_spreadsheet(path, blocks, layout, None if format == "csv" else "\t")
-        yield from chunks_of_records(records, layout, locate, "pair")
-    elif layout.like_fast_align and not (layout.columns or layout.header or layout.skip_bad):
-        yield from _as_fast_align(path, blocks, layout)
-    elif format == "tsv":
-        yield from mended([path, path], _plain_tsv(path, blocks, layout), layout)
-    elif layout.header:
+        yield from datasets.read_jsonl(path, blocks, layout)
+    elif layout.like_fast_align and format in ("bars", "tsv") and not _has_table_options(layout):
+        yield from _read_as_fast_align(path, blocks, layout)
+    elif format == "bars":
+        _check_bars(path, start, layout)
+        yield from (TextChunk(BOTH, [text], BARS, is_typical=True) for text in blocks)
+    elif (table := _choose_dialect(path, format, start, layout)).quoting == Quoting.QUOTED:
+        blocks = cut_at_lines(path, pieces, table.line_end, "skip" if layout.skips else "refuse")
+        yield from _read_quoted(path, *_read_header(path, table, blocks, layout), layout)
+    else:
+        table, blocks = _read_header(path, table, blocks, layout)
+        above = layout.framing.header_lines
+        yield from (TextChunk(BOTH, [text], table, above=above, is_typical=True) for text in blocks)
+
+
+def _has_table_options(layout: Layout) -> bool:
+    return bool(layout.columns or layout.header or layout.skip_bad)
+
+
+def _check_bars(path: StrPath, start: bytes, layout: Layout) -> None:
+    if layout.header:
         raise VigneError(Message("{}: not a table; leave {header} out", path, header=True))
-    else:
-        if delimited.IDENTIFIER.match(start):
-            note = "{}: it starts with an identifier, which counts as token 0; cut that column off"
-            layout.notes.append(Message(note, path))
-        chunks = (TextChunk(BOTH, [text], delimited.from_bars) for text in blocks)
-        yield from mended([path, path], chunks, layout)
-
-
-def _plain_tsv(path: StrPath, blocks: Iterator[bytes], layout: Layout) -> Iterator[TextChunk]:
-    first, above = next(blocks, b""), 0
-    lines = first[:SAMPLE_BYTES].split(b"\n")[: headers.FIRST_ROWS]
-    rows = [line.decode(errors="replace").split("\t") for line in lines]
-    is_quoted = all(map(delimited.QUOTED_ROW.fullmatch, filter(None, lines))) and any(lines)
-    if is_quoted:
-        layout.notes.append(Message("{}: its quotes are read as text; {}", path, delimited.QUOTING))
-    if first and headers.is_announced(rows, layout):
-        header = headers.find_header(path, rows, layout)
-        width = max(header.width, *header.columns)
-        unwrap, above = partial(delimited.from_tsv, header.columns, width=width), header.row + 1
-        layout.framing.header = range(header.row, above)
-        layout.width = header.width_to_watch
-        first = b"".join(first.split(b"\n", above)[above:])
-    else:
-        unwrap = partial(
-            delimited.from_tsv, list(map(int, layout.columns)) if layout.columns and first else None
+    lines = sample_lines(start)
+    if lines and not layout.input_format and all(map(IDENTIFIER.match, lines)):
+        problem = (
+            "{}: its lines start with an identifier, which would count as a word; "
+            "cut that column off, or if it is a word, pass {input_format}"
         )
-        if layout.header is None and headers.are_usual_names(
-            rows[row := headers.under_titles(rows)]
-        ):
-            note = "{}, line {}: this is read as a pair; if it names the columns, pass {header}"
-            layout.notes.append(Message(note, path, row + 1, header=True))
-    blocks = filter(None, chain([first], blocks))
-    blocks = noting_widths(path, blocks, layout, layout.width, above)
-    for text in blocks if is_quoted else noting_quotes(path, blocks, layout, first):
-        yield TextChunk(BOTH, [text], unwrap, above=above)
+        raise VigneError(Message(problem, path, input_format="bars"))
 
 
-def noting_quotes(
-    path: StrPath, blocks: Iterator[bytes], layout: Layout, first: bytes = b""
-) -> Iterator[bytes]:
-    """The same blocks of plain TSV, with a note if they look like a spreadsheet's."""
-    is_quoted = False
-    for text in blocks:
-        if not is_quoted and b'"' in text and _looks_quoted(text, text is first):
-            is_quoted, note = True, "{}: quotes round cells are read as text; {}"
-            layout.notes.append(Message(note, path, delimited.QUOTING))
-        yield text
+def _choose_dialect(path: StrPath, format: str, start: bytes, layout: Layout) -> Table:
+    if format == "csv":
+        delimiter, *others = spreadsheets.find_delimiters(start, layout)
+        if others:
+            raise VigneError(
+                f"{path}: its rows can be split at {delimiter!r} as well as at {others[0]!r}; "
+                f"put a header above them, such as source{others[0]}target"
+            )
+        return spreadsheets.quoted_table(start, delimiter)
+    quoting = Quoting.QUOTES_ARE_TEXT if layout.input_format else spreadsheets.guess_quoting(start)
+    if format == "quoted-tsv" or quoting == Quoting.QUOTED:
+        return spreadsheets.quoted_table(start, "\t")
+    return Table(quoting=quoting)
 
 
-def noting_widths(
-    path: StrPath, blocks: Iterator[bytes], layout: Layout, width: int, line: int
-) -> Iterator[bytes]:
-    """The same blocks, from `line` on, with a note on the first row that is not of any `width`."""
-    for text in blocks:
-        if width:
-            rows = text.split(b"\n")
-            for number, row in enumerate(rows, line):
-                if (cells := row.count(b"\t") + 1) != width and row.strip():
-                    layout.notes.append(headers.uneven_row(path, number, cells, width))
-                    width = 0
-                    break
-            line += len(rows) - 1
-        yield text
+def _read_header(
+    path: StrPath, dialect: Table, blocks: Iterator[bytes], layout: Layout
+) -> tuple[Table, Iterator[bytes]]:
+    """Settle the columns. Return the table, and the blocks that follow any header."""
+    start, line_end = next(blocks, b""), dialect.line_end[0]
+    rows = dialect.first_rows(start, headers.FIRST_ROWS)
+    is_spreadsheet, header_lines = dialect.quoting == Quoting.QUOTED, 0
+    if not rows:
+        table = dialect
+    elif headers.has_header(path, rows, layout, is_spreadsheet):
+        row, columns, names = headers.find_header(path, rows, layout)
+        table = replace(dialect, columns=columns, width=max(names, *columns), header_width=names)
+        header_end = dialect.scan(start).rows["stop"][row]
+        header_lines = 1 + count_lines(start[: header_end - 1], line_end)
+    elif layout.columns:
+        columns = int(layout.columns[0]), int(layout.columns[1])
+        width = max(*columns, len(rows[headers.under_titles(rows)])) if is_spreadsheet else 0
+        table = replace(dialect, columns=columns, width=width)
+    else:
+        table = replace(dialect, columns=(1, 2), width=2)
+    layout.framing.table, layout.framing.header_lines = table, header_lines
+    rest = start[skip_lines(start, header_lines, line_end) :]
+    return table, filter(None, chain([rest], blocks))
 
 
-def _looks_quoted(text: bytes, is_start: bool) -> bool:
-    """Spreadsheets quote the cells that have a quote, and Excel all those with a comma too."""
-    if b'""' in text and DOUBLED_QUOTE.search(text):
-        return True
-    if not is_start:
-        return False
-    cells = text[:SAMPLE_BYTES].rpartition(b"\n")[0].replace(b"\t", b"\n").split(b"\n")
-    special = (cell for cell in cells if b"," in cell or b'"' in cell)
-    first = next(special, b"")
-    return all(map(QUOTED_FOR_A_COMMA.fullmatch, chain([first], special)))
+def _read_quoted(
+    path: StrPath, table: Table, blocks: Iterator[bytes], layout: Layout
+) -> Iterator[TextChunk]:
+    """Read rows that may span lines. Only one thread can know where each of them starts."""
+    line, pairs, has_doubt = layout.framing.header_lines, 0, False
+
+    def count_lines_before(scan: Scan, offset: int) -> int:
+        return line + count_lines(scan.text[:offset], table.line_end[0])
+
+    def locate(scan: Scan, fault: Fault) -> VigneError:
+        return at_line(
+            path, count_lines_before(scan, scan.rows["start"][fault.line]), fault.problem
+        )
+
+    for scan in table.scan_all(blocks):
+        try:
+            sides = table.sides_of(scan).without_bad_rows(layout, checks_utf8=True)
+        except Fault as fault:
+            raise locate(scan, fault) from None
+        if fault_of_first := sides.first_fault():
+            layout.skip(pairs + fault_of_first.line, locate(scan, fault_of_first))
+            layout.skipped.update((pairs + sides.bad_rows).tolist())
+        if sides.doubt and not has_doubt:
+            has_doubt = True
+            layout.notes.append(locate(scan, sides.doubt).args[0])
+        yield TextChunk(BOTH, sides.texts, unit="pair")
+        line, pairs = count_lines_before(scan, scan.rows["stop"][-1]), pairs + len(scan.rows)
 
 
-def _as_fast_align(path: StrPath, blocks: Iterator[bytes], layout: Layout) -> Iterator[TextChunk]:
+def _read_as_fast_align(
+    path: StrPath, blocks: Iterator[bytes], layout: Layout
+) -> Iterator[TextChunk]:
+    """Find a pair in every line, and note the first one that vigne itself would refuse."""
     line, is_noted = 0, False
     for text in blocks:
+        has_tabs = b"\t" in text
+        sides = (Table(columns=(1, 2), width=2) if has_tabs else BARS)(text)
+        if has_tabs and b"|||" in text:
+            sides = Sides([text])
         try:
-            decode(text)
-            if b"\t" in text and b"|||" in text:
-                sides = delimited.as_fast_align(text)
-            else:
-                sides = (
-                    delimited.from_tsv(None, text) if b"\t" in text else delimited.from_bars(text)
-                )
+            texts = sides.without_bad_rows(Layout(), checks_utf8=True).texts
         except Fault as fault:
-            sides = delimited.as_fast_align(text)
+            texts = []
             if not is_noted:
                 is_noted, error = True, fault.at(path, line)
                 layout.notes.append(Message("{} (it is read as fast_align would)", *error.args))
-        yield TextChunk(BOTH, sides)
-        line += text.count(b"\n")
+        yield TextChunk(BOTH, texts if len(texts) == 2 else _split_as_fast_align(text))
+        line += count_lines(text)
+
+
+def _split_as_fast_align(text: bytes) -> list[bytes]:
+    """The first ||| or tab parts the sides, and each later one is a token."""
+    pairs = []
+    for line in text.decode(errors="backslashreplace").encode().split(b"\n")[:-1]:
+        fields = FAST_ALIGN_SEPARATOR.split(line)
+        source, *rest = fields if len(fields) > 1 else line.split(b"|||", 1)
+        pairs.append((source + b"\n", b" ||| ".join(rest) + b"\n"))
+    return list(map(b"".join, zip(*pairs, strict=True)))
