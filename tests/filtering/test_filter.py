@@ -153,7 +153,7 @@ def test_bad_rows_are_an_error_or_rejects(vigne, model):
     rows = [b"the house is red .\tla maison est rouge .\n", b"caf\xe9\tx\n", b"\n", b"no tab"]
     Path("a").write_bytes(b"".join(rows))
     command = "filter", "a", "--model", model, "-o", "kept", "--rejects", "rest"
-    vigne(*command, fails=["a, line", "UTF-8"])
+    vigne(*command, fails=["a, line 4", "no column 2"])
     vigne(*command, "--skip-bad")
     assert [Path(name).read_bytes() for name in ("kept", "rest")] == [rows[0], b"".join(rows[1:])]
 
@@ -190,7 +190,7 @@ def test_from_python(aligner, tiny, tmp_path):
         api.filter_pairs(PAIRS, outputs[0])
 
 
-@pytest.mark.parametrize("lines", [3, 5])
+@pytest.mark.parametrize("lines", [3, 4, 5])
 def test_a_file_that_changes_meanwhile_is_an_error(vigne, model, monkeypatch, lines):
     def changing(*arguments, choose=filtering._chosen):
         Path("bars").write_text("a ||| b\n" * lines)
@@ -198,7 +198,7 @@ def test_a_file_that_changes_meanwhile_is_an_error(vigne, model, monkeypatch, li
 
     Path("bars").write_text(content("bars"), newline="")
     monkeypatch.setattr(filtering, "_chosen", changing)
-    vigne("filter", "bars", "--model", model, "-o", "kept", fails=["bars", "not the 4"])
+    vigne("filter", "bars", "--model", model, "-o", "kept", fails=["bars", "has changed"])
 
 
 def test_a_compressed_pipe(model, tmp_path):

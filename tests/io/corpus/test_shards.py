@@ -30,7 +30,7 @@ WORDS = [
     "parliaments",
     "𝄞",
     "x\xa0y",
-    '"q"""',
+    'q"',
     "中文",
 ]
 DAMAGE = {"bytes": b"caf\xe9", "long": b"w " * 4100, "separator": b"a ||| b\tc\td"}
@@ -71,6 +71,8 @@ def files_of(pairs, kind, end=b"\n"):
         start = b"7\t" * (kind == "tables")
         sides = [[start + pair[side] + end for pair in pairs] for side in (0, 1)]
         return sides, {"columns": (2, 2)} if start else {}
+    if kind == "jsonl":
+        return [[b'{"en": "%s", "fr": "%s"}' % pair + end for pair in pairs]], {}
     lines = [(b" ||| " if kind == "bars" else b"\t").join(pair) + end for pair in pairs]
     if kind == "header":
         return [[b"A title" + end, b"en\tfr" + end, *lines]], {"columns": ("fr", "en")}
@@ -85,7 +87,7 @@ def damaged(pairs, data, most):
     return pairs
 
 
-@pytest.mark.parametrize("kind", ["two", "tables", "bars", "tsv", "header"])
+@pytest.mark.parametrize("kind", ["two", "tables", "bars", "tsv", "header", "jsonl"])
 @settings(max_examples=25)
 @given(corpora, readings, st.sampled_from([b"\n", b"\r\n"]), st.integers(12, 40), st.data())
 def test_pieces_give_what_a_stream_gives(tmp_path, kind, pairs, options, end, size, data):
@@ -109,7 +111,7 @@ def cut(monkeypatch):
     monkeypatch.setattr(pieces, "PIECE_BYTES", (200, 200))
 
 
-@pytest.mark.parametrize("kind", ["two", "tables", "bars", "tsv", "header"])
+@pytest.mark.parametrize("kind", ["two", "tables", "bars", "tsv", "header", "jsonl"])
 @pytest.mark.parametrize("skip_bad", [False, True])
 def test_plain_files_are_really_cut(tmp_path, cut, kind, skip_bad):
     files, options = files_of([(b"the house", b"la maison")] * 100, kind)
@@ -162,8 +164,6 @@ def test_shards_are_their_concatenation(tmp_path_factory, kind, pairs, options, 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pieces, "PIECE_BYTES", (20, 20))
         found = outcome(*(folder / f"part-*.{side}" for side in range(len(files))), **options)
-    for one in found, whole:  # each shard's start may have a note about quotes
-        one["notes"] = sum("quotes" not in note for note in one["notes"])
     assert found == whole
 
 
@@ -230,10 +230,10 @@ def test_a_shift_is_found_in_its_shard(vigne):
     assert re.search(r"shifted in lines \d+ to [1-7]\d\d: line n of b.en", note)
 
 
-def test_a_worker_s_warning_is_given_once(vigne):
-    write(p1="é ||| e\n", p2="è ||| e\n")
-    vigne("align", "p?", "--encoding", "latin-1")
-    assert vigne.said.count("looks like UTF-8") == 1
+def test_a_note_about_every_shard_is_given_once(vigne):
+    write(p1="en\tfr\na\tb\n", p2="en\tfr\nc\td\n")
+    vigne("align", "p?")
+    assert vigne.said.count("is taken for the header") == 1
 
 
 def test_shards_must_agree_on_their_sides(vigne, cut):
@@ -246,10 +246,9 @@ def test_shards_must_agree_on_their_sides(vigne, cut):
     vigne("align", "c?.csv", fails=["c2.csv: its sides are unnamed"])
 
 
-def test_two_shards_that_a_shell_has_named_get_a_note(vigne):
+def test_two_shards_that_a_shell_has_named_are_refused(vigne):
     write(p1="a ||| b\n", p2="c ||| d\n")
-    vigne("align", "p1", "p2")
-    assert "as a pattern in quotes" in vigne.said
+    vigne("align", "p1", "p2", fails=["as a pattern in quotes"])
 
 
 def test_a_pattern_without_files_is_refused(vigne):

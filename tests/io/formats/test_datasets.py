@@ -76,8 +76,13 @@ def test_parquet(tmp_path):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (b'a\t"b\nc"\n', ["line 2", "--input-format quoted-tsv"]),
-        (b'"a\nb"\tc\n', ["line 1", "--input-format quoted-tsv"]),
+        (b'a"\t"b\nc"\n', ["line 2", "--input-format quoted-tsv"]),
+        (b"a;b,c\nd,e;f\n", ["--input-format csv"]),
+        (b"7\ttea ||| th\n", ["identifier", "--input-format bars"]),
+        (b'en,fr\na,b\n"c,d\ne,f\ng",h\n', ["line 3", "stray quotes"]),
+        (b'en;fr\na;"b\n\ne;f"\n', ["line 2", "stray quotes"]),
+        (b'en, fr\n"a, b\nc, d\ne", f\n', ["line 2", "stray quotes"]),
+        (b"it\x92s\tc\x9cur\n", ["line 1", "--encoding cp1252"]),
         (b"the house,la maison\nthe car,la voiture\n", ["--input-format csv"]),
         (b"en,fr\na, b,c\n", ["line 2", "3 columns", "--skip-bad"]),
         (b"en,fr,de\na,b,c\n", ["'en', 'fr', 'de'", "--columns"]),
@@ -86,7 +91,7 @@ def test_parquet(tmp_path):
         (b'[\n {"en": "a", "fr": "b"}\n]', ["JSON Lines"]),
         (b'{"en": "a", "fr": ' + b"[" * 5000 + b"\n", ["line 1", "nested"]),
         (b'{"en": "\\ud83d", "fr": "b"}', ["half a character"]),
-        (b"A title\nen\tfr\na\tb\n", ["line 1", "--header"]),
+        (b"A title\nDeutsch\tDansk\na\tb\n", ["line 1", "--header"]),
         (b"<tmx><body>text</body></tmx>", ["outside <seg>"]),
         (b"a.txt".ljust(257, b"\0") + b"ustar\0", ["tar archive"]),
         (lzma.compress(b"a ||| b", lzma.FORMAT_ALONE), ["LZMA"]),
@@ -102,10 +107,8 @@ def test_what_cannot_be_read_is_named(vigne, content, words):
 @pytest.mark.parametrize(
     ("files", "words", "options", "first"),
     [
-        (['"He said ""yes"""\tb\n'], "quoted-tsv", {"input_format": "quoted-tsv"}, 'He said "yes"'),
-        (["en\tfr\na\tb\n"], "header=True", {"header": True}, "a"),
+        (["en\tfr\na\tb\n"], "header=False", {"header": False}, "en"),
         (["en,fr\na,b\n"], "header=False", {"header": False, "input_format": "csv"}, "en"),
-        (["0\ta\n1\tb\n", "0\tc\n1\td\n"], "columns=(2, 2)", {"columns": (2, 2)}, "a"),
     ],
 )
 def test_a_doubt_names_the_option_that_settles_it(tmp_path, files, words, options, first):
@@ -177,16 +180,13 @@ def test_languages_choose_columns_however_they_are_tagged(tmp_path, names):
 @pytest.mark.parametrize(
     ("content", "options", "note"),
     [
-        ("French,English\noui,yes\n", {"languages": ("en", "fr")}, "'French' comes first"),
-        ('tea\tthé\n"yes, sir"\t"oui, monsieur"\n', {}, "quoted-tsv"),
         ('"yes, sir"\t"oui, monsieur"\nno, sir\tnon, monsieur\n', {}, ""),
         ('"yes"\t"oui"\nno\tnon\n', {}, ""),
-        ("7\ttea ||| thé\n", {}, "identifier"),
         ("en,fr,n\nyes, sir,oui,\n", {"columns": ("en", "fr")}, "line 2: 4 columns under"),
         ("id,en,fr,n\n1,a,b,2\n2,thé,3\n", {"columns": ("en", "fr")}, "line 3: 3 columns under"),
         ("en\tfr\tn\na\tb\t\n\nthé\t3\n", {"columns": ("en", "fr")}, "line 4: 2 columns under"),
         ("en\tfr\tn\na\tb\t\n\n", {"columns": ("en", "fr")}, ""),
-        ('en,fr\n"a,b\nc,d\ne",f\n', {"header": True}, "line 2: quotes join 3 lines"),
+        ('en,fr\n"Sir,\nyes, no",d\n', {"header": True}, ""),
         ('en,fr\n"a\nb, c",d\n', {"header": True}, ""),
         ("▁tea pot ||| ▁thé ière\n" * 5, {"subwords": "bpe"}, "subwords='sentencepiece'"),
         ("tea ##pot ||| thé ##ière\n" * 5, {}, "subwords"),
@@ -196,11 +196,6 @@ def test_languages_choose_columns_however_they_are_tagged(tmp_path, names):
 def test_doubts_about_one_file(tmp_path, content, options, note):
     notes = notes_on(tmp_path / "a", content, **options)
     assert note in notes if note else not notes
-
-
-def test_identifiers_that_differ_between_the_sides(tmp_path):
-    (tmp_path / "b").write_text("T-0\toui\n")
-    assert "columns=(2, 2)" in notes_on(tmp_path / "a", "S-0\tyes\n", target=tmp_path / "b")
 
 
 def test_a_column_of_translations():
@@ -235,12 +230,6 @@ def test_an_odd_first_line_does_not_have_all_the_others_skipped(tmp_path):
         read(path, skip_bad=True)
 
 
-def test_two_csv_files_are_said_to_be_read_as_lines(tmp_path):
-    for name in "en.csv", "fr.csv":
-        (tmp_path / name).write_text("id,text\n1,tea\n")
-    assert "read as plain lines" in read(tmp_path / "en.csv", tmp_path / "fr.csv")[1][0]
-
-
-def test_options_for_files_are_not_passed_over_in_silence(aligner):
-    with pytest.warns(UserWarning, match="header= is about files"):
+def test_options_for_files_are_refused_for_lists(aligner):
+    with pytest.raises(VigneError, match="header= is about files"):
         list(aligner.align([("en", "fr"), ("red", "rouge")], header=True))

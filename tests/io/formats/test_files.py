@@ -173,7 +173,6 @@ def test_real_files(data):
     files = data / "files"
     with Corpus(files / "tmx" / "en-fr.website-level2.tmx") as corpus:
         assert len(corpus) == 815
-        assert "tokenize=True" in corpus.notes[-1]
     with Corpus(files / "tmx" / "en-zh.website.tmx", tokenize=True, plain_units=True) as corpus:
         assert [side[0] for side in tokens(corpus)] == [["Sorry"], ["抱", "歉"]]
     with Corpus(

@@ -5,7 +5,7 @@ are merged in order, so the corpus's ids do not depend on where it was cut.
 """
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, pairwise
@@ -28,7 +28,7 @@ from vigne.io.formats.pieces import Piece, cut_into_pieces, is_seekable, piece_s
 from vigne.runtime.errors import holding_warnings
 from vigne.runtime.execution import Execution
 from vigne.runtime.progress import Advance
-from vigne.runtime.rows import RowFile
+from vigne.runtime.rows import RowFile, Rows
 from vigne.runtime.workers import Threads, Workers
 
 PART_TOKENS = 1 << 23  # after which a long shard starts new ids, as every read loads their table
@@ -63,11 +63,17 @@ class NumberedSide:
 
 def store_lines(text: Text, folder: Path, execution: Execution) -> list[RowFile]:
     """Store each side's lines, as `pack_lines` packs them."""
-    if not text.has_pieces:
-        return _write_lines(folder, text.read_lines())
+    if text.is_live or not text.files:  # whose chunks may be too small for files of their own
+        return _write_lines(folder, text.map_sides(_pack_sides, execution.pool))
+    if text.has_pieces:
+        job = _Task(text.layout.unread(), partial(_lines_of_piece, folder))
+        written = _absorbed(text, job, *_pieces_of(text, folder, execution))
+    else:
+        written = text.map_sides(
+            lambda *texts: _write_lines(folder, [_pack_sides(*texts)]), execution.pool
+        )
     sides = [_new_file(folder) for _ in BOTH]
-    job = _Task(text.layout.unread(), partial(_lines_of_piece, folder))
-    for files in _absorbed(text, job, *_pieces_of(text, folder, execution)):
+    for files in written:
         for side, file in zip(sides, files, strict=True):
             side.extend(file)
     return sides
@@ -180,13 +186,18 @@ def _parts_of_piece(
 
 
 def _lines_of_piece(folder: Path, reader: Reader, chunks: Iterator[TextChunk]) -> list[RowFile]:
-    return _write_lines(folder, reader.read_lines(chunks))
+    return _write_lines(folder, reader.map_sides(chunks, _pack_sides))
 
 
-def _write_lines(folder: Path, blocks: Iterator[tuple[int, bytes]]) -> list[RowFile]:
+def _pack_sides(*texts: bytes) -> list[Rows]:
+    return list(map(pack_lines, texts))
+
+
+def _write_lines(folder: Path, chunks: Iterable[list[Rows]]) -> list[RowFile]:
     files = [_new_file(folder) for _ in BOTH]
-    for side, lines in blocks:
-        files[side].append(pack_lines(lines))
+    for sides in chunks:
+        for file, lines in zip(files, sides, strict=True):
+            file.append(lines)
     return files
 
 

@@ -74,11 +74,6 @@ class Reader:
                     self.odd_space = min(place, self.odd_space or place)
             yield result
 
-    def read_lines(self, chunks: Iterator[TextChunk]) -> Iterator[tuple[int, bytes]]:
-        """Yield a side and some of its lines at a time."""
-        for texts in self.map_sides(chunks, lambda *texts: texts):
-            yield from enumerate(texts)
-
     def _in_piece(self, fault: Fault | None) -> Fault | None:
         """Count a Fault of the present chunk from the start of the piece."""
         return fault and Fault(self.pairs + fault.line, fault.problem, fault.side)

@@ -193,7 +193,10 @@ def _pair_spans(
     """Yield each of the source's spans with the same lines of the target."""
     sources, targets = spans
     sizes = list(workers.map(_Span.count_lines, sources + targets))
-    starts = [np.cumsum([0, *side]) for side in (sizes[: len(sources)], sizes[len(sources) :])]
+    starts = [
+        np.cumsum([0, *side], dtype=np.int64)
+        for side in (sizes[: len(sources)], sizes[len(sources) :])
+    ]
     lengths = [int(side[-1]) for side in starts]
 
     def from_line(side: int, line: int) -> _Span:

@@ -36,7 +36,7 @@ def _as_line(sentence: Any) -> bytes:
         if isinstance(sentence, dict):
             raise TypeError
         words = (getattr(token, "text", token) for token in sentence)
-        sentence = " ".join(str.translate(word, _KEEP_WHOLE) or "␣" for word in words)
+        return (" ".join(str.translate(word, _KEEP_WHOLE) or "␣" for word in words) + "\n").encode()
     return str.encode(sentence.rstrip("\r\n").replace("\r\n", "  ").replace("\n", " ") + "\n")
 
 
