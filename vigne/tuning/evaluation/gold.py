@@ -15,6 +15,7 @@ from vigne.runtime.errors import Fault, StrPath, VigneError, at_line, unequal_le
 from vigne.runtime.messages import Message, Option
 from vigne.runtime.rows import Rows
 from vigne.tuning.evaluation.metrics import Evaluation, score
+from vigne.tuning.evaluation.mismatch import PAIRS_TO_TRY as PAIRS_TO_TRY
 from vigne.tuning.evaluation.mismatch import find_misreading, find_other_units, find_split_words
 from vigne.tuning.evaluation.span_gold import (
     SpanGold,
