@@ -1,24 +1,35 @@
-"""Write a bilingual dictionary of whole words, with counts and both probabilities."""
+"""Write a bilingual dictionary of single words, or a glossary of terms."""
 
 import argparse
 
 from vigne.cli.arguments import arguments
 from vigne.cli.options import add_corpus, add_link_source, add_output
-from vigne.tools.extract.lexicon import FORMATS, lexicon, output_paths
+from vigne.tools.extract.glossary import glossary
+from vigne.tools.extract.lexicon import lexicon, output_paths
+from vigne.tools.extract.tables import FORMATS, choose_format
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_corpus(parser)
     add_output(parser, "OUT")
     parser.add_argument(
+        "--terms",
+        action="store_true",
+        help="write a glossary: recurring terms of one to four words, the most useful first, "
+        "with examples and a mark on those that are translated inconsistently",
+    )
+    parser.add_argument(
         "--format",
         choices=FORMATS,
-        help="tsv (the default), csv (for spreadsheets; the default for OUT.csv), "
-        "moses (OUT.f2e and OUT.e2f), or marian (a shortlist, of pieces with --subwords)",
+        help="tsv; csv, for spreadsheets; tbx, for termbases, with --terms; moses, which writes "
+        "OUT.f2e and OUT.e2f; or marian, a shortlist. The default is tsv, unless OUT ends in .csv "
+        "or .tbx",
     )
     add_link_source(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    with arguments(options, output_paths(options.output, options.format)) as given:
-        lexicon(options.source, **given).save(options.output, format=options.format)
+    format = choose_format(options.output, options.format, terms=options.terms)
+    extract = glossary if options.terms else lexicon
+    with arguments(options, output_paths(options.output, format)) as given:
+        extract(options.source, **given).save(options.output, format=format)

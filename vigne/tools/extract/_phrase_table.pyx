@@ -9,7 +9,9 @@ from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from vigne.runtime._types cimport SOURCE, TARGET
-from vigne.tools.extract._phrases cimport Alphabet, Head, by_bucket, cells_in, links_in, phrase_of
+from vigne.tools.extract._phrases cimport (
+    Alphabet, Head, by_bucket, cells_in, payload_in, phrase_of
+)
 from vigne.io.formats._numbers cimport append_general, append_integer
 from vigne.runtime.lanes cimport prefetch
 
@@ -20,8 +22,9 @@ cdef struct Item:
     Head* record
 
 
-cdef inline int compare(const Head* one, const Head* other, int side) noexcept nogil:
-    """A phrase ends with a rank that no word has, so neither is the start of the other."""
+cdef int compare(const Head* one, const Head* other, int side) noexcept nogil:
+    """Order two records by their phrases on `side`. No phrase is the start of another, since each
+    ends with a rank that no word has."""
     cdef const uint32_t* left = phrase_of(one, side)
     cdef const uint32_t* right = phrase_of(other, side)
     cdef int index
@@ -56,7 +59,7 @@ cdef extern from * nogil:
 cdef int sort_records(
     int32_t[::1] cells, int side, int bits, vector[Head*]& records
 ) except -1 nogil:
-    """By their phrase on `side` and then by the other. A rank has at most `bits` bits."""
+    """Sort by the phrase on `side` and then by the other. A rank has at most `bits` bits."""
     cdef vector[Item] items
     cdef Py_ssize_t used = 0
     cdef int index, rest, per_key = 64 // bits
@@ -83,10 +86,10 @@ cdef int sort_records(
     return 0
 
 
-cdef inline size_t group_end(
+cdef size_t group_end(
     const vector[Head*]& records, size_t start, int side, double* total
 ) noexcept nogil:
-    """Where the records with the same phrase on `side` end. Sums their counts."""
+    """Return where the records with the same phrase on `side` end, and add up their counts."""
     cdef size_t end = start
     total[0] = 0
     while end < records.size() and not compare(records[start], records[end], side):
@@ -102,10 +105,10 @@ cdef int rank_bits(alphabets):
 
 
 def merge_by_target(int32_t[::1] cells, alphabets):
-    """One record per pair, with its target's total, as Rows by their sources' buckets.
+    """Return a record per pair, with its target's total, as Rows by their sources' buckets.
 
-    It has the highest lexical weights, and the links of the occurrence with the highest count.
-    It changes `cells`.
+    The record has the highest lexical weights, and the links of the occurrence with the highest
+    count. This changes `cells`.
     """
     cdef vector[Head*] records, merged
     cdef size_t index, start, end = 0
@@ -134,8 +137,8 @@ def merge_by_target(int32_t[::1] cells, alphabets):
     return by_bucket(merged, alphabets[SOURCE], SOURCE)
 
 
-def table_lines(int32_t[::1] cells, alphabets):
-    """The sorted lines of merged records, some megabytes at a time."""
+def format_lines(int32_t[::1] cells, alphabets):
+    """Return the sorted lines of merged records, some megabytes at a time."""
     cdef Alphabet sources = alphabets[SOURCE], targets = alphabets[TARGET]
     cdef vector[Head*] records
     cdef size_t index, end = 0
@@ -171,15 +174,15 @@ cdef inline int append_phrase(
 
 
 cdef int append_numbers(string& text, Head* record, double source_count) except -1 nogil:
-    cdef uint8_t* links = links_in(record)
+    cdef uint8_t* links = payload_in(record)
     cdef int index
     append_field(text, min(<double>record.count / record.target_count, 1.0))
     append_field(text, record.lexical[SOURCE])
     append_field(text, record.count / source_count)
     append_field(text, record.lexical[TARGET])
     text.append(b"||| ")
-    sort(links, links + record.links)
-    for index in range(record.links):
+    sort(links, links + record.payload_bytes)
+    for index in range(record.payload_bytes):
         append_integer(text, links[index] & 15)
         text.push_back(c"-")
         append_field(text, links[index] >> 4)

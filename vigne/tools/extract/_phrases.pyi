@@ -10,18 +10,16 @@ from vigne.runtime.rows import Rows
 LONGEST_PHRASE: int
 
 class Alphabet:
-    def __init__(self, words: Sequence[bytes], frequencies: NDArray[np.int64]) -> None: ...
-
-class Extraction:
+    def __init__(self, words: bytes, frequencies: NDArray[np.int64]) -> None: ...
     @property
-    def records(self) -> Rows: ...
+    def ranks(self) -> memoryview: ...
+
+class PhraseFinder:
     def __init__(
-        self,
-        sentences: Sequence[Rows],
-        matrices: Matrices,
-        alphabets: Sequence[Alphabet],
-        counts: Lookup,
-        totals: Sequence[NDArray[np.float64]],
-        longest: int,
-        least: float,
+        self, matrices: Matrices, alphabets: Sequence[Alphabet], max_length: int, min_count: float
     ) -> None: ...
+
+class PhraseExtractor(PhraseFinder):
+    def extract(
+        self, sentences: Sequence[Rows], word_counts: Lookup, totals: Sequence[NDArray[np.float64]]
+    ) -> Rows: ...

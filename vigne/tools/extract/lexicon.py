@@ -12,6 +12,7 @@ from vigne.aligner import Aligner, Options
 from vigne.decode.batches import LinkedBatch
 from vigne.decode.output.pieces import in_pieces
 from vigne.em.statistics import Sparse, pair_keys
+from vigne.io.corpus.placeholders import PLACEHOLDER
 from vigne.io.corpus.public import Pairs
 from vigne.io.corpus.text import Source
 from vigne.io.formats.links import Links
@@ -31,10 +32,9 @@ from vigne.tools.extract.word_counts import WordCounts, add_up, count_batch, cou
 if TYPE_CHECKING:
     from distributed import Client
 
-FORMATS = ("tsv", "csv", "moses", "marian")
 MIN_COUNT = 0.5  # of an entry for people to read; decoders get every count
 
-SPLIT_BY_MARIAN = re.compile(".*[\v\f\r].*")  # C++ streams take these characters for spaces
+SPLIT_BY_MARIAN = re.compile("[\v\f\r]")  # C++ streams take these characters for spaces
 
 
 class LexiconEntry(NamedTuple):
@@ -58,7 +58,7 @@ class _Columns(NamedTuple):
 
 
 class Lexicon:
-    """The pairs of words that have at least half a link in all.
+    """The pairs of words that have at least half a link in all. A placeholder is no word.
 
     Iterating yields a LexiconEntry for each: frequent source words first, and each word's likeliest
     translation first. `lexicon[word]` lists the entries of a source word, as the text spells it.
@@ -96,13 +96,14 @@ class Lexicon:
         "moses" writes PATH.f2e and PATH.e2f. "marian" writes a shortlist, which has pieces if the
         text was in subwords. Those two have every token and count, with NULL for the empty word.
         """
-        format = choose_format(path, format, FORMATS)
+        format = choose_format(path, format, terms=False)
         if format == "marian" and self._pieces is not None:
             return self._pieces.save(path, format=format)
         if format == "moses":
             columns = self._sort(self._counts.pairs)
         elif format == "marian":
-            columns = self._select([~words.matches(SPLIT_BY_MARIAN) for words in self._words], 0)
+            is_whole = [~words.test(SPLIT_BY_MARIAN.search) for words in self._words]
+            columns = self._select(is_whole, 0)
         else:
             columns = self._entries
         layouts = self._lay_out(columns, format)
@@ -116,7 +117,7 @@ class Lexicon:
 
     @once
     def _entries(self) -> _Columns:
-        is_word = [np.ones(len(words), bool) for words in self._words]
+        is_word = [~words.test(PLACEHOLDER.search) for words in self._words]
         is_word[0][0] = is_word[1][0] = False  # the empty word
         return self._select(is_word, MIN_COUNT)
 
@@ -167,7 +168,7 @@ class Lexicon:
         return [[source, Field(separator), target, *numbers, Field(line_end)]]
 
 
-def output_paths(path: StrPath, format: str | None) -> list[str]:
+def output_paths(path: StrPath, format: str) -> list[str]:
     """Return the names of the files that a lexicon is saved in."""
     if format != "moses":
         return [str(path)]

@@ -23,9 +23,12 @@ from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.rows import Rows
 from vigne.runtime.workers import Result
-from vigne.tools.extract._phrase_table import merge_by_target, table_lines
-from vigne.tools.extract._phrases import LONGEST_PHRASE, Alphabet, Extraction
-from vigne.tools.extract.spill import Spill
+from vigne.tools.extract._phrase_table import merge_by_target, format_lines
+from vigne.tools.extract._phrases import LONGEST_PHRASE, Alphabet, PhraseExtractor
+from vigne.tools.extract.spill import regroup
+from vigne.tools.extract.stored_matrices import store_matrices
+from vigne.io.corpus.store import Batch
+from vigne.io.links.matrices import Matrices
 from vigne.tools.extract.word_counts import WordCounts, count_words
 
 if TYPE_CHECKING:
@@ -36,21 +39,27 @@ MIN_COUNT = 0.1
 
 
 @dataclass(frozen=True)
-class _Extracting:
+class _ExtractPhrases:
+    """The job that returns the records of a batch's phrase pairs."""
+
     alphabets: Sequence[Alphabet]
-    words: WordCounts
-    longest: int
-    least: float
+    word_counts: WordCounts
+    max_length: int
+    min_count: float
 
     @once
-    def _counts(self) -> Lookup:
-        keys, counts = self.words.pairs
+    def _lookup(self) -> Lookup:
+        keys, counts = self.word_counts.pairs
         return Lookup(keys, (counts / COUNT_UNIT).astype(np.float32))
 
-    def __call__(self, aligned: LinkedBatch) -> Rows:
-        tables = self.alphabets, self._counts, self.words.totals
-        sentences, matrices = aligned.batch.sentences, aligned.matrices
-        return Extraction(sentences, matrices, *tables, self.longest, self.least).records
+    def __call__(self, lines: range, batch: Batch, matrices: Matrices) -> Rows:
+        extractor = PhraseExtractor(matrices, self.alphabets, self.max_length, self.min_count)
+        return extractor.extract(batch.sentences, self._lookup, self.word_counts.totals)
+
+
+def _escape(words: bytes) -> bytes:
+    """Moses takes a bar for the end of a factor, and [X] for a non-terminal."""
+    return words.replace(b"|", b"&#124;").replace(b"[", b"&#91;").replace(b"]", b"&#93;")
 
 
 def _check_limits(max_length: int, min_count: float) -> None:
@@ -74,34 +83,19 @@ def write_phrases(
     progress: bool = False,
     **options: Unpack[Options],
 ) -> None:
-    """Write a Moses phrase table, by `aligner` or `links`, or else after training.
+    """Write a Moses phrase table.
 
+    The links are `links`, or those of `aligner`, or else those of one trained on the corpus.
     An occurrence of a phrase pair is left out if its fractional count is below `min_count`.
     """
     _check_limits(max_length, min_count)
     job = Job.of(corpus, target, aligner, links, options, Execution(threads, client, progress))
     job.check_outputs([path])
-    with job.linked() as linked, ExitStack() as stack:
-        text = linked.as_listed()
-        words = zip(text.corpus.words, text.corpus.frequencies, strict=True)
-        alphabets = [Alphabet(side.as_list[:-1], frequencies) for side, frequencies in words]
-        extracting = _Extracting(alphabets, count_words(text), max_length, min_count)
-
-        def spilt(batches: Iterator[Rows]) -> Spill:
-            spill = Spill(text.corpus.new_path("phrases"), batches)
-            stack.callback(spill.delete)
-            return spill
-
-        def regrouped(
-            spill: Spill, work: Callable[[NDArray[np.int32], list[Alphabet]], Result], stage: str
-        ) -> Iterator[Result]:
-            groups, pool = spill.groups(), text.execution.pool
-            with text.execution.progress(stage, len(groups)) as advance:
-                for result in pool.map(lambda some: work(spill.read(some), alphabets), groups):
-                    advance(1)
-                    yield result
-            spill.delete()
-
-        by_target = spilt(text.map(extracting, "extracting"))
-        by_source = spilt(regrouped(by_target, merge_by_target, "merging"))
-        write_text(path, chain.from_iterable(regrouped(by_source, table_lines, "writing")))
+    with job.linked() as linked, store_matrices(text := linked.as_listed()) as matrices:
+        sides = zip(text.corpus.words, text.corpus.frequencies, strict=True)
+        alphabets = [Alphabet(_escape(words.spellings), counts) for words, counts in sides]
+        extract = _ExtractPhrases(alphabets, matrices.word_counts, max_length, min_count)
+        records = matrices.map(extract, "extracting")
+        merged = regroup(text, records, lambda cells: merge_by_target(cells, alphabets), "merging")
+        lines = regroup(text, merged, lambda cells: format_lines(cells, alphabets), "writing")
+        write_text(path, chain.from_iterable(lines))

@@ -1,7 +1,6 @@
 """Write a table that is held as columns, on all threads and with no Python for a row."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,6 +11,10 @@ from vigne.io.formats.names import suffix_among
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.workers import Threads
 from vigne.tools.extract._tables import Style, format_rows
+
+LEXICON_FORMATS = ("tsv", "csv", "moses", "marian")
+GLOSSARY_FORMATS = ("tsv", "csv", "tbx")
+FORMATS = tuple(dict.fromkeys(GLOSSARY_FORMATS + LEXICON_FORMATS))
 
 ROWS_AT_ONCE = 20_000
 
@@ -30,10 +33,9 @@ class Strings:
     def __getitem__(self, index: int) -> str:
         return self.text[self.starts[index] : self.starts[index + 1] - 1].decode()
 
-    def matches(self, pattern: re.Pattern[str]) -> NDArray[np.bool_]:
-        """Return for each string whether all of it matches `pattern`."""
-        strings = self.text.decode().split("\n")[:-1]
-        return np.fromiter(map(bool, map(pattern.fullmatch, strings)), bool, len(self))
+    def test(self, condition: Callable[[str], object]) -> NDArray[np.bool_]:
+        """Return for each string whether it meets `condition`."""
+        return np.fromiter(map(bool, map(condition, self.text.decode().split("\n")[:-1])), bool)
 
 
 class Field(NamedTuple):
@@ -57,9 +59,12 @@ def format_table(fields: Sequence[Field], size: int, pool: Threads) -> Iterator[
     return pool.map(partial(format_rows, fields), parts)
 
 
-def choose_format(path: StrPath, format: str | None, formats: Sequence[str]) -> str:
+def choose_format(path: StrPath, format: str | None, *, terms: bool) -> str:
     """Return the format that was asked for, or else the one in the file's name, or else TSV."""
     format = format or suffix_among(path, "csv|tbx") or "tsv"
+    formats = GLOSSARY_FORMATS if terms else LEXICON_FORMATS
     if format not in formats:
-        raise VigneError(f"there is no format {format!r}; choose from {', '.join(formats)}")
+        kind, other = ("glossary", "lexicon") if terms else ("lexicon", "glossary of terms")
+        reason = f"is for a {other}" if format in FORMATS else "is unknown"
+        raise VigneError(f"the format {format!r} {reason}; a {kind} has {', '.join(formats)}")
     return format

@@ -1,0 +1,13 @@
+from collections.abc import Sequence
+
+from vigne.io.corpus.store import Batch
+from vigne.io.links.matrices import Matrices
+from vigne.runtime.rows import Rows
+from vigne.tools.extract._phrases import Alphabet, PhraseFinder
+from vigne.tools.extract.term_vocabulary import TermVocabulary
+
+class TermExtractor(PhraseFinder):
+    def __init__(self, matrices: Matrices, alphabets: Sequence[Alphabet]) -> None: ...
+    def extract(
+        self, batch: Batch, vocabularies: Sequence[TermVocabulary], first_line: int
+    ) -> Rows: ...
