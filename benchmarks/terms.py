@@ -71,7 +71,8 @@ def differ_only_in_endings(one: str, other: str) -> bool:
     if len(one.split()) != len(other.split()):
         return False
     for words in zip(one.split(), other.split(), strict=True):
-        shared, (shorter, longer) = len(os.path.commonprefix(words)), sorted(map(len, words))
+        shared = len(os.path.commonprefix(words))  # noqa: RUF071
+        shorter, longer = sorted(map(len, words))
         if 3 * shared < 2 * shorter or shared < min(2, longer) or longer - shared > LONGEST_ENDING:
             return False
     return True

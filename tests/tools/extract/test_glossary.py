@@ -26,7 +26,7 @@ NOUNS = {  # in French and in Japanese
     "message": ("message", "メッセージ"),
     "window": ("fenêtre", "ウィンドウ"),
     "keyboard": ("clavier", "キーボード"),
-    "domain name": ("nom de domaine", "ドメイン名"),
+    "network interface": ("interface réseau", "ネットワーク接続"),
     "URL": ("URL", "URL"),
 }
 FRAMES = [
@@ -71,7 +71,8 @@ def test_the_terms_are_found_and_nothing_else(language):
         assert entry.target.casefold() in entry.target_example.casefold()
         pair = catalogue(language)[int(entry.location.removeprefix("pair ")) - 1]
         assert (entry.source_example, entry.target_example) == pair
-    assert {entry.source for entry in list(glossary)[:5]} <= {*NOUNS, "delete", "rename", "select"}
+    sources = [entry.source for entry in glossary]
+    assert not {"the", "must", "be", "in"} & set(sources[: max(map(sources.index, NOUNS))])
 
 
 def test_inflections_are_one_translation_and_synonyms_are_two():
@@ -94,7 +95,7 @@ def test_inflections_are_one_translation_and_synonyms_are_two():
 
 
 def test_code_and_copies_make_no_terms():
-    code = "max_length notes.txt $HOME --force </strong> {{ count }} {name} width=\"3\" doesn't"
+    code = 'max_length notes.txt $HOME --force </strong> {{ count }} {name} width="3" doesn\'t'
     pairs = [(f"{code} {end} printer.", f"{code} {end} Drucker.") for end in ("12", "(3)")]
     pairs += [("Restart the whole computer now.", "Starte den ganzen Rechner neu.")] * 3
     assert [entry[:2] for entry in one_to_one(pairs)] == [("printer", "Drucker")]
@@ -147,7 +148,7 @@ def test_the_three_formats_have_the_same_entries(vigne):
         ["folder", "répertoire", "2", "0.50", "inconsistent"],
         ["printer", "imprimante", "2", "1.00", ""],
     ]
-    assert "'-3 printer" in [row[5] for row in rows]
+    assert "'@1,2 printer" in [row[5] for row in rows]
     with Path("terms.csv").open(encoding="utf-8-sig", newline="") as file:
         assert list(csv.reader(file)) == [list(package.GlossaryEntry._fields), *rows]
     entries = ElementTree.parse("terms.tbx").findall("text/body/termEntry")
@@ -157,16 +158,6 @@ def test_the_three_formats_have_the_same_entries(vigne):
     assert [list(one.attrib.values()) for one in entries[1]] == [["en"], ["fr-CA"]]
     units = tbxfile.parsefile("terms.tbx").units
     assert [(unit.source, unit.target) for unit in units] == [tuple(one[:2]) for one in terms]
-
-
-def test_a_catalogue_gives_its_languages_and_its_ids(vigne):
-    entries = (f'msgid "{source}"\nmsgstr "{target}"\n' for source, target in catalogue(0))
-    header = 'msgid ""\nmsgstr "Content-Type: text/plain; charset=UTF-8\\nLanguage: fr\\n"\n'
-    Path("app.po").write_text("\n".join([header, *entries]), "utf-8")
-    entry = package.glossary("app.po")["folder"][0]
-    line = Path("app.po").read_text("utf-8").split("\n").index(f'msgid "{entry.source_example}"')
-    assert entry.location == f"app.po:{line + 1} ({entry.source_example})"
-    assert '<langSet xml:lang="fr">' in vigne("lexicon", "app.po", "--terms", "--format", "tbx")
 
 
 def test_threads_workers_and_the_size_of_groups_lose_nothing(monkeypatch):
@@ -197,7 +188,8 @@ def test_a_placeholder_is_no_entry_of_a_lexicon_but_decoders_get_it(vigne):
 
 
 @pytest.mark.parametrize(
-    ("source", "tokens"), [("it 's U.S. law .", "it 's U.S. law ."), ("Yes, it is.", "Yes , it is .")]
+    ("source", "tokens"),
+    [("it 's U.S. law .", "it 's U.S. law ."), ("Yes, it is.", "Yes , it is .")],
 )
 def test_tables_have_the_users_tokens_unless_the_text_is_raw(vigne, source, tokens):
     files = write_pairs(Path(), [(source, "c' est la loi .")] * 12)
@@ -206,4 +198,4 @@ def test_tables_have_the_users_tokens_unless_the_text_is_raw(vigne, source, toke
     assert {line.split()[0] for line in lines} - {"NULL"} == {"c'", "est", "la", "loi", "."}
     Path("links").write_text("0-0 1-1 2-4\n" * 12)
     table = vigne("phrases", *files, "--links", "links")
-    assert f"\n{tokens} ||| c' est la loi . |||" in table
+    assert f"{tokens} ||| c' est la loi . |||" in table

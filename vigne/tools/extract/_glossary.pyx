@@ -24,7 +24,8 @@ cdef double SURE_WEIGHT = 0.7           # of an occurrence
 cdef double MIN_COHESION = 0.25         # a phrase's share of its rarer edge word's occurrences
 cdef double SURE_FUNCTION_WORD = 0.7
 cdef double MIN_FUNCTION_SHARE = 0.66   # such a word is kept if one translation has this share
-cdef double LETTER_COST = 0.4           # in nats, when a translation's citation form is chosen
+cdef double LETTER_COST = 0.7           # in nats, when a translation's citation form is chosen
+cdef double MIN_FORM_SHARE = 0.2        # of a translation's weight; a rarer form may be cut short
 cdef double CLAUSE_BONUS = 4            # a whole clause, such as a label, is in its citation form
 
 cdef enum:
@@ -166,7 +167,8 @@ cdef class PhraseWords:
         return self.append(text, record, &self.spellings[0], &self.spelling_starts[0], c"\n")
 
     cdef int append(
-        self, string& text, const Head* record, const uint8_t* words, const int64_t* starts, char end
+        self, string& text, const Head* record, const uint8_t* words, const int64_t* starts,
+        char end,
     ) except -1 nogil:
         cdef int position, word
         for position in range(record.sizes[self.side] - 1):
@@ -284,7 +286,9 @@ cdef class TermChooser:
                 merged.count += form.count
                 merged.weight += form.weight
                 merged.clause_weight += form.clause_weight
-                if form.form_score > merged.form_score:
+                if form.form_score > merged.form_score and (
+                    form.clause_weight or form.weight >= MIN_FORM_SHARE * merged.weight
+                ):
                     merged.text, merged.example = form.text, form.example
                     merged.form_score = form.form_score
             elif match < MAX_TRANSLATIONS:
@@ -346,7 +350,8 @@ cdef class TermChooser:
             return 0
         cdef const Head* first = self.translations[0].example
         cdef const Translation* translation
-        cdef double weight = 0, content = max(1 - self.function_chance(first) / SURE_FUNCTION_WORD, 0.0)
+        cdef double weight = 0
+        cdef double content = max(1 - self.function_chance(first) / SURE_FUNCTION_WORD, 0.0)
         cdef int rank, size = self.translations.size()
         for rank in range(size):
             weight += self.translations[rank].weight
@@ -354,7 +359,7 @@ cdef class TermChooser:
             translation = &self.translations[rank]
             self.rows.push_back(
                 Row(
-                    usefulness=weight * occurrence_in(first).words * content * content * content,
+                    usefulness=weight * occurrence_in(first).words * content ** 3,
                     count=translation.count,
                     share=<double>translation.count / occurrences,
                     line=occurrence_in(translation.example).line,

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.io.corpus.store import Batch
+from vigne.tools.extract.function_words import WordUsage
 from vigne.tools.extract.tables import Strings
 from vigne.tools.extract.term_vocabulary import TermVocabulary
 
@@ -27,10 +28,7 @@ class Context(IntEnum):
 class TokenReader:
     def __init__(self, batch: Batch, side: int, vocabulary: TermVocabulary) -> None: ...
     def count_contexts(
-        self,
-        lengths: NDArray[np.float64],
-        contexts: NDArray[np.float64],
-        inside_clause: NDArray[np.int64],
+        self, usage: WordUsage, inside_clause: NDArray[np.int64]
     ) -> NDArray[np.uint64]: ...
 
 def spell_sentences(batch: Batch, side: int, words: Strings, lines: NDArray[np.int64]) -> bytes: ...

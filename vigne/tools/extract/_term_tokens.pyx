@@ -7,6 +7,7 @@ from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport to_array
+from vigne.runtime._hashing cimport scatter
 from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
 from vigne.runtime._types cimport pair_key
 
@@ -19,6 +20,10 @@ cpdef enum Context:
     BEFORE_JOINER
     NEIGHBOURS
     NEIGHBOUR_LENGTHS
+
+
+cdef inline uint64_t word_bit(int32_t word) noexcept nogil:
+    return <uint64_t>1 << (scatter(word) >> 58)
 
 
 cdef inline bint touches_previous(RowView places, Py_ssize_t line, int position) noexcept nogil:
@@ -105,14 +110,14 @@ cdef class TokenReader:
     cdef inline bint is_glued(self, int position) noexcept nogil:
         return position < <int>self.tokens.size() and self.tokens[position].is_glued
 
-    def count_contexts(
-        self, const double[::1] lengths, double[:, ::1] contexts, int64_t[::1] inside_clause
-    ):
-        """Add to `contexts`, by folded word and Context, and count in `inside_clause` how often
-        each spelling is not the first word of a clause. `lengths` are by folded word.
+    def count_contexts(self, usage, int64_t[::1] inside_clause):
+        """Add to a WordUsage, and count how often each spelling is not the first of a clause.
 
         Return the key of each pair of neighbours in a script without spaces.
         """
+        cdef const double[::1] lengths = usage.lengths
+        cdef double[:, ::1] contexts = usage.contexts
+        cdef uint64_t[:, ::1] neighbour_sets = usage.neighbour_sets
         cdef vector[uint64_t] glued_pairs
         cdef Py_ssize_t line
         cdef int position
@@ -138,6 +143,8 @@ cdef class TokenReader:
                         counts[<int>NEIGHBOUR_LENGTHS] += lengths[(token - 1).word]
                         contexts[(token - 1).word, <int>NEIGHBOURS] += 1
                         contexts[(token - 1).word, <int>NEIGHBOUR_LENGTHS] += lengths[token.word]
+                        neighbour_sets[token.word, 0] |= word_bit((token - 1).word)
+                        neighbour_sets[(token - 1).word, 1] |= word_bit(token.word)
                         if token.kind == (token - 1).kind == UNSPACED_WORD:
                             glued_pairs.push_back(pair_key((token - 1).word, token.word))
         return to_array(glued_pairs.data(), glued_pairs.size(), "u8")
@@ -152,12 +159,14 @@ def spell_sentences(batch, int side, words, const int64_t[::1] lines):
     cdef const int64_t[::1] starts = words.starts
     cdef Py_ssize_t index
     cdef int position, word
+    cdef bint is_glued
     cdef string text
     with nogil:
         for index in range(lines.shape[0]):
             for position in range(length_at(sentences, lines[index])):
                 word = row_at(sentences, lines[index])[position]
-                if position and not (has_places and touches_previous(places, lines[index], position)):
+                is_glued = has_places and touches_previous(places, lines[index], position)
+                if position and not is_glued:
                     text.push_back(c" ")
                 text.append(spellings + starts[word], starts[word + 1] - starts[word] - 1)
             text.push_back(c"\n")

@@ -1,5 +1,8 @@
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from vigne.io.corpus.store import Batch
 from vigne.io.links.matrices import Matrices
 from vigne.runtime.rows import Rows
@@ -9,5 +12,9 @@ from vigne.tools.extract.term_vocabulary import TermVocabulary
 class TermExtractor(PhraseFinder):
     def __init__(self, matrices: Matrices, alphabets: Sequence[Alphabet]) -> None: ...
     def extract(
-        self, batch: Batch, vocabularies: Sequence[TermVocabulary], first_line: int
+        self,
+        batch: Batch,
+        vocabularies: Sequence[TermVocabulary],
+        partners: NDArray[np.int32],
+        first_line: int,
     ) -> Rows: ...

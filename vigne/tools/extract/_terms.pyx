@@ -5,7 +5,7 @@ by the chances that the words at its edges are linked inside it, and are not fun
 """
 
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint32_t, uint64_t
 
 from vigne.runtime._hashing cimport scatter
 from vigne.runtime._types cimport SOURCE, TARGET
@@ -18,6 +18,8 @@ cdef enum:
 # These were chosen on the dev languages of benchmarks/terms.py.
 cdef double MIN_PAIR_COUNT = 0.01
 cdef double FUNCTION_WORD = 0.5         # a word with a higher chance is taken for one
+cdef double UNLINKED_EDGE_COST = 0.6    # the share of its count that a pair loses for such a word
+cdef double MIN_PARTNER_LINK = 0.1, PARTNER_LINK = 0.8     # before and after it is strengthened
 cdef double SIGN_LINK_WEIGHT = 0.2      # of a link between a word and a token that is none
 
 
@@ -42,6 +44,7 @@ cdef class TermExtractor(PhraseFinder):
     """Records each occurrence of a possible term in a batch."""
 
     cdef TokenReader source_reader, target_reader
+    cdef const int32_t[::1] partners
 
     # The current sentence pair.
     cdef const Token* tokens[2]
@@ -58,12 +61,13 @@ cdef class TermExtractor(PhraseFinder):
         super().__init__(matrices, alphabets, MAX_TOKENS, MIN_PAIR_COUNT)
         self.is_tight = True
 
-    def extract(self, batch, vocabularies, Py_ssize_t first_line):
-        """Return the records by their sources' buckets."""
+    def extract(self, batch, vocabularies, partners, Py_ssize_t first_line):
+        """Return the records by their sources' buckets. See find_partners for `partners`."""
         cdef Py_ssize_t line
         cdef int start
         self.source_reader = TokenReader(batch, SOURCE, vocabularies[SOURCE])
         self.target_reader = TokenReader(batch, TARGET, vocabularies[TARGET])
+        self.partners = partners
         with nogil:
             for line in range(self.link_rows.size):
                 self.load_pair(line)
@@ -83,16 +87,20 @@ cdef class TermExtractor(PhraseFinder):
         self.lengths[TARGET] = self.target_reader.tokens.size()
         self.sentence_hash = 0
         for position in range(self.lengths[SOURCE]):
-            self.sentence_hash = scatter(self.sentence_hash + self.tokens[SOURCE][position].word + 1)
+            self.sentence_hash += self.tokens[SOURCE][position].word + 1
+            self.sentence_hash = scatter(self.sentence_hash)
         self.occurrence.sentence_length = min(self.lengths[SOURCE], 255)
         return self.load_links(line, self.lengths[SOURCE], self.lengths[TARGET])
 
     cdef void weigh_link(self, Link* link) noexcept nogil:
-        """Weaken links to punctuation and values, so that a term can leave them behind."""
+        """Weaken links to punctuation and values, so that a term can leave them behind, and
+        strengthen a word's link to its sole partner."""
         cdef Token source = self.tokens[SOURCE][link.position[SOURCE]]
         cdef Token target = self.tokens[TARGET][link.position[TARGET]]
         if not is_word(source) or not is_word(target):
             link.probability *= SIGN_LINK_WEIGHT
+        elif self.partners[target.word] == source.word and link.probability >= MIN_PARTNER_LINK:
+            link.probability = max(link.probability, PARTNER_LINK)
 
     cdef int extract_from(self, int start) except -1 nogil:
         cdef int size, longest = self.describe_phrases(start)
@@ -156,8 +164,8 @@ cdef class TermExtractor(PhraseFinder):
         count *= edge_factor(first.function_chance)
         if target.end - target.start > 1:
             count *= edge_factor((end - 1).function_chance)
-            count *= 1 - self.inside[target.start].unlinked
-            count *= 1 - self.inside[target.end - 1].unlinked
+            count *= 1 - UNLINKED_EDGE_COST * self.inside[target.start].unlinked
+            count *= 1 - UNLINKED_EDGE_COST * self.inside[target.end - 1].unlinked
         if self.shapes[size].words > 1:
             count *= min(self.linked(source.start, target), self.linked(source.end - 1, target))
         if count > self.best_counts[size]:

@@ -1,7 +1,8 @@
 """Tell function words from content words in any language, with no list of either.
 
 A function word is frequent and short, seldom ends a clause, and often has no link. Its neighbours
-are long, and its translations are like itself. A logistic regression weighs those signs.
+are long and varied, and its translations are like itself. A logistic regression weighs those
+signs.
 """
 
 from collections.abc import Sequence
@@ -16,20 +17,26 @@ from vigne.tools.extract.word_counts import WordCounts
 
 Values = NDArray[np.float64]
 
+# A text is taken to have so many more tokens of so many letters, or else every word of a very
+# short one would look frequent.
+PRIOR_TOKENS, PRIOR_LETTERS = 500, 4
+
 MAX_LAST_WORD_ODDS = 0.6  # see need_complement
 
 # Fitted by training/fit_function_words.py.
 WEIGHTS = {
-    "bias": 0.61,
-    "frequency": 0.45,
-    "length": -1.58,
-    "neighbour_length": 1.95,
-    "clause_ends": -0.56,
-    "clause_edges": -0.12,
-    "unlinked": 2.53,
-    "translation_length": -1.18,
-    "translation_clause_edges": -0.22,
-    "translation_unlinked": 5.81,
+    "bias": 1.43,
+    "frequency": 0.53,
+    "length": -1.54,
+    "neighbour_length": 1.98,
+    "variety": 0.61,
+    "variety_after": -0.53,
+    "clause_ends": -0.63,
+    "clause_edges": -0.08,
+    "unlinked": 2.33,
+    "translation_length": -1.25,
+    "translation_clause_edges": -0.17,
+    "translation_unlinked": 5.22,
 }
 
 
@@ -39,6 +46,7 @@ class WordUsage(NamedTuple):
     folded_ids: NDArray[np.int32]  # by the corpus's id
     lengths: Values  # the logarithm of the number of Latin letters that would spell it
     contexts: Values  # with a column for each Context
+    neighbour_sets: NDArray[np.uint64]  # the words before it and after it, each hashed to a bit
 
 
 def compute_features(sides: Sequence[WordUsage], counts: WordCounts) -> list[dict[str, Values]]:
@@ -71,8 +79,10 @@ def _describe_usage(usage: WordUsage, unlinked: Values) -> dict[str, Values]:
     """Return the features that need no other word's. Each is smoothed towards the usual word."""
     contexts = usage.contexts.T
     occurrences, neighbours = contexts[Context.OCCURRENCES], contexts[Context.NEIGHBOURS]
-    tokens = max(occurrences.sum(), 1)
-    usual_length = occurrences @ usage.lengths / tokens
+    tokens = occurrences.sum() + PRIOR_TOKENS
+    usual_length = (occurrences @ usage.lengths + PRIOR_TOKENS * np.log(PRIOR_LETTERS)) / tokens
+    bits = np.unpackbits(usage.neighbour_sets.view(np.uint8), axis=1).reshape(-1, 2, 64)
+    before, after = np.log1p(bits.sum(axis=2)).T
     starts, ends = (
         np.log((observed + 0.5) / (occurrences * observed.sum() / tokens + 0.5))
         for observed in (contexts[Context.CLAUSE_STARTS], contexts[Context.CLAUSE_ENDS])
@@ -83,6 +93,8 @@ def _describe_usage(usage: WordUsage, unlinked: Values) -> dict[str, Values]:
         "frequency": np.log(np.maximum(occurrences, 1) / tokens),
         "length": usage.lengths - usual_length,
         "neighbour_length": neighbour_lengths / (neighbours + 2),
+        "variety": np.minimum(before, after),
+        "variety_after": after,
         "clause_ends": ends,
         "clause_edges": np.minimum(starts, ends),
         "unlinked": np.minimum((unlinked + 0.1) / (occurrences + 1), 1),

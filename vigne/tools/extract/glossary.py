@@ -1,10 +1,10 @@
 """A glossary: the terms of a text with their translations, for a terminologist to start from.
 
-    1. Align the text, and keep the link probabilities.                 stored_matrices.py
-    2. Fold case, and tell function words from content words.           term_vocabulary.py
-    3. Extract the best phrase pair for each occurrence of a term.      _terms.pyx
-    4. Group those by term, merge inflections and drop the doubtful.    _glossary.pyx
-    5. Sort the terms by their use, and fetch an example of each row.
+1. Align the text, and keep the link probabilities.                 stored_matrices.py
+2. Fold case, and tell function words from content words.           term_vocabulary.py
+3. Extract the best phrase pair for each occurrence of a term.      _terms.pyx
+4. Group those by term, merge inflections and drop the doubtful.    _glossary.pyx
+5. Sort the terms by their use, and fetch an example of each row.
 """
 
 from collections.abc import Iterator, Sequence
@@ -38,7 +38,7 @@ from vigne.tools.extract.function_words import compute_features, estimate_chance
 from vigne.tools.extract.spill import regroup
 from vigne.tools.extract.stored_matrices import store_matrices
 from vigne.tools.extract.tables import Field, Strings, choose_format, format_table
-from vigne.tools.extract.term_vocabulary import TermVocabulary
+from vigne.tools.extract.term_vocabulary import TermVocabulary, find_partners
 from vigne.tools.extract.word_counts import WordCounts
 
 if TYPE_CHECKING:
@@ -208,7 +208,8 @@ def glossary(
     job = Job.of(corpus, target, aligner, links, options, Execution(threads, client, progress))
     with job.linked() as text, store_matrices(text) as matrices:
         vocabularies = _study_words(text, matrices.word_counts)
-        records = matrices.map(partial(_extract_terms, vocabularies), "extracting")
+        partners = find_partners(vocabularies[0], vocabularies[1], matrices.word_counts)
+        records = matrices.map(partial(_extract_terms, vocabularies, partners), "extracting")
         choose = partial(_choose_terms, vocabularies)
         parts = [(np.zeros(0, ROW), b"", b""), *regroup(text, records, choose, "choosing")]
         row_parts, *term_parts = zip(*parts, strict=True)
@@ -222,7 +223,9 @@ def glossary(
 
 def _study_words(text: LinkedCorpus, counts: WordCounts) -> list[TermVocabulary]:
     vocabularies = list(map(TermVocabulary, text.corpus.words, text.corpus.frequencies))
-    usages = list(text.execution.pool.map(lambda side: vocabularies[side].study(text, side), (0, 1)))
+    usages = list(
+        text.execution.pool.map(lambda side: vocabularies[side].study(text, side), (0, 1))
+    )
     for side, features in enumerate(compute_features(usages, counts)):
         chances = vocabularies[side].function_chances = estimate_chances(usages[side], features)
         vocabularies[side].needs_complement = need_complement(features, chances)
@@ -230,10 +233,14 @@ def _study_words(text: LinkedCorpus, counts: WordCounts) -> list[TermVocabulary]
 
 
 def _extract_terms(
-    vocabularies: Sequence[TermVocabulary], lines: range, batch: Batch, matrices: Matrices
+    vocabularies: Sequence[TermVocabulary],
+    partners: NDArray[np.int32],
+    lines: range,
+    batch: Batch,
+    matrices: Matrices,
 ) -> Rows:
     extractor = TermExtractor(matrices, [side.alphabet for side in vocabularies])
-    return extractor.extract(batch, vocabularies, lines.start)
+    return extractor.extract(batch, vocabularies, partners, lines.start)
 
 
 def _choose_terms(
@@ -255,10 +262,6 @@ def _fetch_examples(text: LinkedCorpus, row_lines: NDArray[np.int64]) -> list[_T
 
     chunks = list(text.execution.pool.map(spell_chunk, corpus.chunks))
     texts = [b"".join(chunk[side] for chunk in chunks) for side in (0, 1)]
-    if corpus.pair_ids:
-        labels = map(str, corpus.pair_ids.take(lines.tolist()))
-        texts.append("".join(label.replace("\n", " ") + "\n" for label in labels).encode("utf-8", "replace"))
-    else:
-        numbers = [Field("pair ", lines + 1.0, Style.SIGNIFICANT), Field("\n")]
-        texts.append(b"".join(format_table(numbers, len(lines), text.execution.pool)))
+    numbers = [Field("pair ", lines + 1.0, Style.SIGNIFICANT), Field("\n")]
+    texts.append(b"".join(format_table(numbers, len(lines), text.execution.pool)))
     return [_TextColumn(Strings(column), ids.astype(np.int32)) for column in texts]

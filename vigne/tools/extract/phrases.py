@@ -1,20 +1,19 @@
 """A Moses phrase table: extract, add up by target, add up by source, all through the disk."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vigne.aligner import Aligner, Options
-from vigne.decode.batches import LinkedBatch
 from vigne.io.corpus.public import Pairs
+from vigne.io.corpus.store import Batch
 from vigne.io.corpus.text import Source
 from vigne.io.formats.links import Links
 from vigne.io.formats.output import write_text
+from vigne.io.links.matrices import Matrices
 from vigne.linking import Job
 from vigne.runtime._counter import COUNT_UNIT
 from vigne.runtime._lookup import Lookup
@@ -22,14 +21,11 @@ from vigne.runtime.caching import once
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.rows import Rows
-from vigne.runtime.workers import Result
-from vigne.tools.extract._phrase_table import merge_by_target, format_lines
+from vigne.tools.extract._phrase_table import format_lines, merge_by_target
 from vigne.tools.extract._phrases import LONGEST_PHRASE, Alphabet, PhraseExtractor
 from vigne.tools.extract.spill import regroup
 from vigne.tools.extract.stored_matrices import store_matrices
-from vigne.io.corpus.store import Batch
-from vigne.io.links.matrices import Matrices
-from vigne.tools.extract.word_counts import WordCounts, count_words
+from vigne.tools.extract.word_counts import WordCounts
 
 if TYPE_CHECKING:
     from distributed import Client

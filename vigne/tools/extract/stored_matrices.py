@@ -25,7 +25,7 @@ class StoredMatrices:
         self.word_counts = add_up(text, self._store())
 
     def map(self, job: Callable[[range, Batch, Matrices], Result], stage: str) -> Iterator[Result]:
-        """Yield job(lines, batch, matrices) for each chunk, in order. The job runs on the workers."""
+        """Yield job(lines, batch, matrices) for each chunk, in order, from the workers."""
         corpus = self._text.corpus
         store = replace(corpus.store, texts=[])  # which is quicker to read
         with self._text.execution.progress(stage, len(corpus.chunks)) as advance:

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.em.statistics import Sparse
+from vigne.em.statistics import Sparse, pair_keys
 from vigne.io.corpus.characters import classify
 from vigne.linking import LinkedCorpus
 from vigne.runtime._counter import Counter
@@ -18,9 +18,12 @@ from vigne.tools.extract._phrases import Alphabet
 from vigne.tools.extract._term_tokens import Context, Kind, TokenReader
 from vigne.tools.extract.function_words import WordUsage
 from vigne.tools.extract.tables import Strings
+from vigne.tools.extract.word_counts import WordCounts
 
 LONG_WORD = 10  # letters; a longer word is no more likely to be a content word
 MIN_BOUND_DICE = 0.3  # of two tokens that are one word
+MIN_BOUND_SHARE = 0.4  # of the occurrences of the one that is a lone character
+MIN_PARTNER_SHARE = 0.66  # of a word's links, and of the more frequent partner's frequency
 SMALL_LETTER_BONUS = 3  # titles and menus capitalise words that are properly in small letters
 CAPITALISED_NOUNS = 0.25  # with a higher share of capitalised words, a language is like German
 MIN_SMALL_COUNT, MIN_SMALL_SHARE = 5, 0.3  # see _find_variables
@@ -67,17 +70,16 @@ class TermVocabulary:
         corpus, store = text.corpus, replace(text.corpus.store, texts=[])
         letters = np.diff(Strings(in_latin_letters(self.folded.text)).starts) - 1
         lengths = np.log(np.clip(letters, 1, LONG_WORD))
-        contexts = np.zeros((len(self.folded), len(Context)))
+        contexts, sets = np.zeros((len(lengths), len(Context))), np.zeros((len(lengths), 2), "u8")
+        usage = WordUsage(self.folded_ids, lengths, contexts, sets)
         inside_clause, neighbours = np.zeros(len(self.folded_ids), np.int64), Counter()
         for lines in corpus.chunks:
-            keys = TokenReader(store.read(lines), side, self).count_contexts(
-                lengths, contexts, inside_clause
-            )
+            keys = TokenReader(store.read(lines), side, self).count_contexts(usage, inside_clause)
             neighbours.update(keys + np.uint64(1), np.ones(len(keys), np.int64))  # no key may be 0
         keys, counts = neighbours.items(2)
         self._bind(Sparse(keys - np.uint64(1), counts))
         self._choose_spellings(corpus.words[side], corpus.frequencies[side], inside_clause)
-        return WordUsage(self.folded_ids, lengths, contexts)
+        return usage
 
     def _find_variables(self, words: WordList, frequencies: NDArray[np.int64]) -> NDArray[np.bool_]:
         """In a command's help, FILE stands for a value. It differs from URL in that the text often
@@ -93,7 +95,11 @@ class TermVocabulary:
         left, right = neighbours.rows, neighbours.columns
         dice = 2 * neighbours.counts / (self.frequencies[left] + self.frequencies[right])
         is_character = self.folded.test(re.compile(".").fullmatch)
-        is_bound = (dice >= MIN_BOUND_DICE) & (is_character[left] | is_character[right])
+        is_loyal = [
+            is_character[ids] & (neighbours.counts >= MIN_BOUND_SHARE * self.frequencies[ids])
+            for ids in (left, right)
+        ]
+        is_bound = (dice >= MIN_BOUND_DICE) & (is_loyal[0] | is_loyal[1])
         self.bound_pairs = np.sort(neighbours.keys[is_bound])
 
     def _choose_spellings(
@@ -115,6 +121,28 @@ class TermVocabulary:
             lowered = chosen[(votes[chosen] == 0) & is_title[chosen]]
             spellings[lowered] = list(map(_unify, map(str.lower, spellings[lowered])))
         self.spellings = Strings("\n".join([*spellings[chosen], ""]).encode())
+
+
+def find_partners(
+    source: TermVocabulary, target: TermVocabulary, counts: WordCounts
+) -> NDArray[np.int32]:
+    """Return for each target word the source word that it always goes with, or -1.
+
+    Where one word is translated by several, as "password" is by "mot de passe", the aligner is sure
+    of only one. The others give themselves away by having the same frequency and no other partner.
+    """
+    rows, columns = counts.pairs.rows - 1, counts.pairs.columns - 1
+    is_link, counter = (rows >= 0) & (columns >= 0), Counter()
+    keys = pair_keys(source.folded_ids[rows[is_link]] + 1, target.folded_ids[columns[is_link]])
+    counter.update(keys, counts.pairs.counts[is_link])
+    pairs = Sparse(*counter.items(1))
+    sources, targets = pairs.rows - 1, pairs.columns
+    frequencies = np.sort([source.frequencies[sources], target.frequencies[targets]], axis=0)
+    is_partner = pairs.counts > MIN_PARTNER_SHARE * np.bincount(targets, pairs.counts)[targets]
+    is_partner &= frequencies[0] >= np.maximum(MIN_PARTNER_SHARE * frequencies[1], 2)
+    partners = np.full(len(target.folded), -1, np.int32)
+    partners[targets[is_partner]] = sources[is_partner]
+    return partners
 
 
 def _unify(text: str) -> str:
