@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
 from itertools import groupby
 
 import numpy as np
@@ -18,7 +17,7 @@ from vigne.io.formats.memories.index import (
     MemoryFile,
     Table,
 )
-from vigne.io.formats.memories.writing import Edit, copy_with_edits, writing_copies
+from vigne.io.formats.memories.writing import Edit, copy_with_edits, write_copies
 from vigne.runtime.errors import StrPath
 
 Scores = NDArray[np.float64]
@@ -29,29 +28,27 @@ def write_filtered(
     kept: Mask,
     scores: Scores | None,
     outputs: Sequence[StrPath],
-    as_folder: bool,
+    as_folders: bool,
 ) -> None:
     """Copy the memories that were read with the `kept` pairs, and to a second output with the rest.
 
     `kept` is as `MemoryIndex.settle` gives it. Any `scores` are written into the units.
     """
     files = layout.memory.files
-    ends = np.cumsum([len(file) for file in files]).tolist()
+    starts = np.cumsum([0, *map(len, files)])
 
-    def copy_files(are_rejects: bool) -> Iterator[Iterator[bytes]]:
-        for file, start, end in zip(files, [0, *ends], ends, strict=False):
-            table, unwanted = file.table(), kept[start:end] == are_rejects
-            if are_rejects and file.header_end is not None:
-                edits = _keep_only_entries(table[~unwanted], file.header_end)
-            else:
-                edits = _remove_pairs(file, table, unwanted, are_rejects)
-            if scores is not None:
-                edits += _mark_scores(file, table[~unwanted], scores[start:end][~unwanted])
-            yield copy_with_edits(file, layout.encoding, sorted(edits))
+    def copy(output: int, number: int) -> Iterator[bytes]:
+        file, rows, are_rejects = files[number], slice(*starts[number : number + 2]), output == 1
+        table, unwanted = file.table(), kept[rows] == are_rejects
+        if are_rejects and file.header_end is not None:
+            edits = _keep_only_entries(table[~unwanted], file.header_end)
+        else:
+            edits = _remove_pairs(file, table, unwanted, are_rejects)
+        if scores is not None:
+            edits += _mark_scores(file, table[~unwanted], scores[rows][~unwanted])
+        return copy_with_edits(file, layout.encoding, sorted(edits))
 
-    with ExitStack() as stack:
-        for output, are_rejects in zip(outputs, (False, True), strict=False):
-            stack.enter_context(writing_copies(output, files, copy_files(are_rejects), as_folder))
+    write_copies(outputs, files, copy, as_folders)
 
 
 def _remove_pairs(file: MemoryFile, table: Table, unwanted: Mask, are_rejects: bool) -> list[Edit]:

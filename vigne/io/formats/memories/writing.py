@@ -1,28 +1,24 @@
 """Memories written back: copies with some edits, each in the encoding of its original."""
 
-import codecs
 import os
 import shutil
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from vigne.io.formats.compression import CopiedPipe, read_bytes
-from vigne.io.formats.lines import encoding_of, read_text
+from vigne.io.formats.compression import CopiedPipe
+from vigne.io.formats.lines import Transcription
 from vigne.io.formats.memories.detection import MEMORY_NAME
 from vigne.io.formats.memories.index import MemoryFile
-from vigne.io.formats.output import open_text, write_text, writing_to
-from vigne.runtime.errors import StrPath, VigneError, holding_warnings
+from vigne.io.formats.output import open_texts, write_text, writing_to
+from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.leftovers import make_held
 from vigne.runtime.messages import Message
 
-BYTE_ORDER_MARKS = {
-    "\ufeff".encode(codec): codec
-    for codec in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
-}
+Copier = Callable[[int, int], Iterable[bytes]]
 
 
 class Edit(NamedTuple):
@@ -37,16 +33,11 @@ def copy_with_edits(
     file: MemoryFile, encoding: str | None, edits: Iterable[Edit]
 ) -> Iterator[bytes]:
     """Read a file again, and yield its bytes with the `edits`, which are in order and apart."""
-    path = file.path.copy if isinstance(file.path, CopiedPipe) else file.path
-    start = next(read_bytes(path), b"")
-    mark = next((mark for mark in BYTE_ORDER_MARKS if start.startswith(mark)), b"")
-    codec = BYTE_ORDER_MARKS.get(mark) or encoding_of(start, encoding) or "utf-8"
-    pieces = _apply_edits(_read_unchanged(file, path, encoding), iter(edits))
-    yield mark
-    if codecs.lookup(codec).name.startswith("utf-8"):
-        yield from pieces
-    else:
-        yield from codecs.iterencode(codecs.iterdecode(pieces, "utf-8"), codec, "xmlcharrefreplace")
+    text = Transcription(
+        file.path.copy if isinstance(file.path, CopiedPipe) else file.path, encoding
+    )
+    yield text.mark
+    yield from map(text.restore, _apply_edits(_check_unchanged(file, text.pieces), iter(edits)))
 
 
 def check_folders(shards: Sequence[Sequence[StrPath]], folders: Sequence[StrPath]) -> None:
@@ -67,30 +58,29 @@ def check_folders(shards: Sequence[Sequence[StrPath]], folders: Sequence[StrPath
             pass
 
 
-@contextmanager
-def writing_copies(
-    output: StrPath, files: Sequence[MemoryFile], copies: Iterable[Iterable[bytes]], as_folder: bool
-) -> Iterator[None]:
-    """Write a copy of each file, to `output` or into it as a folder, if the block succeeds too.
+def write_copies(
+    outputs: Sequence[StrPath], files: Sequence[MemoryFile], copy: Copier, as_folders: bool
+) -> None:
+    """Write copy(output, file) for the number of each output and each file, or else nothing.
 
     In a folder, the copies keep their names from where the files' paths begin to differ.
     """
-    if not as_folder:
-        with open_text(output) as write:
-            for piece in chain.from_iterable(copies):
-                write(piece)
-            yield
+    if not as_folders:
+        with open_texts(outputs) as writers:
+            for output, write in enumerate(writers):
+                for piece in copy(output, 0):
+                    write(piece)
         return
     names = _relative_names([file.path for file in files])
-    with _draft_folder(Path(output)) as draft:
-        for name, pieces in zip(names, copies, strict=True):
-            with writing_to(output):
+    with ExitStack() as stack:
+        drafts = [stack.enter_context(_draft_folder(Path(folder))) for folder in outputs]
+        for (output, draft), (file, name) in product(enumerate(drafts), enumerate(names)):
+            with writing_to(outputs[output]):
                 (draft / name).parent.mkdir(parents=True, exist_ok=True)
-            write_text(draft / name, pieces)
-        yield
-        with writing_to(output):
-            for name in names:
-                (final := Path(output, name)).parent.mkdir(parents=True, exist_ok=True)
+            write_text(draft / name, copy(output, file))
+        for (folder, draft), name in product(zip(outputs, drafts, strict=True), names):
+            with writing_to(final := Path(folder, name)):
+                final.parent.mkdir(parents=True, exist_ok=True)
                 if final.exists():
                     shutil.copymode(final, draft / name)
                 (draft / name).replace(final)
@@ -115,13 +105,9 @@ def _draft_folder(folder: Path) -> Iterator[Path]:
         release()
 
 
-def _read_unchanged(file: MemoryFile, path: StrPath, encoding: str | None) -> Iterator[bytes]:
-    pieces, checksum = read_text(path, encoding), 0
-    while True:
-        with holding_warnings([]):  # they were given when it was first read
-            piece = next(pieces, None)
-        if piece is None:
-            break
+def _check_unchanged(file: MemoryFile, pieces: Iterable[bytes]) -> Iterator[bytes]:
+    checksum = 0
+    for piece in pieces:
         checksum = zlib.crc32(piece, checksum)
         yield piece
     if checksum != file.checksum:

@@ -6,6 +6,7 @@ import pytest
 from reading import read
 
 from vigne import VigneError
+from vigne.io.corpus.text import Text
 from vigne.io.formats import compression
 
 
@@ -32,12 +33,16 @@ def memory(request, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "start",
     [
-        "",
         '<!DOCTYPE tmx SYSTEM "tmx14.dtd">',
-        "<!-- a\nb -->\n",
+        "\n<!-- a\nb -->\n",
         '<?xml version="1.0" standalone="yes"?>',
     ],
 )
+def test_html_entities_are_known_after_any_start(memory, start):
+    content = tmx(unit(("en", "caf&eacute;"), ("fr", "b")), start=start)
+    assert memory(content) == ([("café", "b")], [])
+
+
 @pytest.mark.parametrize(
     ("segment", "text"),
     [
@@ -50,12 +55,17 @@ def memory(request, tmp_path, monkeypatch):
         ("red<br/>car<b>s</b>", "red cars"),
         ("caf<ph>&amp;eacute;</ph><ph>&amp;product;</ph>", "café"),
         ("red<ept>&lt;/li></ept><bpt>&lt;li></bpt>car", "red car"),
-        ("r<bpt>&lt;b></bpt>e<ept>&lt;/b></ept>d<ph>&lt;picture/></ph>s", "reds"),
+        ("r<bpt>&lt;b></bpt>e<ept>&lt;/b></ept>d<ph>&lt;w:bookmarkEnd/></ph>s", "reds"),
+        ('red<ph x="1"/>car', "red car"),
+        ("red<ph>&lt;img/></ph>car<ph>&lt;img/></ph>.", "red car."),
+        ("Sa<ph>&amp;</ph>ve", "Save"),
+        ('delete <ph x="1"/> and "<ph>%(name)s</ph>"', 'delete {1} and "%(name)s"'),
+        ('删除<ph x="1"/>吗', "删除{1}吗"),
         ("red&#11;car\x0cs&#x1F;!", "red car s !"),
     ],
 )
-def test_a_segments_text(memory, start, segment, text):
-    pairs, notes = memory(tmx(unit(("en", segment), ("fr", "b")), start=start))
+def test_a_segments_text(memory, segment, text):
+    pairs, notes = memory(tmx(unit(("en", segment), ("fr", "b"))))
     assert pairs == [(text, "b")]
     assert ["control character" in note for note in notes] == [True] * ("&#11" in segment)
 
@@ -127,9 +137,81 @@ def test_a_break_that_xliff_keeps_apart(memory):
     units = (
         f'<unit><originalData><data id="d">{code}</data></originalData><segment>'
         '<source>red<ph id="1" dataRef="d"/>s</source><target>x</target></segment></unit>'
-        for code in ("&lt;br/>", "&lt;img/>", "\n")
+        for code in ("&lt;br/>", "&lt;b>", "\n")
     )
     content = (
         f'<xliff version="2.0" srcLang="en" trgLang="fr"><file>{"".join(units)}</file></xliff>'
     )
     assert memory(content)[0] == [("red s", "x"), ("reds", "x"), ("red s", "x")]
+
+
+def xliff(*units, languages='source-language="en" target-language="fr"'):
+    body = "".join(f'\n<trans-unit id="u{n}">{one}</trans-unit>' for n, one in enumerate(units))
+    return f'<xliff version="1.2"><file {languages}><body>{body}</body></file></xliff>'
+
+
+def marks(**texts):
+    return "".join(f'<mrk mtype="seg" mid="{mid}">{text}</mrk>' for mid, text in texts.items())
+
+
+SEGMENTED = f"<source>x</source><seg-source><g>{marks(a='house', b='car')}</g></seg-source>"
+
+
+@pytest.mark.parametrize(
+    ("content", "pairs"),
+    [
+        (
+            f"{SEGMENTED}<target>{marks(b='voiture', a='maison')}</target>",
+            [("house", "maison"), ("car", "voiture")],
+        ),
+        (f"{SEGMENTED}<target>{marks(b='voiture')}</target>", [("house", ""), ("car", "voiture")]),
+        (f"{SEGMENTED}<target>tout</target>", [("x", "tout")]),
+        (f"<source>x</source><target>{marks(a='la', b='le')}</target>", [("x", "la le")]),
+    ],
+    ids=["by mid", "half done", "unmarked target", "unmarked source"],
+)
+def test_marked_segments(memory, content, pairs):
+    assert memory(xliff(content))[0] == pairs
+
+
+@pytest.mark.parametrize(
+    ("deleted", "added"),
+    [
+        ('mtype="x-sdl-deleted"', 'mtype="x-sdl-added"'),
+        ('mtype="x-sdl-feedback-deleted"', 'mtype="x-sdl-feedback-added"'),
+        ('mtype="x-mq-tc" mq:tctype="del"', 'mtype="x-mq-tc" mq:tctype="ins"'),
+    ],
+)
+def test_tracked_changes_are_accepted(memory, deleted, added):
+    target = f"<g><mrk {deleted}>noire<x/></mrk><mrk {added}>roug</mrk>e</g>"
+    assert memory(xliff(f"<source>red</source><target>{target}</target>"))[0] == [("red", "rouge")]
+
+
+def test_a_code_is_one_token_in_its_own_spelling(memory):
+    side = 'a <x id="INTERPOLATION" equiv-text="{{ n }}"/> <x id="7"/>'
+    content = xliff(f"<source>{side}</source><target>{side}</target>")
+    assert memory(content)[0] == [("a {{n}} {7}",) * 2]
+
+
+@pytest.mark.parametrize("languages", ["", 'source-language="en" target-language="fr"'])
+@pytest.mark.parametrize("target", ["", "<target/>", "<target> </target>"])
+def test_xliff_without_translations_is_called_so(memory, languages, target):
+    with pytest.raises(VigneError, match="nothing is translated"):
+        memory(xliff(f"<source>a</source>{target}", languages=languages))
+
+
+def test_each_pair_has_its_file_line_and_id(tmp_path):
+    plain = "<source>a</source><target>b</target>"
+    (tmp_path / "a.xlf").write_text(xliff(plain, f"{SEGMENTED}<target>{marks(a='c')}</target>"))
+    pair = ("en", "a"), ("fr", "b")
+    (tmp_path / "b.tmx").write_text("\n" + tmx(unit(*pair, attributes='tuid="t"'), unit(*pair)))
+    text = Text(tmp_path, None)
+    list(text.read_lines())
+    ids = [(Path(file).name, *rest) for file, *rest in text.layout.memory.take(range(4, -1, -1))]
+    assert ids[::-1] == [
+        ("a.xlf", 2, "u0"),
+        ("a.xlf", 3, "u1/a"),
+        ("a.xlf", 3, "u1/b"),
+        ("b.tmx", 3, "t"),
+        ("b.tmx", 4, "2"),
+    ]
