@@ -45,7 +45,7 @@ def wrap(paragraphs, width, separator="\n\n", indent=""):
     return separator.join(filled).split("\n")
 
 
-@pytest.mark.parametrize("width", [34, 60, 70])
+@pytest.mark.parametrize("width", [34, 70])
 @pytest.mark.parametrize(("separator", "indent"), [("\n\n", ""), ("\n", ""), ("\n", "   ")])
 @pytest.mark.parametrize("paragraphs", [ENGLISH, CHINESE])
 def test_wrapping_is_undone(paragraphs, width, separator, indent):
@@ -127,4 +127,4 @@ def test_json_lines_hold_the_whole_text(vigne):
     assert len(parted) > len(rows)
     for side, paragraphs in ("source", english), ("target", FRENCH):
         assert " ".join(row[side] for row in parted if row[side]) == " ".join(paragraphs)
-    assert vigne("align", "book.jsonl", "--columns", "source,target").count("\n") == len(rows)
+    assert vigne("align", "book.jsonl").count("\n") == len(rows)

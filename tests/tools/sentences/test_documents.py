@@ -13,6 +13,8 @@ from sentences import aligned, read_set, strict_f1, with_missing_chapters
 from vigne import Aligner, VigneError, VigneWarning, align_sentences
 from vigne.encoder.encoder import Encoded
 from vigne.tools.sentences import aligning, public, search
+from vigne.tools.sentences.collection import TOKENS_AT_EACH_END, Collection
+from vigne.tools.sentences.reading import Lines
 
 GREEK = str.maketrans("abcdefghij", "κλμνξπρστυ")
 SHAPES = [(1, 1)] * 9 + [(1, 2), (1, 1), (2, 1), (1, 1), (1, 3)]
@@ -95,6 +97,54 @@ def test_every_line_is_in_one_group(sides):
     for side, lines in enumerate(sides):
         assert sorted(n for group in groups for n in group[2 + side]) == list(range(len(lines)))
     assert all(0 <= group.confidence <= 1 for group in groups)
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        ("The invoice is due on Friday.", "Mon chat adore dormir au soleil."),
+        ("The invoice is due on Friday.", "Ici, on adore dormir au soleil."),
+        ('"No," he said.', '"Viens," dit-elle.'),
+    ],
+)
+@pytest.mark.parametrize("copies", [1, 30])
+def test_an_unrelated_pair_is_not_given(pair, copies):
+    with pytest.warns(VigneWarning, match="no sign of a translation"):
+        assert align_sentences(*([line] * copies for line in pair)).pairs() == []
+
+
+def test_one_pair_is_given_where_there_is_evidence():
+    pair = "Marie came in 1990.", "Marie est venue en 1990."
+    assert align_sentences([pair[0]], [pair[1]]).pairs(0.8) == [pair]
+
+
+@pytest.mark.filterwarnings("ignore:documents with no sign")
+def test_real_text_that_is_no_translation_gets_no_pairs(data):
+    book = read_set(data / "documents" / "transread-enfr" / "dev")[0]
+    source, target = (lines[:20] for lines in book.sides)
+    unrelated = book.sides[1][100:120]
+    assert len(align_sentences(source, target).pairs(0.5)) > 10
+    assert align_sentences(source, target[::-1]).pairs() == []
+    assert align_sentences(source, unrelated).pairs() == []
+    numbered = [f"{line} {number}" for number in range(3) for line in source]
+    assert align_sentences(numbered, unrelated * 3).pairs() == []
+
+
+def test_a_chapter_that_was_replaced_gets_no_pairs():
+    groups = story(260)
+    for group, other in zip(groups[100:180], story(180, seed=1)[100:], strict=True):
+        group[1] = other[1]
+    pairs = align_sentences(*sides_of(groups)).pairs()
+    assert len(set(pairs) ^ set(pairs_of(groups[:100] + groups[180:]))) <= 4
+
+
+@pytest.mark.filterwarnings("ignore:.*a paragraph a line")
+def test_very_long_lines_are_compared_by_their_ends():
+    groups = story(9, lengths=(1500, 2700))
+    source, target = sides_of(groups)
+    collection = Collection([[Lines("", source), Lines("", target)]])
+    assert collection.documents[0][0].tokens.lengths.max() == 2 * TOKENS_AT_EACH_END
+    assert align_sentences(source, target).pairs() == pairs_of(groups)
 
 
 def test_notes():

@@ -21,9 +21,13 @@ Signs = dict[str, NDArray[np.float64]]  # by name, and then by group
 
 RIVALS = 16  # about as many as a source sentence has in the band
 SHARPNESS = 12  # brings the evidence of unrelated sentences to a standard deviation of about 1
-CHANCE_EVIDENCE = 0.4  # per token, that marks and common words can give unrelated sentences
 USUAL_DIFFERENCE = 3  # between the lengths of unrelated sentences, in spreads
 DOUBT = 0.1  # the share of true pairs that fit no better than chance, which bounds each sign
+
+# The most evidence that two unrelated sentences usually reach, per token: by common words, and by
+# an encoder. A mark that both have adds about log(4.4), the log of its weight on the diagonal + 1.
+CHANCE_EVIDENCE = 0.3, 0.75
+MARK_EVIDENCE = 1.5, 0
 
 # The log odds against a change between translated and unrelated text. Translators are free for a
 # few sentences, so only a passage of some length should be dropped from a translated document.
@@ -48,7 +52,7 @@ def measure_against_chance(
     pair_signs = {
         "pair": 1,
         "shape": features.priors.shapes[tuple(count_sentences(pairs).T)],
-        "words": _bound(_compare_words(document, features, path[is_pair], weights)),
+        "words": _bound(_compare_words(collection, document, features, path[is_pair], weights)),
         "lengths": _bound(_compare_lengths(features, pairs)),
         "endings": _bound(_compare_endings(document, pairs)),
     }
@@ -90,6 +94,7 @@ def _bound(ratios: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _compare_words(
+    collection: Collection,
     document: Document,
     features: Features,
     indices: NDArray[np.int64],
@@ -124,9 +129,21 @@ def _compare_words(
 
     real = np.minimum(rival_counts, RIVALS)
     tokens = count_tokens(pairs)
-    surplus = np.maximum(features.evidence[indices, 0] - CHANCE_EVIDENCE * tokens, 0)
+    chance = np.outer(tokens, CHANCE_EVIDENCE)
+    chance += np.outer(_count_marks(collection, document, pairs), MARK_EVIDENCE)
+    evidence = features.evidence[indices]
+    surplus = (evidence - chance[:, : evidence.shape[1]]).max(axis=1, initial=0)
     imagined = (RIVALS - real) * (1 - np.exp(-surplus / np.sqrt(tokens)))
     return np.asarray((1 + real + imagined) / (1 + rival_sums * real / np.maximum(rival_counts, 1)))
+
+
+def _count_marks(collection: Collection, document: Document, pairs: Groups) -> NDArray[np.int64]:
+    """Return the number of punctuation tokens in each pair."""
+    counts = np.zeros(len(pairs), np.int64)
+    for n, (side, words) in enumerate(zip(document, collection.words, strict=True)):
+        before = np.pad(np.cumsum(words.described["is_punctuation"][side.tokens.values]), (1, 0))
+        counts += np.diff(before[side.tokens.offsets[pairs[:, n::2]]]).ravel()
+    return counts
 
 
 def _compare_lengths(features: Features, pairs: Groups) -> NDArray[np.float64]:

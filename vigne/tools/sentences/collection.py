@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from anyascii import anyascii
 from numpy.typing import NDArray
 
+from vigne.io.corpus.conventions import Conventions
 from vigne.io.corpus.numbering import Numbering
 from vigne.io.corpus.tokens import Tokenizer
 from vigne.io.links.alignment import MAX_TOKENS
@@ -48,13 +50,21 @@ class Collection:
     """Documents that share one vocabulary for each language.
 
     `words`, `frequencies` and `are_numbers` are by side and word id. `size` counts the sentences
-    of both sides.
+    of both sides. Text is always split into tokens, by the `conventions` of a model if it did so.
     """
 
-    def __init__(self, documents: Sequence[Sequence[Lines]]) -> None:
+    def __init__(
+        self, documents: Sequence[Sequence[Lines]], conventions: Conventions | None = None
+    ) -> None:
+        tokenizer = Tokenizer(tokenize=True, skip_long=True)
+        if conventions and conventions.tokenize:
+            tokenizer = replace(
+                tokenizer, units=conventions.units, placeholders=conventions.placeholders
+            )
         numberings = Numbering(), Numbering()
         self.documents: list[Document] = [
-            list(map(_make_side, sides, numberings)) for sides in documents
+            [_make_side(sides[side], side, tokenizer, numberings[side]) for side in (0, 1)]
+            for sides in documents
         ]
         self.words = [WordList(numbering.words()) for numbering in numberings]
         self.frequencies = [numbering.frequencies() for numbering in numberings]
@@ -98,13 +108,13 @@ def mark_first_copies(fingerprints: NDArray[np.uint64]) -> NDArray[np.bool_]:
     return is_first
 
 
-def _make_side(given: Lines, numbering: Numbering) -> Side:
+def _make_side(given: Lines, side: int, tokenizer: Tokenizer, numbering: Numbering) -> Side:
     line_numbers = [number for number, line in enumerate(given.lines) if line]
     texts = [" ".join(given.lines[number].split()) for number in line_numbers]
-    tokenizer, parts = Tokenizer(tokenize=True, skip_long=True), []
+    parts = []
     for start in range(0, len(texts), LINES_AT_ONCE):
         text = "\n".join(texts[start : start + LINES_AT_ONCE]) + "\n"
-        block = tokenizer.block(0, text.encode(errors="replace"))
+        block = tokenizer.block(side, text.encode(errors="replace"))
         if block.skipped:
             problem = "over {:,} tokens; give a sentence a line, or split paragraphs with {split}"
             line = line_numbers[start + block.skipped[0]]

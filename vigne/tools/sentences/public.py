@@ -60,7 +60,7 @@ def align_sentences(
         for name, sides in inputs.items()
     }
     two_sided = {name: sides for name, sides in documents.items() if all(map(_has_text, sides))}
-    collection = Collection(list(two_sided.values()))
+    collection = Collection(list(two_sided.values()), model.conventions if model else None)
     if model:
         _check_model(model.statistics, collection)
     if not split:
