@@ -3,6 +3,7 @@
 import argparse
 import gzip
 import tempfile
+import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from itertools import cycle, islice
@@ -39,17 +40,17 @@ def read_set(folder: Path) -> list[Document]:
     ]
 
 
-def strict_f1(documents: Sequence[Document], found: Sequence[Iterable[Bead]]) -> float:
-    """Over the groups that have both sides. One is right only if it is exactly a gold one."""
+def strict_f1(documents: Sequence[Document], results: Sequence[Iterable[Bead]]) -> float:
+    """Return F1 over the groups with both sides. Only an exact gold group counts as right."""
     gold, given = (
-        {(n, bead) for n, beads in enumerate(some) for bead in beads if all(bead)}
-        for some in ([document.gold for document in documents], found)
+        {(n, bead) for n, beads in enumerate(alignments) for bead in beads if all(bead)}
+        for alignments in ([document.gold for document in documents], results)
     )
     return 2 * len(gold & given) / (len(gold) + len(given))
 
 
-def without(document: Document, lost: Sequence[range]) -> Document:
-    """As if each side had lost the lines of a range of the gold groups."""
+def remove_groups(document: Document, lost: Sequence[range]) -> Document:
+    """Return the document as if each side had lost the lines of a range of the gold groups."""
     sides, numbers = [], []
     for side, (lines, beads) in enumerate(zip(document.sides, lost, strict=True)):
         gone = {line for n in beads for line in document.gold[n][side]}
@@ -65,7 +66,7 @@ def without(document: Document, lost: Sequence[range]) -> Document:
     return Document(sides, list(filter(any, gold)))
 
 
-def joined(documents: Sequence[Document]) -> Document:
+def join_documents(documents: Sequence[Document]) -> Document:
     whole = Document([[], []], [])
     for document in documents:
         for source, target in document.gold:
@@ -79,14 +80,14 @@ def joined(documents: Sequence[Document]) -> Document:
 
 
 def with_missing_chapters(documents: Sequence[Document]) -> Document:
-    """One long document, whose source lacks a twentieth and whose target lacks a fifth."""
-    whole = joined(documents)
+    """Return one long document, whose source lacks a twentieth and whose target a fifth."""
+    whole = join_documents(documents)
     step = len(whole.gold) // 20
-    return without(whole, [range(15 * step, 16 * step), range(4 * step, 8 * step)])
+    return remove_groups(whole, [range(15 * step, 16 * step), range(4 * step, 8 * step)])
 
 
-def aligned(documents: Sequence[Document], encoder: bool = False) -> list[dict[Bead, float]]:
-    """Each document's groups and their confidences, from one call for all."""
+def align_set(documents: Sequence[Document], encoder: bool = False) -> list[dict[Bead, float]]:
+    """Return each document's groups and their confidences, from one call for all."""
     with tempfile.TemporaryDirectory() as folder:
         sides = Path(folder, "source"), Path(folder, "target")
         for number, document in enumerate(documents):
@@ -94,14 +95,14 @@ def aligned(documents: Sequence[Document], encoder: bool = False) -> list[dict[B
                 side.mkdir(exist_ok=True)
                 (side / f"{number:04}").write_text("\n".join(lines) + "\n", "utf-8")
         groups = vigne.align_sentences(*sides, encoder=encoder).groups
-    found: list[dict[Bead, float]] = [{} for _ in documents]
+    results: list[dict[Bead, float]] = [{} for _ in documents]
     for group in groups:
-        found[int(group.document)][group.source_lines, group.target_lines] = group.confidence
-    return found
+        results[int(group.document)][group.source_lines, group.target_lines] = group.confidence
+    return results
 
 
 def gale_church(document: Document) -> list[Bead]:
-    """It is told the document's ratio of characters, without which Chinese is hopeless."""
+    """Run NLTK's aligner with the document's ratio of characters, which Chinese needs."""
     from nltk.translate.gale_church import align_blocks
 
     source, target = (np.array(list(map(len, lines))) for lines in document.sides)
@@ -116,23 +117,23 @@ def gale_church(document: Document) -> list[Bead]:
     return [tuple(tuple(sorted(side)) for side in bead) for bead in beads]
 
 
-def accuracy(options: argparse.Namespace) -> None:
+def measure_accuracy(options: argparse.Namespace) -> None:
     heading("set", "Gale-Church", "vigne", "--encoder", "missing chapters", "0.9: kept", "right")
     for folder in sorted(options.data.glob(f"documents/*/{options.part}")):
         if options.sets and folder.parent.name not in options.sets:
             continue
         documents = read_set(folder)
-        found, damaged = aligned(documents), [with_missing_chapters(documents)]
+        results, damaged = align_set(documents), [with_missing_chapters(documents)]
         scores = [
             strict_f1(documents, list(map(gale_church, documents))) if options.nltk else np.nan,
-            strict_f1(documents, found),
-            strict_f1(documents, aligned(documents, True)) if options.encoder else np.nan,
-            strict_f1(damaged, aligned(damaged)),
+            strict_f1(documents, results),
+            strict_f1(documents, align_set(documents, True)) if options.encoder else np.nan,
+            strict_f1(damaged, align_set(damaged)),
         ]
         golds = [set(document.gold) for document in documents]
         pairs = [
             (confidence >= 0.9, bead in gold)
-            for beads, gold in zip(found, golds, strict=True)
+            for beads, gold in zip(results, golds, strict=True)
             for bead, confidence in beads.items()
             if all(bead)
         ]
@@ -141,8 +142,8 @@ def accuracy(options: argparse.Namespace) -> None:
         row(folder.parent.name, *(f"{score:.3f}" for score in scores), *shares)
 
 
-def speed(options: argparse.Namespace) -> None:
-    """On Hansards, where of twenty lines each side joins two."""
+def measure_speed(options: argparse.Namespace) -> None:
+    """Time long documents made of Hansards, where of twenty lines each side joins two."""
     heading("lines", "wall s", "CPU s", "MiB", "strict F1")
     for size in options.lines:
         with tempfile.TemporaryDirectory() as name:
@@ -159,7 +160,7 @@ def speed(options: argparse.Namespace) -> None:
 
 
 def _write_long(corpus: Path, size: int, folder: Path) -> set[str]:
-    """Two documents of `size` lines. Returns their groups as the lines of beads."""
+    """Write two documents of `size` lines. Returns their groups as the lines of beads."""
     shapes = [(1, 1)] * 8 + [(1, 2)] + [(1, 1)] * 8 + [(2, 1)]
     gold, done = set(), [0, 0]
     with ExitStack() as stack:
@@ -173,10 +174,10 @@ def _write_long(corpus: Path, size: int, folder: Path) -> set[str]:
         ]
         pairs = (pair for pair in zip(*texts, strict=True) if all(map(str.strip, pair)))
         for shape in cycle(shapes):
-            if max(done) >= size or len(some := list(islice(pairs, max(shape)))) < max(shape):
+            if max(done) >= size or len(batch := list(islice(pairs, max(shape)))) < max(shape):
                 break
             numbers = []
-            for side, lines in enumerate(zip(*some, strict=True)):
+            for side, lines in enumerate(zip(*batch, strict=True)):
                 joint = "\n" if shape[side] > 1 else " "
                 files[side].write(joint.join(map(str.strip, lines)) + "\n")
                 numbers.append(",".join(map(str, range(done[side], done[side] + shape[side]))))
@@ -185,9 +186,41 @@ def _write_long(corpus: Path, size: int, folder: Path) -> set[str]:
     return gold
 
 
+def measure_novel(options: argparse.Namespace) -> None:
+    """Time the command on Candide, with one thread."""
+    book = options.data.absolute() / "documents" / "transread-enfr" / "test" / "Candide"
+    arguments = book.with_suffix(".src"), book.with_suffix(".trg"), "-o", "pairs", "--threads", 1
+    with tempfile.TemporaryDirectory() as folder:
+        cost = measure([[vigne_command("sentences", *arguments)]], Path(folder), 1)
+    heading("CPU s", "MiB")
+    row(f"{cost.cpu_seconds:.1f}", f"{cost.peak_mib:.0f}")
+
+
+def measure_chance(options: argparse.Namespace) -> None:
+    """Count the pairs that excerpts of each set's longest document get, when aligned alone with
+    their translation, with the end of another document, and with their translation reversed."""
+    warnings.simplefilter("ignore", vigne.VigneWarning)
+    heading("set", "groups", "translated", "unrelated", "reversed")
+    for folder in sorted(options.data.glob(f"documents/*/{options.part}")):
+        *_, other, longest = sorted(read_set(folder), key=lambda document: len(document.gold))
+        for size in 5, 20, 100:
+            source, target = remove_groups(longest, [range(size, len(longest.gold))] * 2).sides
+            targets = target, other.sides[1][-len(target) :], target[::-1]
+            counts = (len(vigne.align_sentences(source, lines).pairs()) for lines in targets)
+            row(folder.parent.name, str(size), *map(str, counts))
+
+
+MEASURES = {
+    "accuracy": measure_accuracy,
+    "chance": measure_chance,
+    "novel": measure_novel,
+    "speed": measure_speed,
+}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("measure", choices=["accuracy", "speed"])
+    parser.add_argument("measure", choices=MEASURES)
     parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("--sets", nargs="+")
     parser.add_argument("--part", choices=["dev", "test"], default="test")
@@ -195,7 +228,7 @@ def main() -> None:
     parser.add_argument("--nltk", action="store_true", help="measure Gale-Church too")
     parser.add_argument("--lines", type=int, nargs="+", default=[10_000, 100_000])
     options = parser.parse_args()
-    {"accuracy": accuracy, "speed": speed}[options.measure](options)
+    MEASURES[options.measure](options)
 
 
 if __name__ == "__main__":

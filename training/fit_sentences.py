@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
-from sentences import Bead, Document, read_set, without
+from sentences import Bead, Document, read_set, remove_groups
 
 from vigne.encoder.encoder import Encoded, Encoder
 from vigne.runtime.execution import Execution
@@ -95,9 +95,9 @@ def make_variants(documents: Sequence[Document]) -> list[list[Document]]:
         # In every other document the two losses meet, so that each side has a passage of its own.
         first, second, length = size // 4, size // (4 if number % 2 else 2) + size // 12, size // 12
         damaged.append(
-            without(document, [range(first, first + length), range(second, second + length)])
+            remove_groups(document, [range(first, first + length), range(second, second + length)])
         )
-        excerpts.append([without(document, [range(min(EXCERPT, size), size)] * 2)])
+        excerpts.append([remove_groups(document, [range(min(EXCERPT, size), size)] * 2)])
     return [list(documents), damaged, *excerpts]
 
 

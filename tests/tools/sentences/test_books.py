@@ -121,6 +121,7 @@ def test_json_lines_hold_the_whole_text(vigne):
 
     parted = read_rows("-o", "book.jsonl", "--min-confidence", "1")
     rows = read_rows("-o", "book.jsonl")
+    assert align_sentences(english, FRENCH, **SPLIT).rows() == rows
     text = "".join(("\n" if row["starts_paragraph"] else " ") + row["source"] for row in rows)
     assert text.split("\n")[1:] == english
     assert [bool(row["target"]) for row in rows] == [True] * 7 + [False] * 4

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from sentences import aligned, read_set, strict_f1, with_missing_chapters
+from sentences import align_set, read_set, strict_f1, with_missing_chapters
 
 from vigne import Aligner, VigneError, VigneWarning, align_sentences
 from vigne.encoder.encoder import Encoded
@@ -302,4 +302,4 @@ def test_align_points_here(vigne, files):
 def test_real_documents(data):
     documents = read_set(data / "documents" / "textberg-defr" / "dev")
     damaged = [with_missing_chapters(documents)]
-    assert strict_f1(damaged, aligned(damaged)) > 0.88
+    assert strict_f1(damaged, align_set(damaged)) > 0.88

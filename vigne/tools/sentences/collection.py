@@ -125,7 +125,7 @@ def _make_side(given: Lines, side: int, tokenizer: Tokenizer, numbering: Numberi
         texts,
         _keep_ends(tokens),
         tokens.lengths,
-        np.cumsum([0, *map(_count_characters, texts)]),
+        np.cumsum([0, *map(_count_characters, texts)], dtype=np.int64),
         np.array([_classify_ending(text[-1]) for text in texts], np.int8),
         np.array([*(_classify_beginning(text[0]) for text in texts), CAPITAL], np.int8),
     )

@@ -81,7 +81,7 @@ class EncodedDocument:
             j, i = np.nonzero(forward + backward > WEAKEST)
             tokens.append(np.column_stack([i + sources.start, j + targets.start]).astype(np.int32))
             strengths.append(np.column_stack([forward[j, i], backward[j, i]]))
-        offsets = np.cumsum(list(map(len, tokens)))
+        offsets = np.cumsum(list(map(len, tokens)), dtype=np.int64)
         return Matches(offsets, np.concatenate(tokens), np.concatenate(strengths))
 
 
@@ -92,7 +92,7 @@ def _encode_side(encoder: Encoder, texts: list[str], pool: Threads) -> EncodedSi
 
     runs = pool.map(encode, range(0, len(texts), SENTENCES_AT_ONCE))
     sentences = [sentence for run in runs for sentence in run]
-    starts = np.cumsum([0, *map(len, sentences)])
+    starts = np.cumsum([0, *map(len, sentences)], dtype=np.int64)
     mean = sum(sentence.sum(axis=0, dtype=np.float32) for sentence in sentences) / np.float32(
         starts[-1] + 10
     )

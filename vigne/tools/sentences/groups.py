@@ -55,7 +55,8 @@ class Band(NamedTuple):
             line_columns[np.searchsorted(line_rows, all_rows + margin, "right") - 1] + margin + 1
         )
         lows, highs = np.maximum(lows, 0), np.minimum(highs, columns + 1)
-        return cls(lows.astype(np.int32), highs.astype(np.int32), np.cumsum(highs - lows) - highs)
+        origins = np.cumsum(highs - lows, dtype=np.int64) - highs
+        return cls(lows.astype(np.int32), highs.astype(np.int32), origins)
 
     @property
     def size(self) -> int:

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from vigne.aligner import Aligner, model_of
+from vigne.decode.suitability import check_languages
+from vigne.em.languages import count_languages
 from vigne.em.statistics import Statistics
-from vigne.io.corpus.diagnosis import model_looks_reversed
 from vigne.io.formats.output import check_outputs
 from vigne.runtime.errors import StrPath, VigneError, warn
 from vigne.runtime.execution import Execution
@@ -51,7 +52,7 @@ def align_sentences(
     multilingual encoder, as in Aligner.train. Text that shows no sign of being a translation
     gets no pairs.
     """
-    _check_languages(languages, split)
+    _check_language_codes(languages, split)
     execution, inputs = Execution(threads, None, progress), list_documents(source, target)
     check_outputs([], files := list_files(inputs.values()))
     model = None if aligner is None else model_of(aligner)
@@ -61,7 +62,7 @@ def align_sentences(
     }
     two_sided = {name: sides for name, sides in documents.items() if all(map(_has_text, sides))}
     collection = Collection(list(two_sided.values()), model.conventions if model else None)
-    if model:
+    if model and two_sided:
         _check_model(model.statistics, collection)
     if not split:
         warn(_note_paragraphs(list(two_sided.values()), collection))
@@ -85,7 +86,7 @@ def align_sentences(
     return SentenceAlignment(groups, languages, starts, files)
 
 
-def _check_languages(languages: Sequence[str] | None, split: bool) -> None:
+def _check_language_codes(languages: Sequence[str] | None, split: bool) -> None:
     if languages is None:
         if split:
             problem = "{split} needs the two languages; name them, as in {languages}"
@@ -100,8 +101,8 @@ def _check_model(statistics: Statistics, collection: Collection) -> None:
     if not statistics.stems[0]:
         problem = "the model has no translation tables of the default kind; leave {aligner} out"
         raise VigneError(Message(problem))
-    if problems := model_looks_reversed(statistics.stems, collection.words):
-        raise VigneError(problems[0])
+    languages = count_languages(collection.words, collection.frequencies)
+    check_languages(statistics, languages, Message("leave {aligner} out"))
 
 
 def _has_text(side: Lines) -> bool:

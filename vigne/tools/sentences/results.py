@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from xml.sax.saxutils import escape, quoteattr
 
 from vigne.io.formats.names import format_in_name, misleading_name
@@ -52,6 +52,28 @@ class SentenceAlignment:
         check_confidence(min_confidence)
         return [group[:2] for group in self.groups if _is_sure_pair(group, min_confidence)]
 
+    def rows(self, min_confidence: float = 0) -> list[dict[str, Any]]:
+        """Return the whole text in order, as vigne.show reads it and as JSON Lines hold it.
+
+        A row has the keys source, target, confidence, starts_paragraph and, with folders, document.
+        No text is lost: a pair that is not sure enough becomes a row for each side.
+        """
+        check_confidence(min_confidence)
+        rows = []
+        for index, group in enumerate(self.groups):
+            sides = _replace_controls(group.source), _replace_controls(group.target)
+            is_sure = group.confidence >= min_confidence
+            parts = [sides] if is_sure else [(sides[0], ""), ("", sides[1])]
+            for part, (source, target) in enumerate(filter(any, parts)):
+                row = {
+                    "source": source,
+                    "target": target,
+                    "confidence": group.confidence,
+                    "starts_paragraph": part == 0 and index in self.paragraph_starts,
+                }
+                rows.append(row | {"document": group.document} if group.document else row)
+        return rows
+
     def save(self, path: StrPath, *, format: str | None = None, min_confidence: float = 0) -> None:
         """Write the groups to a file, or to standard output if the path is "-".
 
@@ -69,7 +91,7 @@ class SentenceAlignment:
 
     def _format_lines(self, format: str, min_confidence: float) -> Iterator[str]:
         if format == "jsonl":
-            return self._format_whole_text(min_confidence)
+            return (json.dumps(row, ensure_ascii=False) for row in self.rows(min_confidence))
         if format == "beads":
             return (_format_bead(g) for g in self.groups if g.confidence >= min_confidence)
         pairs = [group for group in self.groups if _is_sure_pair(group, min_confidence)]
@@ -81,26 +103,6 @@ class SentenceAlignment:
             note = "the first pair holds |||; when you align this file, name its columns, 1 and 2"
             warn([note])
         return map(_format_pair, pairs)
-
-    def _format_whole_text(self, min_confidence: float) -> Iterator[str]:
-        """Yield JSON Lines that lose no text: a pair that is not sure enough is taken apart."""
-        for index, group in enumerate(self.groups):
-            source, target = _replace_controls(group.source), _replace_controls(group.target)
-            is_sure = group.confidence >= min_confidence
-            starts_paragraph = index in self.paragraph_starts
-            for sides in filter(
-                any, [(source, target)] if is_sure else [(source, ""), ("", target)]
-            ):
-                row = {
-                    "source": sides[0],
-                    "target": sides[1],
-                    "confidence": group.confidence,
-                    "starts_paragraph": starts_paragraph,
-                }
-                if group.document:
-                    row["document"] = group.document
-                yield json.dumps(row, ensure_ascii=False)
-                starts_paragraph = False
 
 
 def check_confidence(min_confidence: float) -> None:
