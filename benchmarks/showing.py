@@ -1,12 +1,17 @@
-"""What `vigne show` costs, how quick its page is, and how bad the pairs are that it puts first."""
+"""What `vigne show` costs, how quick its pages are, and how bad the pairs are that come first."""
 
 import argparse
+import json
 import re
 import shutil
 import tempfile
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from itertools import cycle, islice
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 from corpora import Text, assemble
 from tables import heading, machine, row
 
@@ -14,10 +19,15 @@ import vigne
 from vigne.runtime.cores import usable_cores
 from vigne.tools.benchmark.measure import measure, vigne_command
 
-BIG_PAGE = "big.html"
+BIG_PAGE, BOOK_PAGE = "big.html", "book.html"
+BOOK_PAIRS = 10_000
+OPENINGS = 5  # of a page, of which the median counts
+
+Actions = dict[str, Callable[[Any], object]]  # by name, something to do in a Playwright page
 
 
-def costs(text: Text, words: str, folder: Path) -> None:
+def print_costs(text: Text, words: str, folder: Path) -> None:
+    """Print the time, memory and output of each kind of job, with a saved model."""
     files, test, model = (text.source, text.target), text.parts["test"], folder / "model"
     measure([[vigne_command("train", *files, "-o", model)]], folder, usable_cores())
     gold = "--gold", test.gold, "--lines", f"{test.first}:"
@@ -36,37 +46,68 @@ def costs(text: Text, words: str, folder: Path) -> None:
         row(job, f"{cost.cpu_seconds:.1f}", f"{cost.peak_mib:.0f}", f"{size:,}")
 
 
-def page_times(path: Path, words: str) -> None:
-    """The CPU time of the page's main thread, from each action until its result is drawn."""
+def read_novels(data: Path) -> Iterator[dict[str, object]]:
+    """Yield the rows of the TransRead novels, as their gold pairs the sentences."""
+    for gold in sorted(data.glob("documents/transread-enfr/*/*.gold")):
+        sides = [gold.with_suffix(end).read_text("utf-8").split("\n") for end in (".src", ".trg")]
+        for group in gold.read_text("utf-8").splitlines():
+            source, target = (
+                " ".join(lines[int(number)] for number in re.findall(r"\d+", numbers))
+                for lines, numbers in zip(sides, group.split("\t"), strict=True)
+            )
+            yield {"source": source, "target": target, "document": gold.stem}
+
+
+def print_book_costs(data: Path, folder: Path) -> None:
+    """Make the reading page of the novels, repeated up to BOOK_PAIRS, and print its size."""
+    rows, book = list(islice(cycle(read_novels(data)), BOOK_PAIRS)), folder / "book.jsonl"
+    book.write_text("".join(json.dumps(pair) + "\n" for pair in rows), "utf-8")
+    options = "--read", "--columns", "source,target", "-o", folder / BOOK_PAGE
+    cost = measure([[vigne_command("show", book, *options)]], folder, usable_cores())
+    text_size = sum(len(f"{pair['source']}{pair['target']}".encode()) for pair in rows)
+    page_size = (folder / BOOK_PAGE).stat().st_size
+    heading("reading page", "CPU seconds, with training", "KiB of text", "times that size")
+    figures = f"{cost.cpu_seconds:.1f}", f"{text_size >> 10:,}", f"{page_size / text_size:.2f}"
+    row(f"{len(rows):,} pairs", *figures)
+
+
+def print_page_times(title: str, path: Path, actions: Actions) -> None:
+    """Print the median time from opening a page, and from each action, until it is drawn."""
     from playwright.sync_api import sync_playwright
 
+    def open_page(page: Any) -> None:
+        page.goto(path.as_uri())
+        page.wait_for_selector("main p span")
+
+    actions = {"open": open_page} | actions
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update"]
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
-        page = browser.new_page()
-        session = page.context.new_cdp_session(page)
-        session.send("Performance.enable", {"timeDomain": "threadTicks"})
-        before = 0.0
-        actions: dict[str, Callable[[], object]] = {
-            "open": lambda: page.goto(path.as_uri()),
-            "order by doubt": lambda: page.select_option("#order", "unsure"),
-            "search": lambda: page.fill("#search", words),
-            "go to a pair": lambda: page.keyboard.press("Enter"),
-            "toggle a link": lambda: page.keyboard.press("s"),
-            "undo": lambda: page.keyboard.press("Control+z"),
-        }
-        heading(f"2,000 pairs in Chromium {browser.version}", "CPU milliseconds")
-        for name, action in actions.items():
-            action()
-            page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
-            metrics = session.send("Performance.getMetrics")["metrics"]
-            [seconds] = (one["value"] for one in metrics if one["name"] == "TaskDuration")
-            row(name, f"{1000 * (seconds - before):.0f}")
-            before = seconds
+        runs = [list(time_actions(browser.new_page(), actions)) for _ in range(OPENINGS)]
+        heading(f"{title} in Chromium {browser.version}", "wall ms", "main thread's CPU ms")
+    for name, seconds in zip(actions, np.median(runs, axis=0), strict=True):
+        row(name, *(f"{1000 * figure:.0f}" for figure in seconds))
 
 
-def first_tenths(text: Text) -> list[float]:
-    """The AER of the dev pairs, of the tenth with the lowest scores, and of the least sure."""
+def time_actions(page: Any, actions: Actions) -> Iterator[tuple[float, float]]:
+    """Yield each action's wall time and the CPU time of the page's main thread."""
+    session = page.context.new_cdp_session(page)
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
+    cpu_before = 0.0
+    for action in actions.values():
+        start = time.perf_counter()
+        action(page)
+        page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
+        wall = time.perf_counter() - start
+        metrics = session.send("Performance.getMetrics")["metrics"]
+        [cpu] = (metric["value"] for metric in metrics if metric["name"] == "TaskDuration")
+        yield wall, cpu - cpu_before
+        cpu_before = cpu
+    page.close()
+
+
+def rate_first_tenths(text: Text) -> list[float]:
+    """Return the AER of the dev pairs, of the tenth with the lowest scores, and the least sure."""
     dev = text.parts["dev"]
     gold = dict(enumerate(vigne.read_gold(dev.gold), dev.first))
     with vigne.Corpus(text.source, text.target) as corpus:
@@ -86,15 +127,28 @@ def main() -> None:
     parser.add_argument("--data", type=Path, required=True, metavar="DIR")
     parser.add_argument("--set", default="hansards:100000", help="SET:N cuts one")
     parser.add_argument("--find", default="the", metavar="WORDS")
+    parser.add_argument("--book", action="store_true", help="measure the reading page instead")
     parser.add_argument("--browser", action="store_true", help="needs playwright and Chromium")
     parser.add_argument("--orders", nargs="*", default=[], metavar="SET", help="compare on these")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         print(machine())
-        costs(assemble(options.data, options.set, folder), options.find, folder)
-        if options.browser:
-            page_times(folder / BIG_PAGE, options.find)
+        search: Actions = {"search": lambda page: page.fill("#search", options.find)}
+        search["go to a match"] = lambda page: page.keyboard.press("Enter")
+        if options.book:
+            print_book_costs(options.data, folder)
+            if options.browser:
+                print_page_times(f"{BOOK_PAIRS:,} pairs to read", folder / BOOK_PAGE, search)
+        else:
+            print_costs(assemble(options.data, options.set, folder), options.find, folder)
+            editing: Actions = {
+                "order": lambda page: page.select_option("#order", "unsure"),
+                **search,
+                "toggle a link": lambda page: page.keyboard.press("s"),
+            }
+            if options.browser:
+                print_page_times("2,000 pairs to correct", folder / BIG_PAGE, editing)
         if options.orders:
             heading(
                 "dev AER",
@@ -102,9 +156,9 @@ def main() -> None:
                 "the tenth of the lowest pair scores",
                 "the least sure tenth",
             )
-        for one in options.orders:
-            rates = first_tenths(assemble(options.data, one, folder))
-            row(one, *(f"{100 * rate:.1f}" for rate in rates))
+        for set_name in options.orders:
+            rates = rate_first_tenths(assemble(options.data, set_name, folder))
+            row(set_name, *(f"{100 * rate:.1f}" for rate in rates))
 
 
 if __name__ == "__main__":

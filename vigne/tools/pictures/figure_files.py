@@ -59,7 +59,7 @@ def plot_figure(pairs: Sequence[Pair], grid: bool, path: StrPath, format: str) -
     def measure(text: str) -> float:
         return ruler.get_text_width_height_descent(text, font, False)[0] * 72 / DOTS_PER_INCH
 
-    # Publishers ask for embedded TrueType (42), but Matplotlib can embed other fonts only as Type 3.
+    # Publishers ask for embedded TrueType (42). Matplotlib embeds other fonts only as Type 3.
     settings = {"pdf.fonttype": 42 if all(map(_is_truetype, fonts.values())) else 3}
     # Neither the user's own settings nor a $ in the text may turn words into TeX.
     with style.context(["default", settings | {"text.parse_math": False}]):
