@@ -62,7 +62,7 @@ def print_book_costs(data: Path, folder: Path) -> None:
     """Make the reading page of the novels, repeated up to BOOK_PAIRS, and print its size."""
     rows, book = list(islice(cycle(read_novels(data)), BOOK_PAIRS)), folder / "book.jsonl"
     book.write_text("".join(json.dumps(pair) + "\n" for pair in rows), "utf-8")
-    options = "--read", "--columns", "source,target", "-o", folder / BOOK_PAGE
+    options = "--read", "-o", folder / BOOK_PAGE
     cost = measure([[vigne_command("show", book, *options)]], folder, usable_cores())
     text_size = sum(len(f"{pair['source']}{pair['target']}".encode()) for pair in rows)
     page_size = (folder / BOOK_PAGE).stat().st_size

@@ -18,11 +18,10 @@ ROWS = [
     {"source": "the Edo period", "target": "江戸 時代 が"},
 ]
 LINKS = list(map(Alignment, ["0-0 1-2 2-1", "", "1-1", "0-0 1-1 3-4", "1-0 2-1"]))
-COLUMNS = {"columns": ("source", "target")}
 
 
 def book():
-    return show(ROWS, links=LINKS, read=True, **COLUMNS)
+    return show(ROWS, links=LINKS, read=True)
 
 
 def lit(page, kind="lit"):
@@ -79,9 +78,7 @@ def test_pointing_selecting_and_tabbing_light_partners(opened):
 
 
 def test_search_reaches_far_rows_and_the_place_is_kept(opened):
-    page = opened(
-        show(ROWS[:4] * 200 + ROWS[4:], links=LINKS[:4] * 200 + LINKS[4:], read=True, **COLUMNS)
-    )
+    page = opened(show(ROWS[:4] * 200 + ROWS[4:], links=LINKS[:4] * 200 + LINKS[4:], read=True))
     assert page.locator("main span").count() < 2000
     page.fill("#search", "YOR*")
     assert page.inner_text("#status") == "200 found"
@@ -96,7 +93,7 @@ def test_search_reaches_far_rows_and_the_place_is_kept(opened):
 def test_the_command_takes_rows_from_a_file_or_a_pipe(vigne, model, monkeypatch):
     text = "".join(json.dumps(row) + "\n" for row in ROWS).encode()
     Path("book.jsonl").write_bytes(text)
-    options = "--read", "--model", model, "--columns", "source,target", "-o", "book.html"
+    options = "--read", "--model", model, "-o", "book.html"
     vigne("show", "book.jsonl", *options)
     page = Path("book.html").read_text("utf-8")
     assert re.findall(r'<div class="(\w+)"', page) == ["untranslated", "paragraph"]
