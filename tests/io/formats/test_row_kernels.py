@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+from itertools import product
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from vigne.io.formats import _lines, datasets
+from vigne.io.formats._json_rows import read_json_rows
 from vigne.io.formats._rows import Quoting, RowStatus
 from vigne.io.formats.delimited import BARS, Table
 from vigne.io.formats.layout import Layout
@@ -178,6 +180,35 @@ def test_json_lines_in_bulk_are_as_one_by_one(make_row, rows):
     assert texts == [b"".join(record[1 + side] for record in records) for side in (0, 1)]
     problems = [part.explain(row).problem for part in sides for row in part.bad_rows]
     assert problems == [record.problem for record in records if record.problem]
+
+
+json_values = st.recursive(
+    st.none()
+    | st.booleans()
+    | st.integers()
+    | st.floats(allow_nan=False, allow_infinity=False)
+    | st.text(),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(strings, inner, max_size=3),
+    max_leaves=5,
+)
+
+
+@given(json_values, st.text(), st.booleans())
+def test_the_compiled_reader_takes_any_json_beside_the_sentences(value, sentence, is_ascii):
+    row = (
+        json.dumps({"x": value, "é": sentence, "b": ["c"]}, ensure_ascii=is_ascii).encode() + b"\n"
+    )
+    expected = record_of(0, sentence, "c")
+    assert read_json_rows(row, 0, b"", ("é", "b"), 0) == (*expected[1:3], len(row))
+
+
+def test_the_compiled_reader_takes_no_damaged_json():
+    row = rb'{"x": [-10.5e+3, {"y": null}, []], "a": "\u00e9\ud834\udd1e\n", "b": ["c", "d"]}'
+    for index, new in product(range(len(row)), [b"", *re.findall(b".", rb'{}[]",:\0.e-d ')]):
+        for damaged in row[:index] + new + row[index + 1 :], row[:index] + new:
+            *sides, stop = read_json_rows(damaged + b"\n", 0, b"", ("a", "b"), 0)
+            record = datasets._read_json_row(RowReader(Layout(columns=("a", "b"))), damaged)
+            assert not stop or (*sides, None) == record[1:]
 
 
 @given(st.lists(strings, min_size=1) | st.lists(st.lists(strings), min_size=1), st.integers(0, 2))

@@ -234,12 +234,13 @@ class Text:
 
     def _streams(self, pool: Threads) -> Iterator[tuple[Reader, Iterator[TextChunk]]]:
         """Yield each shard as one piece, and absorb it once the caller has read it."""
+        options = self.layout.unread()  # without the languages that the first shard will show
         if self.is_sharded:
-            pieces = whole_shards(self.shards, self.layout.unread())
+            pieces = whole_shards(self.shards, options)
         else:
             pieces = [Piece(lambda layout: self._chunks(True), self.names)]
         for piece in pieces:
-            reader = Reader(self.layout.unread() if self.is_sharded else self.layout)
+            reader = Reader(options.unread() if self.is_sharded else self.layout)
             reader.layout.reads_ahead = pool.count > 1
             yield reader, piece.chunks(reader.layout)
             self.absorb(reader, piece.opens)
@@ -271,10 +272,10 @@ class Text:
         for both in zip(sides, self._sides, strict=True):
             if both[0] != both[1]:
                 here, before = (" and ".join(map(repr, names)) or "unnamed" for names in both)
-                problem = (
-                    "{}: its sides are {}, but {} in the shards before it; "
-                    "give each shard the same header, or name the {columns} or the {languages}"
-                )
+                remedy = "give each shard the same header, or name the {columns} or the {languages}"
+                if own.memory:
+                    remedy = "choose one pair with {languages}"
+                problem = "{}: its sides are {}, but {} in the shards before it; " + remedy
                 raise VigneError(Message(problem, shard, here, before))
 
 

@@ -6,7 +6,14 @@ from libc.string cimport memcpy
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from vigne.io.formats._bytes cimport find_byte, is_bars, skip_marks, to_bytes
+from vigne.io.formats._bytes cimport (
+    append_string,
+    append_token,
+    find_byte,
+    is_bars,
+    skip_marks,
+    to_bytes,
+)
 from vigne.runtime._arrays cimport to_array
 
 
@@ -206,46 +213,27 @@ cdef int read_identifier(const char* line, const char* end, string& digits) exce
     return 0
 
 
-def join_strings(const uint8_t[::1] characters, const int64_t[::1] offsets):
+def join_strings(
+    const uint8_t[::1] characters, const int64_t[::1] offsets, const int64_t[::1] first_tokens=None
+):
     """Return a line for each string of a column, which is stored as in Arrow.
 
-    Line breaks become spaces, but are dropped at the end of a string.
+    With `first_tokens`, the strings are tokens, and line n starts at string `first_tokens[n]`.
     """
+    cdef const char* text = b""
+    cdef bint has_tokens = first_tokens is not None
+    cdef Py_ssize_t row, token, rows = len(first_tokens if has_tokens else offsets) - 1
     cdef string lines
-    cdef Py_ssize_t row, index, stop
-    cdef bint is_break
+    if characters.shape[0]:
+        text = <const char*>&characters[0]
     with nogil:
-        for row in range(offsets.shape[0] - 1):
-            stop = offsets[row + 1]
-            while stop > offsets[row] and characters[stop - 1] in b"\r\n":
-                stop -= 1
-            for index in range(offsets[row], stop):
-                is_break = characters[index + (characters[index] == c"\r")] == c"\n"
-                lines.push_back(c" " if is_break else characters[index])
-            lines.push_back(c"\n")
-    return to_bytes(lines)
-
-
-def join_tokens(
-    const uint8_t[::1] characters, const int64_t[::1] offsets, const int64_t[::1] first_tokens
-):
-    """Return a line for each list of tokens. List n starts at string `first_tokens[n]`.
-
-    Every token must stay one token, so an empty one and a separator inside one become U+2423.
-    """
-    cdef string lines
-    cdef Py_ssize_t row, token, index
-    with nogil:
-        for row in range(first_tokens.shape[0] - 1):
-            for token in range(first_tokens[row], first_tokens[row + 1]):
-                if token > first_tokens[row]:
-                    lines.push_back(c" ")
-                if offsets[token] == offsets[token + 1]:
-                    lines.append(b"\xe2\x90\xa3")
-                for index in range(offsets[token], offsets[token + 1]):
-                    if characters[index] in b" \t\n":
-                        lines.append(b"\xe2\x90\xa3")
-                    else:
-                        lines.push_back(characters[index])
+        for row in range(rows):
+            if has_tokens:
+                for token in range(first_tokens[row], first_tokens[row + 1]):
+                    if token > first_tokens[row]:
+                        lines.push_back(c" ")
+                    append_token(lines, text + offsets[token], offsets[token + 1] - offsets[token])
+            else:
+                append_string(lines, text + offsets[row], offsets[row + 1] - offsets[row])
             lines.push_back(c"\n")
     return to_bytes(lines)

@@ -1,25 +1,22 @@
 """JSON Lines and Parquet, whose rows have named fields.
 
-A library decodes the usual rows, all at once. A RowReader takes any other row, and says what is
+Compiled code reads the usual rows, many at once. A RowReader takes any other row, and says what is
 wrong with a bad one.
 """
 
 import io
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache, partial
-from itertools import chain
-from operator import attrgetter
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vigne.io.formats._lines import join_strings, join_tokens
+from vigne.io.formats._json_rows import read_json_rows
+from vigne.io.formats._lines import count_lines, join_strings
 from vigne.io.formats.layout import Layout, Record
 from vigne.io.formats.lines import decode
 from vigne.io.formats.parallel import BOTH, Sides, TextChunk
@@ -62,66 +59,23 @@ class _JsonRows:
     reader: RowReader
 
     def __call__(self, text: bytes) -> Sides:
-        from msgspec import DecodeError
-
-        lines, shape = text.split(b"\n")[:-1], self.reader.shape
-        if shape is None:
-            return _sides_of_records(_read_json_row(self.reader, line) for line in lines)
-        decode_row, getters = _make_decoder(shape)
-        parts: list[Sequence[bytes]] = []
-        problems: dict[int, str] = {}
-        unread, done = iter(lines), 0
-        while done < len(lines):
-            rows: list[Any] = []
-            with suppress(DecodeError, UnicodeError, RecursionError):
-                rows.extend(map(decode_row, unread))  # which keeps the rows before an error
-            if rows:
-                parts.append([_join_sentences(list(map(get, rows))) for get in getters])
-            if (done := done + len(rows)) < len(lines):
-                record = _read_json_row(self.reader, lines[done])
-                parts.append([record.source, record.target])
+        if (shape := self.reader.shape) is None:
+            return _sides_of_records(_read_json_row(self.reader, row) for row in io.BytesIO(text))
+        outer_key = NESTED.encode() if shape.is_nested else b""
+        sources, targets, problems, start, row = [], [], {}, 0, 0
+        while start < len(text):
+            source, target, start = read_json_rows(text, start, outer_key, shape.keys, shape.width)
+            sources.append(source)
+            targets.append(target)
+            if start < len(text):
+                row, stop = row + count_lines(source), text.index(b"\n", start) + 1
+                record = _read_json_row(self.reader, text[start:stop])
+                sources.append(record.source)
+                targets.append(record.target)
                 if record.problem:
-                    problems[done] = record.problem
-                done += 1
-        return Sides.with_problems(list(map(b"".join, zip(*parts, strict=True))), problems)
-
-
-@cache
-def _make_decoder(shape: RowShape) -> tuple[Callable[[bytes], Any], list[Callable[[Any], Any]]]:
-    """Return a function that decodes a row of this shape, and one that gets each of its sides."""
-    from msgspec import defstruct
-    from msgspec.json import Decoder
-
-    types = [list[str] if is_list else str for is_list in shape.has_tokens]
-    type_by_key = dict(zip(shape.keys, types, strict=True))
-    keys = range(1, shape.width + 1) if shape.width else type_by_key
-    names = {key: f"field{number}" for number, key in enumerate(keys)}
-    row_type = defstruct(
-        "Row",
-        [(name, type_by_key.get(key, Any)) for key, name in names.items()],
-        rename={name: str(key) for key, name in names.items()},
-        array_like=bool(shape.width),
-        forbid_unknown_fields=bool(shape.width),
-        gc=False,
-    )
-    prefix = ""
-    if shape.is_nested:
-        row_type, prefix = defstruct("Outer", [(NESTED, row_type)], gc=False), f"{NESTED}."
-    return Decoder(row_type).decode, [attrgetter(prefix + names[key]) for key in shape.keys]
-
-
-def _join_sentences(sentences: list[Any]) -> bytes:
-    """Return a line for each sentence. They are all strings, or all lists of tokens."""
-    has_tokens = isinstance(sentences[0], list)
-    strings = list(map(str.encode, chain.from_iterable(sentences) if has_tokens else sentences))
-    characters, offsets = np.frombuffer(b"".join(strings), np.uint8), _find_starts(strings)
-    if has_tokens:
-        return join_tokens(characters, offsets, _find_starts(sentences))
-    return join_strings(characters, offsets)
-
-
-def _find_starts(items: list[Any]) -> NDArray[np.int64]:
-    return np.fromiter(chain([0], map(len, items)), np.int64, len(items) + 1).cumsum()
+                    problems[row] = record.problem
+                row, start = row + 1, stop
+        return Sides.with_problems([b"".join(sources), b"".join(targets)], problems)
 
 
 def _read_json_row(reader: RowReader, line: bytes) -> Record:
@@ -230,9 +184,7 @@ def _join_arrow_sentences(column: Any) -> bytes:
     _, offset_buffer, character_buffer = column.buffers()
     offsets = np.frombuffer(offset_buffer, np.int64)[column.offset :][: len(column) + 1]
     characters = np.frombuffer(character_buffer or b"", np.uint8)
-    if first_tokens is None:
-        return join_strings(characters, offsets)
-    return join_tokens(characters, offsets, first_tokens)
+    return join_strings(characters, offsets, first_tokens)
 
 
 def _read_arrow_rows(reader: RowReader, batch: Any) -> Sides:

@@ -44,7 +44,6 @@ class RowShape(NamedTuple):
     """Where a row has its two sentences."""
 
     keys: tuple[Any, ...]  # names, or in a sequence numbers from 1
-    has_tokens: tuple[bool, ...] = (False, False)  # by side, whether it is a list
     is_nested: bool = False  # whether the keys are those of its NESTED field
     width: int = 0  # of a row that is a sequence
 
@@ -66,7 +65,7 @@ class RowReader:
             return Record(line, problem=error.args[0])
         record = record_of(line, *cells)
         if not self.shape and not record.problem:
-            self.settle(shape._replace(has_tokens=tuple(isinstance(one, list) for one in cells)))
+            self.settle(shape)
         return record
 
     def settle(self, shape: RowShape) -> None:
