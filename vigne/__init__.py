@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from vigne.tools.benchmark.report import Comparison
     from vigne.tools.compat.giza_tables import import_giza
     from vigne.tools.compat.link_files import convert, symmetrize
+    from vigne.tools.extract.glossary import Glossary, GlossaryEntry, glossary
     from vigne.tools.extract.lexicon import Lexicon, LexiconEntry, lexicon
     from vigne.tools.extract.phrases import write_phrases
     from vigne.tools.extract.rules import rules
@@ -54,6 +55,7 @@ _LATER = {
     "io.report": ["report"],
     "filtering.scores": ["score", "write_scores"],
     "filtering.rows": ["filter_pairs", "Filtered"],
+    "tools.extract.glossary": ["Glossary", "GlossaryEntry", "glossary"],
     "tools.extract.lexicon": ["LexiconEntry", "Lexicon", "lexicon"],
     "tools.extract.phrases": ["write_phrases"],
     "tools.compat.link_files": ["convert", "symmetrize"],
@@ -82,6 +84,8 @@ __all__ = [
     "DetailedEvaluation",
     "Evaluation",
     "Filtered",
+    "Glossary",
+    "GlossaryEntry",
     "Gold",
     "Lexicon",
     "LexiconEntry",
@@ -106,6 +110,7 @@ __all__ = [
     "evaluate",
     "evaluate_detail",
     "filter_pairs",
+    "glossary",
     "import_giza",
     "lexicon",
     "pack",

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 from vigne.configuration import Configuration
 from vigne.decode.batches import LinkedBatch
 from vigne.decode.decoding import decode_stored
-from vigne.decode.output.printers import WITH_OFFSETS, choose_printer
+from vigne.decode.output.printers import WITH_OFFSETS, Printer, choose_printer
 from vigne.decode.suitability import (
     corpus_notes,
     cut_for,
@@ -72,13 +72,17 @@ def write_links(
     printer = choose_printer(format, nbest, path, job.text.tokenizer.subwords)
     job.check_outputs([save_model, path])
     if job.is_stream and save_model is None:
-        write_text(path, job.decode_stream(printer.print, "aligning", printer.counts_words))
+        write_text(
+            path,
+            job.decode_stream(printer.print, "aligning", printer.counts_words),
+            job.execution.pool,
+        )
         return
     with job.read() as stored_corpus:
         job.check_alignable(stored_corpus, printer.counts_words)
         model = job.train(stored_corpus)
         job.save(model, save_model)
-        job.write(model, stored_corpus, printer.print, path)
+        job.write(model, stored_corpus, printer, path)
 
 
 def align(
@@ -175,15 +179,20 @@ class Job:
             self.execution.say(f"saved the model as {path}")
 
     def write(
-        self, model: LinearModel, corpus: StoredCorpus, finish: Finish[bytes], path: StrPath
+        self, model: LinearModel, corpus: StoredCorpus, printer: Printer, path: StrPath
     ) -> None:
-        """Decode each chunk on a worker, and write what `finish` prints for it, in order."""
-        if self.execution.is_local:
-            write_text(path, decode_stored(model, corpus, finish, self.execution, "aligning"))
+        """Decode and print each chunk on a worker, and write the chunks in order."""
+        chunks = decode_stored(model, corpus, printer.print, self.execution, "aligning")
+        if printer.is_json and corpus.pair_ids:
+            from vigne.decode.output.detailed import add_pair_ids
+
+            write_text(path, add_pair_ids(chunks, corpus.pair_ids), self.execution.pool)
+        elif self.execution.is_local:
+            write_text(path, chunks, self.execution.pool)
         else:
             from vigne.decode.output.writing import write_decoded
 
-            write_decoded(model, corpus, finish, path, self.execution)
+            write_decoded(model, corpus, printer.print, path, self.execution)
 
     # Text from a pipe or from Python may be endless, so a given model answers it as it comes.
     # Files are stored first, so that a fault in one shows before any output.

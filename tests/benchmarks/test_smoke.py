@@ -10,7 +10,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 import pytest
-from sentences import read_set, without
+from sentences import read_set, remove_groups
 
 ROOT = Path(__file__).parents[2]
 FOLDERS = [ROOT / "benchmarks", ROOT / "training"]
@@ -33,7 +33,7 @@ RUNS = {
     "fit_projection": ("--data DATA --no-encoder", r"fitted to [\d,]+ spans"),
     "fit_scorer": ("--data DATA --sets xlwa-enes", r"xlwa-enes \| \d"),
     "fit_segment": ("--data DATA --sets kftt", r"fitted: Evidence"),
-    "fit_sentences": ("--data DATA --no-encoder", r"\nwords = \d", "scipy"),
+    "fit_sentences": ("--data DATA --tables plain", r"\nwords = \d", "scipy"),
     "fit_weights": ("--data DATA --sets roen -o weights", r"mean +dev AER"),
     "fuzz": ("xml -runs=200", r"", "atheris"),
     "giza_import": ("--data DATA --beams 1", r"reverse \| 1 \| \d"),
@@ -88,7 +88,7 @@ def small(data, tmp_path_factory):
     short = folder / "documents" / "textberg-defr" / "dev"
     short.mkdir(parents=True)
     [document] = read_set(data / short.relative_to(folder))
-    sides, gold = without(document, [range(80, len(document.gold))] * 2)
+    sides, gold = remove_groups(document, [range(80, len(document.gold))] * 2)
     beads = ["\t".join(",".join(map(str, side)) for side in bead) for bead in gold]
     for end, lines in zip(("src", "trg", "gold"), [*sides, beads], strict=True):
         (short / f"dev.{end}").write_text("\n".join(lines), "utf-8")

@@ -42,8 +42,9 @@ def add_corpus(parser: argparse.ArgumentParser, parses: bool = True) -> None:
     parser.add_argument(
         "source",
         metavar="SRC",
-        help="The sentences, or both sides as ||| lines, a table, TMX, XLIFF or PO. A dash is "
-        "standard input, and a pattern in quotes, such as 'part-*.gz', names shards.",
+        help="The sentences, or both sides as ||| lines, a table, TMX, XLIFF, PO or a folder of "
+        "those three. A dash is standard input, and a pattern in quotes, such as "
+        "'part-*.gz', names shards.",
     )
     parser.add_argument("target", metavar="TRG", nargs="?", help="Their translations, by line.")
     add = parser.add_argument_group("reading").add_argument

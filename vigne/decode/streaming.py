@@ -39,7 +39,7 @@ def decode_stream(
             return blocks, finish(batch)
 
     with side_pool(execution.pool) as pool, execution.progress(stage, None) as advance:
-        for number, (blocks, result) in enumerate(text.read(align, execution.pool, paired=True)):
+        for number, (blocks, result) in enumerate(text.read(align, execution.pool)):
             if number == 0:
                 _check_start(model, text, blocks, counts_words)
             pairs = blocks[0].sentences.size

@@ -1,6 +1,7 @@
 """The output formats that give more than the positions of linked words."""
 
 import json
+from collections.abc import Iterable, Iterator
 
 from vigne.decode.batches import LinkedBatch
 from vigne.decode.output._printers import (
@@ -15,6 +16,7 @@ from vigne.decode.output.results import require_places, spell_listed, weighted
 from vigne.decode.pair_scores import pair_scores
 from vigne.io.corpus._storing import unpack_lines
 from vigne.io.formats._pharaoh import format_links
+from vigne.io.formats.memories.index import MemoryIndex
 
 
 def print_pieces(aligned: LinkedBatch) -> bytes:
@@ -66,3 +68,16 @@ def print_tokens(aligned: LinkedBatch) -> bytes:
     links, probabilities, _ = matrices.only(matrices.chosen)
     tokens, places = spell_listed(aligned), aligned.listing.places
     return format_tokens(links, probabilities, pair_scores(aligned), tokens, places)
+
+
+def add_pair_ids(chunks: Iterable[bytes], pair_ids: MemoryIndex) -> Iterator[bytes]:
+    """Add each pair's file, line and id in its translation memory to its line of JSON."""
+    first = 0
+    for chunk in chunks:
+        lines = chunk.split(b"\n")[:-1]
+        ids = pair_ids.take(range(first, first + len(lines)))
+        yield b"".join(
+            b"%s, %s\n" % (line[:-1], json.dumps(pair_id._asdict())[1:].encode())
+            for line, pair_id in zip(lines, ids, strict=True)
+        )
+        first += len(lines)

@@ -16,10 +16,11 @@ LONGEST_LIST = 10_000  # of n-best alignments
 
 
 class Printer(NamedTuple):
-    """A format, and whether its links count the words between spaces."""
+    """An output format."""
 
     print: Callable[[LinkedBatch], bytes]
-    counts_words: bool
+    counts_words: bool  # whether its links count the words between spaces
+    is_json: bool = False
 
 
 def choose_printer(format: str | None, nbest: int, path: StrPath, subwords: str | None) -> Printer:
@@ -39,9 +40,11 @@ def choose_printer(format: str | None, nbest: int, path: StrPath, subwords: str 
     from vigne.decode.output import detailed
 
     if nbest:
-        return Printer(partial(detailed.print_nbest, nbest), counts_words=True)
+        return Printer(partial(detailed.print_nbest, nbest), counts_words=True, is_json=True)
     counts_words = format == "jsonl" or (format == "tsv" and not subwords)
-    return Printer(getattr(detailed, f"print_{format}"), counts_words)
+    return Printer(
+        getattr(detailed, f"print_{format}"), counts_words, format in ("jsonl", "tokens")
+    )
 
 
 def check_nbest(size: int) -> None:

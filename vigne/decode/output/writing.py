@@ -36,8 +36,10 @@ def write_decoded(
     execution: Execution,
 ) -> None:
     """Write finish(batch) for each chunk, as `write_text` does."""
-    if execution.is_local or is_written_directly(path) or compressor_for(path):
-        write_text(path, decode_stored(model, corpus, finish, execution, "aligning"))
+    if is_written_directly(path) or compressor_for(path):
+        write_text(
+            path, decode_stored(model, corpus, finish, execution, "aligning"), execution.pool
+        )
         return
     with drafting(path) as draft, _temporary(corpus.new_path("links")) as folder:
         keep = partial(_keep, folder, finish)

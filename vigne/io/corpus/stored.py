@@ -56,6 +56,7 @@ class StoredCorpus:
     def __init__(self, text: Text, execution: Execution) -> None:
         self.names, self.inputs, self.tokenizer = text.names, text.inputs, text.tokenizer
         self.notes: list[str] = []
+        self.pair_ids = text.layout.memory
         self.conventions, self.surveys = text.conventions, list[Survey]()
         self.skipped_lines: list[int] = []
         with writing_in(parent := text.temp_dir or tempfile.gettempdir()):
