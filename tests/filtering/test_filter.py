@@ -192,12 +192,12 @@ def test_from_python(aligner, tiny, tmp_path):
 
 @pytest.mark.parametrize("lines", [3, 4, 5])
 def test_a_file_that_changes_meanwhile_is_an_error(vigne, model, monkeypatch, lines):
-    def changing(*arguments, choose=filtering._chosen):
+    def changing(*arguments, choose=filtering._choose_rows):
         Path("bars").write_text("a ||| b\n" * lines)
         return choose(*arguments)
 
     Path("bars").write_text(content("bars"), newline="")
-    monkeypatch.setattr(filtering, "_chosen", changing)
+    monkeypatch.setattr(filtering, "_choose_rows", changing)
     vigne("filter", "bars", "--model", model, "-o", "kept", fails=["bars", "has changed"])
 
 

@@ -15,17 +15,30 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--output",
         metavar="FILE",
         action="append",
-        help="the rows that pass; twice for SRC and TRG; default: stdout",
+        help="write the rows that pass here (default: standard output); give it twice for SRC and "
+        "TRG, and give a folder for a folder of memories",
     )
-    add("--rejects", metavar="FILE", action="append", default=[], help="the others, likewise")
-    add("--threshold", type=float, metavar="X", help="the least score to pass; default: 0.5")
-    add("--share", type=float, metavar="X", help="or keep so many of the best, from 0 to 1")
+    add("--rejects", metavar="FILE", action="append", default=[], help="write the other rows here")
+    add(
+        "--threshold",
+        type=float,
+        metavar="X",
+        help="keep the rows that score at least X (default: 0.5)",
+    )
+    add(
+        "--share",
+        type=float,
+        metavar="X",
+        help="keep the best rows instead: this share of all, from 0 to 1",
+    )
     add("--append-score", action="store_true", help="add its score to each row")
     add_link_source(parser)
 
 
 def run(options: argparse.Namespace) -> None:
     outputs = options.output or ["-"]
-    own = {name: vars(options)[name] for name in ("rejects", "threshold", "share", "append_score")}
+    choices = {
+        name: vars(options)[name] for name in ("rejects", "threshold", "share", "append_score")
+    }
     with arguments(options, [*outputs, *options.rejects]) as given:
-        filter_pairs(options.source, outputs, **own, **given)
+        filter_pairs(options.source, outputs, **choices, **given)

@@ -45,7 +45,7 @@ VERY_FEW = 0.25  # of the pairs
 
 @dataclass(frozen=True)
 class Filtered:
-    """Of so many `pairs`, so many were `kept`."""
+    """How many `pairs` were judged, and how many of them were `kept`."""
 
     pairs: int
     kept: int
@@ -75,13 +75,13 @@ def filter_pairs(
     files = [source] if target is None else [source, target]
     if not all(isinstance(file, str | os.PathLike) for file in files):
         raise VigneError("only files have rows to copy; for pairs in memory, call vigne.score")
-    outputs = _one_each(output, "output", files)
-    outputs += _one_each(rejects, "rejects", files) if rejects else []
+    outputs = _one_for_each_file(output, "output", files)
+    outputs += _one_for_each_file(rejects, "rejects", files) if rejects else []
     _check_choice(threshold, share)
     (reading, system), execution = split_options(options), Execution(threads, client, progress)
     with ExitStack() as stack:
         files = [
-            stack.enter_context(_readable_twice(one, reading.get("temp_dir"))) for one in files
+            stack.enter_context(_readable_twice(file, reading.get("temp_dir"))) for file in files
         ]
         text = Text(files[0], None if target is None else files[1], **reading)
         if text.is_sharded and not all(map(MEMORY_NAME.search, map(str, chain(*text.shards)))):
@@ -92,12 +92,12 @@ def filter_pairs(
         job.check_outputs([] if text.is_sharded else outputs)
         if text.is_sharded:
             check_folders(text.shards, outputs)
-        check_unchanged = _watch_files(files)
+        check_unchanged = _watch_files([] if text.is_sharded else files)
         scores = np.concatenate([np.zeros(0), *job.map(pair_scores, "scoring")])
         memory, shown = text.layout.memory, scores.round(4) if append_score else None
         judged = memory.judged() if memory else np.ones(len(scores), bool)
         kept = ~judged
-        kept[judged] = _chosen(scores[judged], threshold, share)
+        kept[judged] = _choose_rows(scores[judged], threshold, share)
         check_unchanged()
         if memory:
             kept = memory.settle(kept)
@@ -115,7 +115,7 @@ def filter_pairs(
     for output in outputs if framing.format != "lines" else ():
         tables = ("csv", "tsv") if framing.format.endswith("sv") else ()
         warn(misleading_name(output, framing.format, tables))
-    warn(_doubts(result, scores[judged], share))
+    warn(_note_few_passes(result, scores[judged], share))
     return result
 
 
@@ -159,7 +159,7 @@ def _watch_files(files: Sequence[StrPath]) -> Callable[[], None]:
     return check
 
 
-def _one_each(given: Paths, name: str, files: Sequence[StrPath]) -> list[StrPath]:
+def _one_for_each_file(given: Paths, name: str, files: Sequence[StrPath]) -> list[StrPath]:
     paths = [given] if isinstance(given, str | os.PathLike) else list(given)
     if len(paths) != len(files):
         problem = [
@@ -180,6 +180,7 @@ def _check_choice(threshold: float | None, share: float | None) -> None:
 
 @contextmanager
 def _readable_twice(path: StrPath, temp_dir: StrPath | None) -> Iterator[StrPath]:
+    """Give a file's own name, or for a pipe a name that keeps a copy of what is read."""
     if os.fspath(path) != "-" and not is_pipe(path):
         yield path
         return
@@ -196,7 +197,7 @@ def _readable_twice(path: StrPath, temp_dir: StrPath | None) -> Iterator[StrPath
         release()
 
 
-def _chosen(scores: Scores, threshold: float | None, share: float | None) -> Mask:
+def _choose_rows(scores: Scores, threshold: float | None, share: float | None) -> Mask:
     """A threshold is held against a score as it is printed. Of equal scores, the first wins."""
     if share is None:
         return scores.round(4) >= (THRESHOLD if threshold is None else threshold)
@@ -205,7 +206,7 @@ def _chosen(scores: Scores, threshold: float | None, share: float | None) -> Mas
     return kept
 
 
-def _doubts(result: Filtered, scores: Scores, share: float | None) -> Iterator[str]:
+def _note_few_passes(result: Filtered, scores: Scores, share: float | None) -> Iterator[str]:
     passed = result.kept if share is None else int(np.sum(scores >= THRESHOLD))
     if passed < VERY_FEW * result.pairs:
         yield Message(

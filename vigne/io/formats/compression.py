@@ -59,7 +59,7 @@ def is_pipe(path: StrPath) -> bool:
         status = os.fstat(sys.stdin.fileno()) if os.fspath(path) == "-" else Path(path).stat()
     except (AttributeError, OSError, ValueError):  # such as a closed standard input
         return False
-    return not stat.S_ISREG(status.st_mode)
+    return not (stat.S_ISREG(status.st_mode) or stat.S_ISDIR(status.st_mode))
 
 
 class CopiedPipe(str):
