@@ -1,9 +1,9 @@
-"""Align translated documents into pairs of sentences, which vigne align reads."""
+"""Align translated documents into pairs of sentences, which vigne align and vigne show read."""
 
 import argparse
 
 from vigne import Aligner
-from vigne.cli.options import add_output, add_report
+from vigne.cli.options import add_options, add_output, add_report
 from vigne.io.formats.output import check_outputs
 from vigne.tools.sentences.public import align_sentences
 from vigne.tools.sentences.results import FORMATS, check_confidence, choose_format
@@ -13,39 +13,43 @@ PASSED_ON = ("encoder", "split", "languages", "encoding", "temp_dir", "threads")
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("source", metavar="SRC", help="a text with a sentence a line, or a folder of them")
-    add("target", metavar="TRG", help="its translation, or a folder of files with the same names")
+    add("source", metavar="SRC", help="A text with a sentence a line, or a folder of such texts.")
+    add("target", metavar="TRG", help="Its translation, or a folder of files with the same names.")
     add_output(parser, "OUT")
     add(
         "--format",
         choices=FORMATS,
-        help="pairs (the default), tsv (pairs with confidences), jsonl (the whole text, for "
-        "show --read), tmx, or beads (line numbers from 0); OUT.jsonl and OUT.tmx choose theirs",
+        help="Write pairs (the default), tsv (pairs with confidences), jsonl (the whole text, for "
+        "vigne show), tmx, or beads (line numbers from 0). A name in .jsonl or .tmx chooses those.",
     )
-    add("--min-confidence", type=float, default=0, metavar="P", help="leave out less sure groups")
+    add("--min-confidence", type=float, default=0, metavar="P", help="Leave out less sure pairs.")
     add = parser.add_argument_group("reading").add_argument
     add(
         "--split",
         action="store_true",
-        help="split running text (wrapped, or a paragraph a line) into sentences; "
-        "needs the split extra",
+        help="Split running text, wrapped or with a paragraph a line, into sentences. "
+        "It needs the split extra.",
     )
-    add("--languages", type=_parse_codes, metavar="S,T", help="for --split and TMX, such as en,fr")
-    add("--encoding", metavar="NAME", help="or one for each side, as in latin-1,utf-8")
-    add("--temp-dir", metavar="DIR", help="where to keep word ids")
+    add(
+        "--languages",
+        type=_parse_codes,
+        metavar="S,T",
+        help="Name the two languages, as in en,fr, for --split and TMX.",
+    )
+    add_options(add, "encoding", "temp_dir")
     add = parser.add_argument_group("the model").add_argument
-    add("--model", metavar="M", help="start from a saved model's translations")
+    add("--model", metavar="M", help="Start from a saved model's translations.")
     add(
         "--encoder",
         nargs="?",
         const=True,
         default=False,
         metavar="NAME",
-        help="weigh a multilingual encoder's similarities too; needs the encoder extra",
+        help="Weigh a multilingual encoder's similarities too. It needs the encoder extra.",
     )
     add = parser.add_argument_group("running").add_argument
-    add("--threads", type=int, metavar="N", help="default: every usable core")
-    add("-q", "--quiet", action="store_true", help="report no progress")
+    add_options(add, "threads")
+    add("-q", "--quiet", action="store_true", help="Report no progress.")
     add_report(add)
 
 

@@ -58,6 +58,13 @@ def test_a_hyphen_goes_only_from_a_word_that_is_known_whole():
     assert list(unwrap(lines, 21)) == ["an example of a well-known case, an example of a hyphen"]
 
 
+def test_running_text_may_have_no_full_stops():
+    paragraphs = [text.replace(".", "").replace("?", "") for text in ENGLISH]
+    lines = wrap(paragraphs, 70)
+    assert wrapping_width(lines) is None
+    assert list(unwrap(lines, wrapping_width(lines, is_running_text=True))) == paragraphs
+
+
 def test_real_sentences_are_not_taken_for_wrapped_text(data):
     for path in [*data.glob("documents/*/*/*.src"), *data.glob("documents/*/*/*.trg")]:
         assert wrapping_width(path.read_text("utf-8").split("\n")) is None, path

@@ -123,7 +123,7 @@ def _split_into_sentences(text: Lines, language: str) -> Lines:
     from sentencex import segment
 
     language = re.split("[-_]", language.lower())[0]
-    width = wrapping_width(text.lines)
+    width = wrapping_width(text.lines, is_running_text=True)
     sentences: list[str] = []
     paragraph_starts, attached = set(), set()
     for paragraph in unwrap(text.lines, width) if width else text.lines:

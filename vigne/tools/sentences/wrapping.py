@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 WIDEST = 200  # characters; nobody wraps wider
+LIST_WIDTH = 40  # narrower lines with no punctuation may be a list, or verse
 FULL = 0.75  # the share of the width from which a line looks filled
 SHORT = 0.6  # the share of the width under which a line was ended on purpose, as a heading is
 LONGEST_PARAGRAPH = 30  # lines, on average; rarer blank lines part chapters, not paragraphs
@@ -14,11 +15,12 @@ SENTENCE_END_INSIDE = re.compile(r"\w\w\s?[.?!।؟][\"'”’»]?\s+\S|[。？�
 BROKEN_WORD = re.compile(r"(\w*)(?<=\S)[-\xad]$")
 
 
-def wrapping_width(lines: Sequence[str]) -> int | None:
+def wrapping_width(lines: Sequence[str], is_running_text: bool = False) -> int | None:
     """Return the width at which the lines were wrapped, or None if they were not.
 
     In wrapped text, many lines stop near one width with no punctuation, while sentences end
-    inside lines. Text with a sentence or a paragraph a line lacks one sign or the other.
+    inside lines. Text with a sentence or a paragraph a line lacks one sign or the other. Where the
+    user says that it `is_running_text`, the first sign will do, since Thai has no full stops.
     """
     continued = [line.rstrip() for line, after in pairwise(lines) if line.strip() and after.strip()]
     if not continued:
@@ -28,9 +30,10 @@ def wrapping_width(lines: Sequence[str]) -> int | None:
     full = [line for line in continued if FULL * usual <= len(line) <= usual / FULL]
     broken = sum(not _ends_in_punctuation(line) for line in full)
     ends_inside = sum(bool(SENTENCE_END_INSIDE.search(line)) for line in full)
-    if usual > WIDEST or broken < max(3, len(continued) / 3) or ends_inside < broken / 10:
+    if usual > WIDEST or broken < max(3, len(continued) / 3):
         return None
-    return max(map(len, full))
+    is_wrapped = ends_inside >= broken / 10 or (is_running_text and usual > LIST_WIDTH)
+    return max(map(len, full)) if is_wrapped else None
 
 
 def unwrap(lines: Sequence[str], width: int) -> Iterator[str]:
