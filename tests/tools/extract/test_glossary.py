@@ -160,6 +160,16 @@ def test_the_three_formats_have_the_same_entries(vigne):
     assert [(unit.source, unit.target) for unit in units] == [tuple(one[:2]) for one in terms]
 
 
+def test_a_catalogue_gives_its_languages_and_its_ids(vigne):
+    entries = (f'msgid "{source}"\nmsgstr "{target}"\n' for source, target in catalogue(0))
+    header = 'msgid ""\nmsgstr "Content-Type: text/plain; charset=UTF-8\\nLanguage: fr\\n"\n'
+    Path("app.po").write_text("\n".join([header, *entries]), "utf-8")
+    entry = package.glossary("app.po")["folder"][0]
+    line = Path("app.po").read_text("utf-8").split("\n").index(f'msgid "{entry.source_example}"')
+    assert entry.location == f"app.po:{line + 1} ({entry.source_example})"
+    assert '<langSet xml:lang="fr">' in vigne("lexicon", "app.po", "--terms", "--format", "tbx")
+
+
 def test_threads_workers_and_the_size_of_groups_lose_nothing(monkeypatch):
     expected = list(package.glossary(catalogue(0), threads=1))
     run = Threads.map

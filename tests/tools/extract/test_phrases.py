@@ -32,15 +32,15 @@ def parsed(text):
 def table_of(some_pairs, matrices, **limits):
     """The phrase table and the lexicon under given matrices."""
 
-    def decode(_, corpus, finish, *how):
-        aligned = LinkedBatch(corpus.words, corpus.whole(), None)
+    def decode(text, finish, stage):
+        aligned = LinkedBatch(text.corpus.words, text.corpus.whole(), None)
         cells = Rows.from_lists(np.argwhere(matrix).ravel().tolist() for matrix in matrices)
         values = np.concatenate([matrix[matrix > 0] for matrix in matrices], dtype=np.float32)
         aligned.matrices = Matrices(cells, values, values > 0.5)
         yield finish(aligned)
 
     with pytest.MonkeyPatch.context() as patch, tempfile.TemporaryDirectory() as folder:
-        patch.setattr(linking, "decode_stored", decode)
+        patch.setattr(linking.LinkedCorpus, "map", decode)
         patch.setattr(spill, "GROUP_CELLS", 300)
         blank, path = [[]] * len(matrices), Path(folder) / "table"
         package.write_phrases(some_pairs, path, links=blank, threads=1, **limits)

@@ -8,6 +8,7 @@
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from html import escape
 from itertools import chain
@@ -136,7 +137,7 @@ class Glossary:
         else:
             fields = self._lay_out_table(Style.TSV, "\t", "\n")
         rows = format_table(fields, len(self), self._pool)
-        write_text(path, chain([start.encode()], rows, [end.encode()]))
+        write_text(path, chain([start.encode()], rows, [end.encode()]), self._pool)
 
     @once
     def _first_rows(self) -> dict[str, int]:
@@ -251,17 +252,21 @@ def _choose_terms(
 
 def _fetch_examples(text: LinkedCorpus, row_lines: NDArray[np.int64]) -> list[_TextColumn]:
     """Return the columns with the source, the target and the location of each row's line."""
-    corpus = text.corpus
+    corpus, store = text.corpus, replace(text.corpus.store, texts=[])
     lines, ids = np.unique(row_lines, return_inverse=True)
     words = [Strings(side.spellings) for side in corpus.words]
 
     def spell_chunk(chunk: range) -> list[bytes]:
         first, end = np.searchsorted(lines, [chunk.start, chunk.stop])
-        batch, wanted = corpus.store.read(chunk), lines[first:end] - chunk.start
+        batch, wanted = store.read(chunk), lines[first:end] - chunk.start
         return [spell_sentences(batch, side, words[side], wanted) for side in (0, 1)]
 
     chunks = list(text.execution.pool.map(spell_chunk, corpus.chunks))
     texts = [b"".join(chunk[side] for chunk in chunks) for side in (0, 1)]
-    numbers = [Field("pair ", lines + 1.0, Style.SIGNIFICANT), Field("\n")]
-    texts.append(b"".join(format_table(numbers, len(lines), text.execution.pool)))
+    if corpus.pair_ids:
+        labels = (str(corpus.pair_ids[line]).replace("\n", " ") for line in lines.tolist())
+        texts.append("\n".join([*labels, ""]).encode(errors="replace"))
+    else:
+        numbers = [Field("pair ", lines + 1.0, Style.SIGNIFICANT), Field("\n")]
+        texts.append(b"".join(format_table(numbers, len(lines), text.execution.pool)))
     return [_TextColumn(Strings(column), ids.astype(np.int32)) for column in texts]

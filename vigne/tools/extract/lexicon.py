@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 import numpy as np
@@ -16,7 +15,7 @@ from vigne.io.corpus.placeholders import PLACEHOLDER
 from vigne.io.corpus.public import Pairs
 from vigne.io.corpus.text import Source
 from vigne.io.formats.links import Links
-from vigne.io.formats.output import open_text
+from vigne.io.formats.output import open_texts
 from vigne.linking import Job, LinkedCorpus
 from vigne.runtime._counter import COUNT_UNIT, Counter
 from vigne.runtime._text import Vocabulary
@@ -107,9 +106,8 @@ class Lexicon:
         else:
             columns = self._entries
         layouts = self._lay_out(columns, format)
-        with ExitStack() as stack:  # if one of Moses's two files fails, neither is kept
-            for name, fields in zip(output_paths(path, format), layouts, strict=False):
-                write = stack.enter_context(open_text(name))
+        with open_texts(output_paths(path, format), self._pool) as writers:
+            for write, fields in zip(writers, layouts, strict=False):
                 if format == "csv":
                     write(f"{','.join(LexiconEntry._fields)}\r\n".encode("utf-8-sig"))
                 for text in format_table(fields, len(columns.source), self._pool):

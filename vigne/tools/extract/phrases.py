@@ -94,4 +94,4 @@ def write_phrases(
         records = matrices.map(extract, "extracting")
         merged = regroup(text, records, lambda cells: merge_by_target(cells, alphabets), "merging")
         lines = regroup(text, merged, lambda cells: format_lines(cells, alphabets), "writing")
-        write_text(path, chain.from_iterable(lines))
+        write_text(path, chain.from_iterable(lines), text.execution.pool)
