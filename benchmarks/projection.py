@@ -13,7 +13,16 @@ from statistics import mean
 from typing import Any
 
 from corpora import assemble, pairs_in
-from projection_sets import Place, chunks, folders, is_tags, marked, name_of, without_brackets
+from projection_sets import (
+    Place,
+    as_token_lists,
+    chunks,
+    folders,
+    is_tags,
+    marked,
+    name_of,
+    without_brackets,
+)
 from tables import heading, machine, row
 
 from vigne import Aligner, project
@@ -31,7 +40,7 @@ def span_f1(folder: Path, part: str, judged: Judged, **options: Any) -> float:
     """Trained on that part alone. A span is right if its label and both its edges are."""
     text = marked(folder, part)
     right = total = 0
-    results = project(text.sources, text.targets, format="conll", **options)
+    results = project(text.sources, as_token_lists(text.targets), format="conll", **options)
     for result, gold in zip(results, text.gold, strict=True):
         found = chunks(result.value)
         right, total = right + len(set(found) & set(gold)), total + len(found) + len(gold)
@@ -95,7 +104,8 @@ def tagged(path: Path) -> list[list[tuple[str, str, str]]]:
 
 def score_labels(name: str, how: str, folder: Path, **links: Any) -> None:
     source, truth = (tagged(folder / f"test.{side}.conllu") for side in ("src", "trg"))
-    results = [one.value for one in project(source, folder / "test.trg", format="conll", **links)]
+    targets = [[word for word, _, _ in sentence] for sentence in truth]
+    results = [one.value for one in project(source, targets, format="conll", **links)]
     tags = [
         (ours[1], theirs[1])
         for ours, theirs in zip(chain(*results), chain(*truth), strict=True)

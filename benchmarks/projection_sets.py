@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from vigne.tools.projection.inline.parser import Parsed
 from vigne.tools.projection.labels.chunks import BIO
-from vigne.tools.projection.labels.columns import Table, joined
+from vigne.tools.projection.labels.columns import Table, join_words
 
 Place = tuple[str, int, int]  # a label, and characters of the translation
 
@@ -53,7 +53,16 @@ def marked(folder: Path, *parts: str, is_reversed: bool = False) -> Marked:
 
 
 def plain(sentence: Any) -> str:
-    return Parsed(sentence).text if isinstance(sentence, str) else joined(w for w, _ in sentence)
+    return (
+        Parsed(sentence).text
+        if isinstance(sentence, str)
+        else join_words([word for word, _ in sentence])
+    )
+
+
+def as_token_lists(translations: Sequence[str]) -> list[list[str]]:
+    """Gold labels stand on the words between spaces, even where a translation is raw."""
+    return [translation.split(" ") for translation in translations]
 
 
 def lines(path: Path) -> list[str]:

@@ -1,4 +1,4 @@
-"""Carry token labels, character spans or inline tags over to a translation.
+"""Carry token labels, spans, inline tags or placeholders over to a translation.
 
 SRC is the annotated text, and TRG its translation as plain text, a sentence a line. Or SRC alone
 is XLIFF or TMX, whose untagged targets get their sources' tags."""
@@ -8,11 +8,19 @@ import argparse
 from vigne.cli.arguments import arguments
 from vigne.cli.options import add_corpus, add_link_source, add_output
 from vigne.cli.parsing import actions_of
+from vigne.tools.projection.formats import FORMATS
 from vigne.tools.projection.offsets import UNITS
 from vigne.tools.projection.projecting import write_projection
-from vigne.tools.projection.reading import FORMATS, NOT_FOR_ANNOTATIONS
+from vigne.tools.projection.reading import NOT_FOR_ANNOTATIONS
 
-OWN = ("format", "min_confidence", "confidence", "offset_unit", "label_names")
+PROJECTION_OPTIONS = (
+    "format",
+    "min_confidence",
+    "confidence",
+    "offset_unit",
+    "label_names",
+    "token_column",
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,28 +35,39 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--format",
         choices=FORMATS,
-        help="of SRC and OUT: CoNLL columns, JSON Lines with character spans, inline XML or HTML, "
-        "or JSON Lines with tokens and ner_tags; default: by SRC's name or first lines",
+        help="the format of SRC and OUT: CoNLL columns, plain lines with placeholders, JSON Lines "
+        "with character spans, lines of XML or HTML, or JSON Lines with tokens and ner_tags; "
+        "by default it is told from SRC's name or first lines",
     )
-    add("--confidence", action="store_true", help="write each span's, from 0 to 1")
+    add("--confidence", action="store_true", help="write each span's confidence, from 0 to 1")
     add(
         "--min-confidence",
         type=float,
         default=0.0,
         metavar="P",
-        help="leave the spans that are less sure unplaced",
+        help="leave spans and placeholders unplaced if their confidence is below P",
     )
-    add("--offset-unit", choices=UNITS, help="what spans' offsets count; default: code points")
+    add(
+        "--offset-unit",
+        choices=UNITS,
+        help="what spans' offsets count; by default, the unit that they fit",
+    )
     add(
         "--label-names",
         type=lambda text: text.split(","),
         metavar="A,B,...",
         help="what the numbers in ner_tags stand for, from 0 on",
     )
+    add(
+        "--token-column",
+        type=int,
+        metavar="N",
+        help="the CoNLL column that has the tokens, from 1, if the file does not show it",
+    )
     add_link_source(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    own = {name: vars(options)[name] for name in OWN}
+    projection = {name: vars(options)[name] for name in PROJECTION_OPTIONS}
     with arguments(options, [options.output]) as given:
-        write_projection(options.source, options.output, **own, **given)
+        write_projection(options.source, options.output, **projection, **given)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from test_projection import RED_CAR, one, some_links
 
 from vigne import Aligner, project
-from vigne.tools.projection.cutting import pieces, word_pieces
+from vigne.tools.projection.cutting import FineTokenizer
 from vigne.tools.projection.inline.parser import Parsed
 
 
@@ -25,6 +25,13 @@ from vigne.tools.projection.inline.parser import Parsed
         ('<bpt id="1">{b}</bpt>', '<ept id="1">{/b}</ept>'),
         ('<bpt i="1" x="7">&lt;a title="<sub>a b</sub>"></bpt>', '<ept i="1">&lt;/a></ept>'),
         ("<bpt><![CDATA[<b>]]></bpt>", "<ept><![CDATA[</b>]]></ept>"),
+        ('<x id="1" equiv-text="&lt;b&gt;"/>', '<x id="2" equiv-text="&lt;/b&gt;"/>'),
+        ('<x id="START_BOLD_TEXT_1"/>', '<x id="CLOSE_BOLD_TEXT"/>'),
+        ('<ph id="1">&lt;a href="/"></ph>', '<ph id="2">&lt;/a></ph>'),
+        ('<ph id="1">[b]</ph>', '<ph id="2">[/b]</ph>'),
+        ('<it id="1" pos="open">*</it>', '<it id="2" pos="close">*</it>'),
+        ('<it pos="begin">&lt;b></it>', '<it pos="end">&lt;/b></it>'),
+        ("<0>", "</0>"),
         ("<em>", "</em>"),
         ("<ph>", "</ph>"),
         ('<ph id="colour">', "</ph>"),
@@ -104,8 +111,9 @@ def test_an_item_keeps_its_full_stop():
 
 def test_tags_that_the_translation_has_already():
     text, _, notes = one("red<br/>car", "voiture<br/>rouge", "0-0 1-0")
-    assert text == "voiture<br/>rouge" and "has '<br/>'" in notes[0]
-    assert "escaped as text" in one("a <b>red</b>", "un <b>rouge</b>", "0-0 1-1").notes[0]
+    assert (text, notes) == ("voiture<br/>rouge", [])
+    text, _, notes = one("<i>a</i> <b>red</b>", "un <b>rouge</b> &amp;", "0-0 1-1")
+    assert text == "un <b>rouge</b> &amp;" and "has tags but not '<i>'" in notes[0]
 
 
 CODES = ["<bx id='1'/>", "<ex id='1'/>", "<sc id='2'/>", "<ec startRef='2'/>", "<ph id='3'>%d</ph>"]
@@ -122,18 +130,20 @@ def test_every_code_comes_out_once_and_pairs_keep_their_order(parts, target, dat
     assert [text.count(code) for code in CODES] == [1] * len(CODES)
     for start, end in CODES[:2], CODES[2:4]:
         assert text.find(start) < text.find(end) or source.find(start) > source.find(end)
-    kept = (
-        text
-        if "%d" in target and Parsed(source, target).text.count("%d")
-        else text.replace(CODES[4], "")
-    )
-    assert "".join(ElementTree.fromstring(f"<r>{kept}</r>").itertext()) == target
+    kept = text if "%d" in Parsed(source, target).text else text.replace(CODES[4], "")
+    written = "".join(ElementTree.fromstring(f"<r>{kept}</r>").itertext())
+    assert written.replace(" ", "") == target.replace(" ", "") and written.count(
+        " "
+    ) >= target.count(" ")
 
 
 def test_tokens_are_cut_at_hyphens_and_where_words_run_together():
-    assert ["E-MailSave"[a:b] for a, b in pieces("E-MailSave")] == ["E", "-", "Mail", "Save"]
-    word = "(東京タワー)"
-    assert [word[a:b] for a, b in word_pieces(word)] == ["(", "東", "京", "タワー", ")"]
+    line = "é-MailSave %(aB-c)s - é-MailSave"
+    block = FineTokenizer(tokenize=True).block(0, f"{line}\n".encode())
+    words, places = block.words.decode().split(), block.places.values.reshape(-1, 3)
+    tokens = [words[token] for token in block.sentences.values]
+    assert tokens == [line[start:end] for _, start, end in places]
+    assert " ".join(tokens) == "é - Mail Save %(aB-c)s - é - Mail Save"
 
 
 def test_confidence_in_tags(aligner):

@@ -43,12 +43,15 @@ def test_xpos_is_never_a_chunk():
     assert [row[4] for row in one(rows, *RED_CAR).value] == ["I-", "Nb", "B-x"]
 
 
-def test_words_stay_whole_though_their_punctuation_is_split_off_to_align(tiny):
+def test_given_tokens_stay_whole_and_raw_text_is_split(tiny):
     pairs = [(s.replace(" .", "."), t.replace(" .", ".")) for s, t in tiny.pairs]
     sources = [[(w, "B-X" if w.startswith("red") else "O") for w in s.split()] for s, _ in pairs]
-    results = list(project(sources, [target for _, target in pairs]))
+    results = list(project(sources, [target.split() for _, target in pairs]))
     assert [" ".join(word for word, _ in r.value) for r in results] == [t for _, t in pairs]
     assert {word for r in results for word, label in r.value if label != "O"} == {"rouge", "rouge."}
+    results = list(project(sources, [target for _, target in pairs]))
+    assert " ".join(word for word, _ in results[1].value) == tiny.pairs[1][1]
+    assert {word for r in results for word, label in r.value if label != "O"} == {"rouge"}
 
 
 @pytest.mark.parametrize(("unit", "shift"), [("utf-16", 1), ("utf-8", 3), ("code-points", 0)])
@@ -61,16 +64,30 @@ def test_units_of_offsets(unit, shift):
 
 
 @pytest.mark.parametrize(
-    ("text", "span", "said"),
+    ("text", "span", "unit", "expected"),
     [
-        ("😀😀😀😀 the red car", [9, 12], "offset_unit='utf-16'"),
-        ("été red car", [6, 9], "offset_unit='utf-8'"),
-        ("the red car", [4, 6], "'re' cuts a word"),
+        ("😀😀 the red car", [9, 12], "UTF-16", [14, 19]),
+        ("😀😀 the red car", [13, 16], "UTF-16", [6, 13]),
+        ("😀😀 the red car", {"start": 9, "end": 12, "text": "red"}, "UTF-16", [14, 19]),
+        ("éé the red car", [9, 12], "UTF-8", [16, 21]),
     ],
 )
-def test_doubtful_offsets_get_a_note(text, span, said):
-    with pytest.warns(VigneWarning, match=said):
-        one({"text": text, "spans": [span]}, *RED_CAR)
+def test_offsets_are_read_in_the_unit_that_they_fit(text, span, unit, expected):
+    with pytest.warns(VigneWarning, match=f"fit {unit}"):
+        result = one({"text": text, "spans": [span]}, "😀 la voiture rouge", "1-1 2-3 3-2")
+    assert list(result.spans[0][:2]) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "spans", "said"),
+    [
+        ("😀😀😀😀 the red car", [[9, 12]], "both code points and UTF-16"),
+        ("the red car", [[4, 6]] * 5, "most spans cut a word, as 're'"),
+    ],
+)
+def test_doubtful_offsets_are_refused(text, spans, said):
+    with pytest.raises(VigneError, match=f"line 1: .*{said}.*offset_unit"):
+        one({"text": text, "spans": spans}, *RED_CAR)
 
 
 NAMES = ["O", "B-C", "I-C"]
@@ -134,22 +151,53 @@ SPANNED = {"text": "red car", "spans": [{"start": 4, "end": 7}]}
 
 
 @pytest.mark.parametrize(
-    ("source", "options", "note"),
+    ("source", "key"),
     [
-        (TAGGED | SPANNED, {}, "'tokens' is carried along"),
-        (TAGGED | {"text": "red car"}, {}, "'text' is carried along"),
-        (SPANNED | {"entities": [[0, 3, "X"]]}, {}, "'entities' is carried along"),
-        (TAGGED | {"chunk_tags": [11, 12]}, {}, "'chunk_tags' have no names"),
-        ([("red", "ADJ"), ("car", "NOUN")], {"min_confidence": 0.5}, "no column has chunks"),
+        (TAGGED | SPANNED, "ner_tags"),
+        (TAGGED | {"spans": ["X: car"]}, "spans"),
+        (TAGGED | {"chunk_tags": [11, 12]}, "chunk_tags"),
+        (SPANNED | {"tokens": [{"text": "red"}], "relations": [{"head": 0}]}, "relations"),
     ],
 )
-def test_what_is_not_projected_as_asked_gets_a_note(source, options, note):
-    with pytest.warns(VigneWarning, match=note):
-        one(source, "voiture rouge", "0-1 1-0", **options)
+def test_what_cannot_be_projected_is_left_out(source, key):
+    with pytest.warns(VigneWarning, match=f"'{key}' is left out"):
+        value = one(source, "voiture rouge", "0-1 1-0").value
+    assert key not in value and "red" not in str(value)
 
 
-def test_an_entity_in_a_translation_gets_a_note():
-    assert "'&amp;', which is escaped" in one("<b>a</b> b", "x &amp; y", "0-0 1-2").notes[0]
+def test_nothing_in_a_record_still_speaks_of_the_source():
+    pair = "voiture rouge", "0-1 1-0"
+    assert one(TAGGED | {"text": "red car"}, *pair).value["text"] == "voiture rouge"
+    value = one(SPANNED | {"entities": [[0, 3, "X"]]}, *pair).value
+    assert (value["spans"], value["entities"]) == ([{"start": 0, "end": 7}], [[8, 13, "X"]])
+
+
+def test_prodigys_tokens_are_the_translations():
+    span = {"start": 0, "end": 3, "token_start": 0, "token_end": 0}
+    source = {"text": "red car", "tokens": [{"text": "red"}, {"text": "car"}], "spans": [span]}
+    value = one(source, "voiture rouge.", "0-1 1-0").value
+    assert value["spans"] == [{"start": 8, "end": 13, "token_start": 1, "token_end": 1}]
+    assert value["tokens"] == [
+        {"text": "voiture", "start": 0, "end": 7, "id": 0, "ws": True},
+        {"text": "rouge", "start": 8, "end": 13, "id": 1, "ws": False},
+        {"text": ".", "start": 13, "end": 14, "id": 2, "ws": False},
+    ]
+
+
+@pytest.mark.parametrize("rest", ['"text": "a", "spans": []', '"tokens": ["a"], "tags": ["O"]'])
+def test_numbers_are_carried_as_written(vigne, rest):
+    numbers = f'{{"n": [1e400, 1.50, -0, 1E2, 0.12345678901234567890123, {"9" * 5000}, 2.5], '
+    write(s=numbers + rest + "}\n", t="a\n", l="0-0\n")
+    assert vigne("project", "s", "t", "--links", "l") == numbers + rest + "}\n"
+
+
+def test_a_confidence_needs_chunks():
+    with pytest.raises(VigneError, match="no column has chunks"):
+        one([("red", "ADJ"), ("car", "NOUN")], "voiture rouge", "0-1 1-0", min_confidence=0.5)
+
+
+def test_an_entity_in_a_translation_is_not_escaped_again():
+    assert one("<b>a</b> b", "x &amp; y &z;", "0-0 1-2").text == "<b>x</b> &amp; y &amp;z;"
 
 
 def test_a_bare_newdoc_is_a_comment_and_a_misleading_name_gets_a_note(vigne):

@@ -98,7 +98,10 @@ def test_any_tags_give_well_formed_xml_with_the_same_tree(pieces, target, data):
     source = Parsed("".join(pieces))
     text = one("".join(pieces), target, some_links(data, source.text, target), "tags").text
     root = ElementTree.fromstring(f"<r>{text}</r>")
-    assert "".join(root.itertext()) == target.replace("\x01", "\ufffd")
+    written, expected = "".join(root.itertext()), target.replace("\x01", "\ufffd")
+    if any(element.is_word for element in source.elements):  # which may bring spaces
+        written, expected = "".join(written.split()), "".join(expected.split())
+    assert written == expected
 
     def tree(elements, parent=-1):
         return sorted(
@@ -181,7 +184,7 @@ def test_conllu_and_a_raw_target(vigne, model):
     table = "".join("\t".join([*row.split(), *"__0___"]) + "\n" for row in rows)
     Path("s.conllu.gz").write_bytes(gzip.compress(f"# id = 1\n# text = the\n{table}".encode()))
     write(t="la voiture rouge.\n")
-    lines = vigne("project", "s.conllu.gz", "t", "--model", model, "--tokenize").splitlines()
+    lines = vigne("project", "s.conllu.gz", "t", "--model", model).splitlines()
     assert lines[:2] == ["# id = 1", "1\tla\t_\tDET\t_\t_\t_\t_\t_\t_"]
     assert [line.split("\t")[1:4:2] for line in lines[2:5]] == [
         ["voiture", "NOUN"],
@@ -227,7 +230,7 @@ def test_half_a_surrogate_pair_survives(vigne):
     ("format", "source", "said"),
     [
         ("conll", "a O\nb\n", ["s, line 2", "1 columns"]),
-        ("conll", "1 a O\n\nb b O\n", ["s, line 3", "no number"]),
+        ("conll", "1 a O\n2 b O\n\nb b O\n", ["s, line 4", "no number"]),
         ("conll", "a\n", ["s, line 1", "no label"]),
         ("conll", "a B-x\nb 0\n", ["s, line 2", "'0' stands among BIO"]),
         ("conll", "a O\n\nb O\n", ["s, line 3", "no line in t"]),

@@ -2,32 +2,62 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
-from vigne.runtime.errors import StrPath, warn
+from vigne.runtime.errors import StrPath
 
 Bounds = tuple[int, int]
 Span = tuple[int, int, int]  # start, end, and an earlier span that holds it or else -1
 
 
 class Sentence(NamedTuple):
+    """A source sentence, as a format has read it."""
+
     line: int  # where it starts in its file, from 0
     text: str  # without markup
     details: Any  # whatever its format needs to write the translation
     is_blank: bool = False  # an empty line, without even markup
 
 
-class Placed(NamedTuple):
-    """A translation, and what its links say. All positions are in characters."""
+class Placeholder(NamedTuple):
+    """A placeholder of the source. One that the translation lacks is not in the source's text."""
+
+    position: int
+    length: int = 0
+    copy: int = -1  # where the translation has it
+
+
+class Gap(NamedTuple):
+    """A place for a placeholder: the spaces, if any, between two tokens of the translation."""
+
+    start: int
+    end: int
+    has_space_before: bool  # the placeholder, once it stands there
+    has_space_after: bool
+    probability: float
+
+
+@dataclass(slots=True)
+class Placement:
+    """A translation, and where the source's annotations go in it. Positions count characters."""
 
     text: str
-    tokens: list[Bounds]
-    partners: list[int]  # for each token, where its likeliest source token starts, or -1
     layers: list[list[Bounds | None]]  # as Markup.layers, with None for a span that has no place
     confidences: list[list[float]]  # likewise
+    gaps: Sequence[list[Gap]] = ()  # for each placeholder that it lacks, the likeliest first
+    # If the format `labels_tokens`, by token:
+    token_starts: Sequence[int] = ()
+    token_ends: Sequence[int] = ()
+    partner_starts: Sequence[int] = ()  # of its likeliest source token, or -1
+
+
+Placed = Placement
 
 
 class ProjectedSpan(NamedTuple):
+    """A span in the translation."""
+
     start: int
     end: int
     label: Any
@@ -45,8 +75,9 @@ class Projection(_Projection):
 
     `text` is what `vigne project` writes for it, and `value` is the same in the form of the
     source's item. `notes` say, with the source's line, what could not be placed or was mended.
-    `spans` has the `start`, `end`, `label` and `confidence` of each placed span that is not
-    empty. They count tokens if the labels are on tokens, and otherwise characters.
+    `spans` has the `start`, `end`, `label` and `confidence` of each placed span that has text,
+    and of each placeholder that was put in, whose span is empty. They count tokens if the labels
+    are on tokens, and otherwise the characters of the translation as it was given.
     """
 
     # Named here too, so that the public class lists all its fields as its own.
@@ -56,7 +87,7 @@ class Projection(_Projection):
     def __new__(
         cls, text: str, value: Any, notes: list[str], spans: Sequence[ProjectedSpan] = ()
     ) -> Self:
-        projection = super().__new__(cls, text, value, notes)
+        projection = tuple.__new__(cls, (text, value, notes))
         projection.spans = spans
         return projection
 
@@ -67,58 +98,59 @@ class Settings(NamedTuple):
     confidence: bool = False
     offset_unit: str | None = None
     label_names: Sequence[str] | None = None
+    token_column: int | None = None
+    min_confidence: float = 0.0
 
 
 class Markup(ABC):
-    """A format, for one file. That is read to its end before `layers` or `write` is called."""
+    """A format, for one file. The file is read to its end before `layers` or `write` is called."""
 
     unit = "sentence"  # what messages call one
-    is_raw = True  # and not tokenised
+    labels_tokens = False  # and not runs of characters
     written_as = "jsonl"
     other_names: Sequence[str] = ()  # of formats, that an output's name may have too
 
     def __init__(self, name: StrPath, settings: Settings) -> None:
         self.name, self.settings = name, settings
-        self._stale: set[str] = set()
 
     @abstractmethod
-    def read(self, lines: Iterable[str]) -> Iterator[Sentence]: ...
+    def read(self, lines: Iterable[str]) -> Iterator[Sentence]:
+        """Yield the sentences of the file, given its lines."""
 
-    def note_stale(self, line: int, keys: Iterable[str]) -> None:
-        """Once for each key that describes the sentence, and is not projected."""
-        for key in (key for key in keys if key not in self._stale):
-            self._stale.add(key)
-            problem = f"{quoted(key)} is carried along unchanged, and still speaks of the source"
-            warn([note(self.name, line, problem)])
-
-    def beside(self, sentence: Sentence, translation: str) -> Sentence:
-        """The sentence as it is to be read, now that its translation is known."""
+    def with_translation(self, sentence: Sentence, translation: str) -> Sentence:
+        """Return the sentence as it is to be aligned, now that its translation is known."""
         return sentence
 
     @abstractmethod
     def layers(self, sentence: Sentence) -> Sequence[Sequence[Span]]:
-        """Sets of spans that take no notice of each other, equally many for each sentence."""
+        """Return a sentence's spans, in sets that take no notice of each other."""
+
+    def placeholders(self, sentence: Sentence) -> Sequence[Placeholder]:
+        """Return a sentence's placeholders, in order."""
+        return ()
 
     @abstractmethod
-    def write(self, sentence: Sentence, placed: Placed) -> Projection: ...
+    def write(self, sentence: Sentence, placed: Placement) -> Projection:
+        """Return the annotated translation."""
 
 
-def nested(spans: Iterable[Bounds]) -> list[Span]:
-    """With their parents. They are in order of their starts, and then the longest first."""
-    found: list[Span] = []
-    around: list[int] = []
+def with_parents(spans: Iterable[Bounds]) -> list[Span]:
+    """Find the parent of each span. They are in order of their starts, the longest first."""
+    nested: list[Span] = []
+    enclosing: list[int] = []
     for start, end in spans:
-        while around and found[around[-1]][1] < max(end, start + 1):
-            around.pop()
-        found.append((start, end, around[-1] if around else -1))
-        around.append(len(found) - 1)
-    return found
+        while enclosing and nested[enclosing[-1]][1] < max(end, start + 1):
+            enclosing.pop()
+        nested.append((start, end, enclosing[-1] if enclosing else -1))
+        enclosing.append(len(nested) - 1)
+    return nested
 
 
 def note(name: StrPath, line: int, problem: str) -> str:
+    """Say where in a file a problem is. `line` counts from 0."""
     return f"{name}, line {line + 1}: {problem}"
 
 
 def quoted(text: str) -> str:
-    """Short, and safe for a terminal."""
+    """Quote a user's text for a message, shortened and safe for a terminal."""
     return repr(text if len(text) <= 60 else text[:57] + "...")

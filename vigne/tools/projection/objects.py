@@ -4,15 +4,14 @@ Neither spaCy nor Hugging Face's `datasets` is imported: their objects are known
 """
 
 import json
-import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import Any
 
-from vigne.io.corpus.tokens import token_spans
 from vigne.tools.projection.annotated import ProjectedSpan, Projection
-from vigne.tools.projection.labels.columns import joined
+from vigne.tools.projection.cutting import tokens_cut_at
+from vigne.tools.projection.labels.columns import join_words
 
 GROUP = "group"  # the key for the span group that a span of a document is in
 
@@ -22,11 +21,11 @@ def is_document(item: Any) -> bool:
 
 
 def source_lines(item: Any) -> list[str]:
-    """Raises TypeError or ValueError if it is no sentence."""
+    """Return a source item as lines of its format. Raises TypeError or ValueError if it is none."""
     if isinstance(item, str):
         return [_one_line(item)]
     if is_document(item):
-        return [json.dumps(_record_of(item))]
+        return [json.dumps(_as_record(item))]
     if isinstance(item, Mapping):
         return [json.dumps(dict(item), default=_as_list)]
     if not len(item) or any(isinstance(row, str) for row in item):
@@ -35,14 +34,14 @@ def source_lines(item: Any) -> list[str]:
 
 
 def target_lines(item: Any, join: Callable[[list[str]], str]) -> list[str]:
-    return [_one_line(item if isinstance(item, str) else join(tokens_of(item)))]
+    return [_one_line(item if isinstance(item, str) else join(token_texts(item)))]
 
 
 def _one_line(text: str) -> str:
     return text.rstrip("\r\n").replace("\n", " ")
 
 
-def tokens_of(item: Any) -> list[str]:
+def token_texts(item: Any) -> list[str]:
     if is_document(item):
         return [token.text for token in item]
     tokens = list(item.get("tokens", [None]) if isinstance(item, Mapping) else item)
@@ -52,29 +51,29 @@ def tokens_of(item: Any) -> list[str]:
 
 
 def label_names(data_set: Any) -> dict[str, Sequence[str]]:
-    """By column, what the numbers of a Hugging Face data set stand for."""
+    """Return, by column, what the numbers of a Hugging Face data set stand for."""
     features = getattr(data_set, "features", None) or {}
     names = {
         key: getattr(getattr(feature, "feature", None), "names", ())
         for key, feature in features.items()
     }
-    return {key: some for key, some in names.items() if some}
+    return {key: labels for key, labels in names.items() if labels}
 
 
 def as_document(source: Any, target: Any, projection: Projection) -> Projection:
-    """With a document as its value: a copy of `target`, or a new one with `source`'s vocabulary."""
+    """Give a projection a document as its value: a copy of `target`, or else a new one."""
     record = projection.value
     if is_document(target):
         document = target.copy()
     elif isinstance(target, str):
-        document = _cut(source, record)
+        document = _new_document(source, record)
     else:
-        document = type(source)(source.vocab, words=tokens_of(target))
+        document = type(source)(source.vocab, words=token_texts(target))
     is_raw = isinstance(target, str)
-    starts = [token.idx for token in document] if is_raw else _starts(document)[:-1]
+    starts = [token.idx for token in document] if is_raw else _token_starts(document)[:-1]
     groups: dict[str | None, list[Any]] = {None: [], **{name: [] for name in source.spans}}
     spans, notes, taken = [], list(projection.notes), set[int]()
-    for span, found in zip(record["spans"], projection.spans, strict=True):
+    for span, placed in zip(record["spans"], projection.spans, strict=True):
         first, last = bisect_right(starts, span["start"]) - 1, bisect_left(starts, span["end"])
         if span[GROUP] is None:
             if not taken.isdisjoint(range(first, last)):
@@ -85,15 +84,15 @@ def as_document(source: Any, target: Any, projection: Projection) -> Projection:
         groups[span[GROUP]].append(
             type(tokens)(document, first, last, span["label"], kb_id=span["kb_id"])
         )
-        spans.append(ProjectedSpan(first, last, span["label"], found.confidence))
+        spans.append(ProjectedSpan(first, last, span["label"], placed.confidence))
     document.ents = groups.pop(None)
     document.spans.update(groups)
     return Projection(projection.text, document, notes, spans)
 
 
-def _record_of(document: Any) -> dict[str, Any]:
-    """Its words are the document's tokens, which is what given links count."""
-    text, starts = joined(tokens_of(document)), _starts(document)
+def _as_record(document: Any) -> dict[str, Any]:
+    """Return a document with its spans. Its words are the tokens, which given links count."""
+    text, starts = join_words(token_texts(document)), _token_starts(document)
     spans = [
         {
             "start": starts[span.start],
@@ -102,24 +101,23 @@ def _record_of(document: Any) -> dict[str, Any]:
             "kb_id": span.kb_id_,
             GROUP: group,
         }
-        for group, some in [(None, document.ents), *document.spans.items()]
-        for span in some
+        for group, members in [(None, document.ents), *document.spans.items()]
+        for span in members
         if len(span)
     ]
     return {"text": text, "spans": spans}
 
 
-def _starts(document: Any) -> list[int]:
-    """Of each token when they are `joined`, and of one more."""
+def _token_starts(document: Any) -> list[int]:
+    """Return where each token starts after `join_words`, and where one more would."""
     return list(accumulate((len(token.text) + 1 for token in document), initial=0))
 
 
-def _cut(source: Any, record: dict[str, Any]) -> Any:
-    """A document of the translation, in vigne's tokens, which also end at the edges of spans."""
+def _new_document(source: Any, record: dict[str, Any]) -> Any:
+    """Return the translation in vigne's tokens, which also end at the edges of spans."""
     text = record["text"]
-    cuts = {0, len(text), *(span[edge] for span in record["spans"] for edge in ("start", "end"))}
-    for word in re.finditer(r"\S+", text):
-        cuts.update(word.start() + edge for token in token_spans(word[0]) for edge in token)
+    edges = [span[edge] for span in record["spans"] for edge in ("start", "end")]
+    cuts = {0, len(text), *chain.from_iterable(tokens_cut_at(text, edges))}
     words, spaces = list[str](), list[bool]()
     for start, end in pairwise(sorted(cuts)):
         if words and text[start:end] == " " and not spaces[-1]:
@@ -131,7 +129,7 @@ def _cut(source: Any, record: dict[str, Any]) -> Any:
 
 
 def _as_list(value: Any) -> Any:
-    """NumPy's and PyTorch's arrays, as data frames and data sets give them."""
+    """Convert NumPy's and PyTorch's arrays, as data frames and data sets give them."""
     if not hasattr(value, "tolist"):
         raise TypeError
     return value.tolist()

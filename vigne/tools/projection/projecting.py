@@ -1,9 +1,10 @@
 """The whole job: read, link, place, write."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
+from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vigne.aligner import Aligner, split_options
 from vigne.io.formats.links import Links
@@ -14,20 +15,19 @@ from vigne.model import LinearModel
 from vigne.runtime.errors import StrPath, VigneError, warn
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message
-from vigne.tools.projection.annotated import Projection, Sentence, Settings
+from vigne.tools.projection.annotated import Placement, Projection, Sentence, Settings
 from vigne.tools.projection.inline.bilingual import Bilingual
-from vigne.tools.projection.placing import Placing
+from vigne.tools.projection.placing import BatchPlacer
 from vigne.tools.projection.reading import AnnotatedText
 from vigne.tools.projection.scoring.association import Association
-from vigne.tools.projection.scoring.evidence import Evidence, commonness
-from vigne.tools.projection.scoring.scorer import shipped_scorer
+from vigne.tools.projection.scoring.evidence import Evidence, word_commonness
 
 if TYPE_CHECKING:
     from distributed import Client
 
 LINES_AT_ONCE = 1000
 # What is given with these options speaks of the user's own tokens, so those are not cut further.
-OF_TOKENS = ("dictionary", "stop_list", "source_parse", "target_parse")
+OPTIONS_ABOUT_TOKENS = ("dictionary", "stop_list", "source_parse", "target_parse")
 
 
 def project(
@@ -39,7 +39,8 @@ def project(
     confidence: bool = False,
     offset_unit: str | None = None,
     label_names: Sequence[str] | None = None,
-    tokenize: bool = False,
+    token_column: int | None = None,
+    tokenize: bool | None = None,
     encoding: str | None = None,
     aligner: Aligner | None = None,
     links: Links | None = None,
@@ -50,8 +51,8 @@ def project(
 ) -> Iterator[Projection]:
     """Carry the annotations of each source sentence over to its translation.
 
-    `source` is a file in the `format` "conll", "spans", "tags" or "tokens", which is guessed if
-    it can be. Or it has an item per sentence: a (token, label, ...) tuple for each token, a dict
+    `source` is a file in the `format` "conll", "messages", "spans", "tags" or "tokens", which is
+    guessed if it can be. Or it has an item per sentence: a (token, label, ...) tuple for each token, a dict
     with "text" and "spans" or with "tokens" and "ner_tags", a spaCy document, or a string with
     tags. `target` is a file of plain text, or has a string, a list of tokens or a spaCy document
     for each. Without one, `source` is an XLIFF or TMX file, and each segment is a sentence.
@@ -59,14 +60,15 @@ def project(
     A span that is less sure than `min_confidence` is left unplaced. `confidence` writes each
     span's into the output. `offset_unit` is what the offsets of spans count: "code-points",
     "utf-16" or "utf-8". `label_names` are what the numbers in "ner_tags" stand for, unless
-    `source` is a data set that knows them. The other `options` are as for `lexicon`.
+    `source` is a data set that knows them. `token_column`, from 1, is where CoNLL has its tokens,
+    if the file does not show that. The other `options` are as for `lexicon`.
     """
-    settings = Settings(confidence, offset_unit, label_names)
+    settings = Settings(confidence, offset_unit, label_names, token_column, min_confidence)
     options |= {"tokenize": tokenize, "encoding": encoding}
     execution = Execution(threads, client, progress)
     job = ProjectionJob(source, target, format, settings, aligner, links, execution, options)
     with closing(job.text):
-        yield from job.projections(min_confidence)
+        yield from job.projections()
 
 
 def write_projection(
@@ -79,6 +81,7 @@ def write_projection(
     confidence: bool = False,
     offset_unit: str | None = None,
     label_names: Sequence[str] | None = None,
+    token_column: int | None = None,
     aligner: Aligner | None = None,
     links: Links | None = None,
     threads: int | None = None,
@@ -90,18 +93,27 @@ def write_projection(
 
     Of an XLIFF or TMX file, only the targets that get tags change.
     """
-    settings = Settings(confidence, offset_unit, label_names)
+    settings = Settings(confidence, offset_unit, label_names, token_column, min_confidence)
     execution = Execution(threads, client, progress)
     job = ProjectionJob(source, target, format, settings, aligner, links, execution, options)
     with closing(job.text):
         job.linking.check_outputs([path])
-        projections = map(_warned, job.projections(min_confidence))
+        projections = map(_warn_of_notes, job.projections())
         markup = job.text.markup
         warn(misleading_name(path, markup.written_as, markup.other_names))
         write_text(path, (markup.file if isinstance(markup, Bilingual) else _lines)(projections))
 
 
+class Batch(NamedTuple):
+    """Consecutive source sentences, and what places their annotations."""
+
+    sentences: Sequence[Sentence]
+    make_placer: Callable[[], BatchPlacer]  # which any thread may call
+
+
 class ProjectionJob:
+    """Making one checks all that can be checked without reading the text."""
+
     def __init__(
         self,
         source: StrPath | Iterable[Any],
@@ -115,53 +127,77 @@ class ProjectionJob:
     ) -> None:
         reading, system = split_options(options)
         self._trains = aligner is None and links is None
-        may_split = self._trains and not any(map(options.get, OF_TOKENS))
-        self.text = AnnotatedText(source, target, format, settings, may_split, **reading)
+        may_cut_finely = self._trains and not any(map(options.get, OPTIONS_ABOUT_TOKENS))
+        self.text = AnnotatedText(source, target, format, settings, may_cut_finely, **reading)
         try:
             self.linking = Job(self.text, aligner, links, system, execution)
         except BaseException:
             self.text.close()
             raise
 
-    def batches(self) -> Iterator[tuple[list[Sentence], Placing]]:
+    def batches(self) -> Iterator[Batch]:
+        """Read the text, find its links, and yield it batch by batch."""
         with self.linking.linked() as linked:
-            pairs, words = self.text.again(), linked.corpus.words
+            corpus, markup, pairs = linked.corpus, self.text.markup, self.text.read_again()
             model = linked.source if isinstance(linked.source, LinearModel) else None
-            common = commonness(model, words)
+            commonness = word_commonness(model, corpus.words)
             # A given model aligns each pair on its own, and so each is projected on its own.
-            association = Association(linked.corpus) if self._trains else None
-            is_punctuation = [side.described["is_punctuation"] > 0 for side in words]
-            for evidence in linked.map(Evidence.of, "projecting"):
-                sentences, targets = zip(*islice(pairs, evidence.places[0].size), strict=True)
-                texts = [sentence.text for sentence in sentences], targets
+            association = Association(corpus) if self._trains else None
+            # Labels stand on the user's own tokens, however those were split to align them.
+            is_punctuation = {
+                side: words.described["is_punctuation"] > 0
+                for side, words in enumerate(corpus.words)
+                if markup.labels_tokens and not corpus.tokenizer.is_raw[side]
+            }
+
+            def make_placer(
+                evidence: Evidence, sentences: Sequence[Sentence], targets: Sequence[str]
+            ) -> BatchPlacer:
                 if association:
                     evidence = evidence._replace(
                         association=association.matrices(evidence.sentences)
                     )
-                if self.text.keeps_words:
-                    evidence = evidence.between_words(is_punctuation)
-                yield list(sentences), Placing(evidence, texts, common)
+                for side in is_punctuation:
+                    evidence = evidence.merge_into_words(side, is_punctuation[side])
+                texts = [sentence.text for sentence in sentences], targets
+                placeholders = list(map(markup.placeholders, sentences))
+                return BatchPlacer(evidence, texts, commonness, placeholders)
 
-    def projections(self, min_confidence: float) -> Iterator[Projection]:
-        if not 0 <= min_confidence <= 1:
-            raise VigneError(Message("{min_confidence} is {}; give 0 to 1", min_confidence))
-        markup = self.text.markup
-        is_asked = min_confidence or markup.settings.confidence
-        for sentences, placing in self.batches():
-            layers = list(map(markup.layers, sentences))
-            if is_asked and not any(layers):
-                note = "{}: no column has chunks, such as B-PER, so no label has a confidence"
-                raise VigneError(Message(note, markup.name))
-            found = placing.placed(layers, shipped_scorer(), min_confidence)
-            yield from map(self.text.as_given, map(markup.write, sentences, found))
+            for evidence in linked.map(Evidence.from_batch, "projecting"):
+                sentences, targets = zip(*islice(pairs, evidence.places[0].size), strict=True)
+                yield Batch(sentences, partial(make_placer, evidence, sentences, targets))
+
+    def projections(self) -> Iterator[Projection]:
+        """Yield each sentence's projection. The spans are placed on the pool's threads."""
+        for sentences, placements in self.linking.execution.pool.map(self._place, self.batches()):
+            yield from map(self.text.as_given, map(self.text.markup.write, sentences, placements))
+
+    def _place(self, batch: Batch) -> tuple[Sequence[Sentence], list[Placement]]:
+        markup, settings = self.text.markup, self.text.markup.settings
+        layers = list(map(markup.layers, batch.sentences))
+        if (
+            markup.labels_tokens
+            and (settings.min_confidence or settings.confidence)
+            and not layers[0]
+        ):
+            problem = "{}: no column has chunks, such as B-PER, so no label has a confidence"
+            raise VigneError(Message(problem, markup.name))
+        placer = batch.make_placer()
+        placements = placer.place(layers, settings.min_confidence)
+        if markup.labels_tokens:
+            placer.add_tokens(placements)
+        return batch.sentences, placements
 
 
-def _warned(projection: Projection) -> Projection:
-    warn(projection.notes)
+def _warn_of_notes(projection: Projection) -> Projection:
+    if projection.notes:
+        warn(projection.notes)
     return projection
 
 
 def _lines(projections: Iterator[Projection]) -> Iterator[bytes]:
-    while some := list(islice(projections, LINES_AT_ONCE)):
+    while chunk := list(islice(projections, LINES_AT_ONCE)):
         # Half of a surrogate pair, which only JSON can hold, is written as it came.
-        yield "".join(one.text + "\n" for one in some).encode(errors="backslashreplace")
+        yield "".join(projection.text + "\n" for projection in chunk).encode(
+            errors="backslashreplace"
+        )

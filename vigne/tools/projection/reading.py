@@ -1,21 +1,16 @@
 """Annotated sentences and their translations as a corpus. The annotations wait on disk."""
 
-import json
 import os
 import pickle
-import re
 import tempfile
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from itertools import chain, islice, zip_longest
-from pathlib import Path
 from typing import Any, Unpack
 
 from vigne.io.corpus.text import Reading, Text
 from vigne.io.formats.lines import by_side, decode, read_blocks
-from vigne.io.formats.names import suffix_among
 from vigne.io.formats.parallel import BOTH, PAIRS_PER_CHUNK, TextChunk
 from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
 from vigne.runtime.messages import Message, Option
@@ -23,39 +18,24 @@ from vigne.runtime.rows import writing_in
 from vigne.tools.projection import objects
 from vigne.tools.projection.annotated import Markup, Projection, Sentence, Settings
 from vigne.tools.projection.cutting import FineTokenizer
+from vigne.tools.projection.formats import FORMATS, LINES_TO_GUESS_BY, guess_format
 from vigne.tools.projection.inline.bilingual import Bilingual
-from vigne.tools.projection.inline.scanner import MARKUP
 from vigne.tools.projection.inline.segments import NotXml
-from vigne.tools.projection.inline.tags import Tags
-from vigne.tools.projection.labels.columns import as_line, joined
+from vigne.tools.projection.labels.columns import join_reversibly, join_words
 from vigne.tools.projection.labels.conll import Conll
-from vigne.tools.projection.labels.token_records import TokenRecords, label_keys
+from vigne.tools.projection.labels.token_records import TokenRecords
 from vigne.tools.projection.offsets import UNITS
-from vigne.tools.projection.spans import Spans, spans_key
+from vigne.tools.projection.spans import Spans
 
-FORMATS: dict[str, type[Markup]] = {
-    "conll": Conll,
-    "spans": Spans,
-    "tags": Tags,
-    "tokens": TokenRecords,
-}
-SUFFIXES = {"conll": "conllu?|bio|iob2?", "spans": "jsonl|ndjson", "tags": "x?html?|xml"}
-BILINGUAL_NAME = re.compile(r"\.(xlf|\w*xliff|tmx)(\.\w{2,3})?$", re.IGNORECASE)
-CONLL_LINE = re.compile(
-    r"#.*|[^\t<]+(\t[^\t]*)+"
-    r"|\S+([ \t]\S+){0,3}[ \t](O|[BIMESLU]([-_]\S+)?|\S+[-_][BIMES]|\(\w\S*[*)]|\*\)*)\s*"
-)
-LINES_TO_GUESS_BY = 200
 NOT_FOR_ANNOTATIONS = ("subwords", "columns", "input_format", "header", "skip_bad")
 
 Pair = tuple[Sentence, str]
 
 
 class AnnotatedText(Text):
-    """Once it has been read, `again` gives its sentences and their translations.
+    """Once it has been read as a corpus, `read_again` gives its sentences and translations.
 
-    If `may_split`, even tokenised text is aligned with its punctuation split off. If it then
-    `keeps_words`, spans must still end between the user's words.
+    Text with labels on its tokens is cut finely only if it `may_cut_finely`.
     """
 
     markup: Markup
@@ -66,7 +46,7 @@ class AnnotatedText(Text):
         target: StrPath | Iterable[Any] | None,
         format: str | None,
         settings: Settings,
-        may_split: bool,
+        may_cut_finely: bool,
         **reading: Unpack[Reading],
     ) -> None:
         for name in filter(reading.get, NOT_FOR_ANNOTATIONS):
@@ -75,17 +55,14 @@ class AnnotatedText(Text):
         super().__init__((), None, **reading)
         self.files = [path for path in (source, target) if isinstance(path, str | os.PathLike)]
         self._documents: tuple[deque[Any], deque[Any]] = deque(), deque()  # spaCy's, by side
-        self._has_others = False
+        self._has_other_items = self._has_token_lists = False
         if target is None:
-            pairs = self._of_one_file(source, format, settings, reading)
+            pairs = self._read_one_file(source, format, settings, reading)
         else:
-            pairs = self._of_two(source, target, format, settings, reading)
-        _check(settings, self.markup)
-        self.keeps_words = not (self.tokenizer.tokenize or self.markup.is_raw)
-        self.tokenizer = replace(self.tokenizer, tokenize=not self.keeps_words, offsets=True)
-        if self.markup.is_raw or (may_split and self.keeps_words):
-            self.tokenizer = FineTokenizer.of(self.tokenizer)
-        self._chunks = lambda paired: self._stashing(pairs)
+            pairs = self._read_two_sides(source, target, format, settings, reading)
+        _check_settings(settings, self.markup)
+        self.tokenizer = self._fine_tokenizer(may_cut_finely)
+        self._chunks = lambda paired: self._stash_and_chunk(pairs)
         self._temp_dir = self.temp_dir or tempfile.gettempdir()
         with writing_in(self._temp_dir):
             self._stash = tempfile.TemporaryFile(dir=self.temp_dir)  # noqa: SIM115
@@ -94,20 +71,29 @@ class AnnotatedText(Text):
         with suppress(OSError):  # a full disk has been reported
             self._stash.close()
 
-    def again(self) -> Iterator[Pair]:
+    def read_again(self) -> Iterator[Pair]:
+        """Yield each sentence with its translation."""
         self._stash.seek(0)
         while self._stash.peek(1):
             yield from pickle.load(self._stash)
 
     def as_given(self, projection: Projection) -> Projection:
-        """The next projection, with a spaCy document as its value if the source has those."""
+        """Give the next projection a spaCy document as its value, if the source has those."""
         sources, targets = self._documents
         if not sources:
             return projection
         target = targets.popleft() if targets else projection.value["text"]  # from a file
         return objects.as_document(sources.popleft(), target, projection)
 
-    def _of_one_file(
+    def _fine_tokenizer(self, may_cut_finely: bool) -> FineTokenizer:
+        fields = vars(self.tokenizer) | {"offsets": True}
+        if not self.markup.labels_tokens:  # then it is split even for a model that was not
+            return FineTokenizer(**fields | {"chosen": (*self.tokenizer.chosen, "tokenize")})
+        is_target_raw = False if self._has_token_lists else self.tokenizer.is_raw[1]
+        fields["is_raw"] = False, is_target_raw if self.tokenizer.tokenize else False
+        return FineTokenizer(**fields, labels_tokens=True, cuts_finely=may_cut_finely)
+
+    def _read_one_file(
         self, source: object, format: str | None, settings: Settings, reading: Reading
     ) -> Iterator[Pair]:
         missing = VigneError("the translation is missing; give it too, or give XLIFF or TMX")
@@ -122,7 +108,7 @@ class AnnotatedText(Text):
             raise missing from None
         return self.markup.pairs()
 
-    def _of_two(
+    def _read_two_sides(
         self, source: Any, target: Any, format: str | None, settings: Settings, reading: Reading
     ) -> Iterator[Pair]:
         if reading.get("languages"):
@@ -134,34 +120,38 @@ class AnnotatedText(Text):
             for given, name in [(source, "the source"), (target, "the target")]
         ]
         encodings = by_side(reading.get("encoding"))
-        lines = _lines(self.names[0], source, encodings[0], self._source_lines)
+        lines = _read_lines(self.names[0], source, encodings[0], self._source_lines)
         start = list(islice(lines, LINES_TO_GUESS_BY))
-        self.markup = FORMATS[format or _guess(self.names[0], start)](self.names[0], settings)
+        self.markup = FORMATS[format or guess_format(self.names[0], start)](self.names[0], settings)
         if isinstance(self.markup, TokenRecords):
             self.markup.names = objects.label_names(source)
-        targets = _lines(self.names[1], target, encodings[1], self._target_lines)
-        return self._paired(self.markup.read(chain(start, lines)), targets)
+        targets = _read_lines(self.names[1], target, encodings[1], self._target_lines)
+        first_target = list(islice(targets, 1))  # which shows whether they are lists of tokens
+        return self._pair_up(self.markup.read(chain(start, lines)), chain(first_target, targets))
 
     def _source_lines(self, item: Any) -> list[str]:
         if objects.is_document(item) or self._documents[0]:
-            if not objects.is_document(item) or self._has_others:
+            if not objects.is_document(item) or self._has_other_items:
                 raise TypeError
             self._documents[0].append(item)
-        self._has_others = not self._documents[0]
+        self._has_other_items = not self._documents[0]
         return objects.source_lines(item)
 
     def _target_lines(self, item: Any) -> list[str]:
+        self._has_token_lists |= not isinstance(item, str)
         if self._documents[0]:
             self._documents[1].append(item)
-            return objects.target_lines(item, joined)
-        return objects.target_lines(item, " ".join if self.markup.is_raw else as_line)
+            return objects.target_lines(item, join_words)
+        return objects.target_lines(
+            item, join_reversibly if self.markup.labels_tokens else " ".join
+        )
 
-    def _paired(self, sentences: Iterator[Sentence], targets: Iterator[str]) -> Iterator[Pair]:
-        """Blank lines at the end of the longer file do not count."""
+    def _pair_up(self, sentences: Iterator[Sentence], targets: Iterator[str]) -> Iterator[Pair]:
+        """Yield the pairs. Blank lines at the end of the longer file do not count."""
         remedy = "give a line of translation for each sentence"
         for index, (sentence, target) in enumerate(zip_longest(sentences, targets)):
             if sentence is not None and target is not None:
-                yield self.markup.beside(sentence, target), target
+                yield self.markup.with_translation(sentence, target), target
             elif sentence is None and target.strip():
                 problem = f"{self.names[0]} has only {index:,} sentences; {remedy}"
                 raise at_line(self.names[1], index, problem)
@@ -169,60 +159,38 @@ class AnnotatedText(Text):
                 problem = f"sentence {index + 1:,} has no line in {self.names[1]}; {remedy}"
                 raise at_line(self.names[0], sentence.line, problem)
 
-    def _stashing(self, pairs: Iterator[Pair]) -> Iterator[TextChunk]:
-        while some := list(islice(pairs, PAIRS_PER_CHUNK)):
+    def _stash_and_chunk(self, pairs: Iterator[Pair]) -> Iterator[TextChunk]:
+        while chunk := list(islice(pairs, PAIRS_PER_CHUNK)):
             with writing_in(self._temp_dir):
-                pickle.dump(some, self._stash)
+                pickle.dump(chunk, self._stash)
                 self._stash.flush()
-            sides = zip(*((sentence.text, target) for sentence, target in some), strict=True)
+            sides = zip(*((sentence.text, target) for sentence, target in chunk), strict=True)
             yield TextChunk(BOTH, list(map(_as_block, sides)), unit=self.markup.unit)
 
 
 def _as_block(texts: Iterable[str]) -> bytes:
-    """A line each, with every character where it was."""
+    """Return a line for each text, with every character where it was."""
     lines = (text.replace("\n", " ").replace("\r", " ") + "\n" for text in texts)
     return "".join(lines).encode(errors="replace")
 
 
-def _check(settings: Settings, markup: Markup) -> None:
+def _check_settings(settings: Settings, markup: Markup) -> None:
+    if not 0 <= settings.min_confidence <= 1:
+        raise VigneError(Message("{min_confidence} is {}; give 0 to 1", settings.min_confidence))
     if settings.offset_unit not in (None, *UNITS):
         raise VigneError(f"no unit {settings.offset_unit!r}; choose from {', '.join(UNITS)}")
     is_used = {
         "confidence": not isinstance(markup, Bilingual),  # whose schemas have no place for it
         "offset_unit": isinstance(markup, Spans),
         "label_names": isinstance(markup, TokenRecords),
+        "token_column": isinstance(markup, Conll),
+        "min_confidence": True,
     }
     for name in (name for name, value in settings._asdict().items() if value and not is_used[name]):
         raise VigneError(Message("{} has no effect on this format; leave it out", Option(name)))
 
 
-def _guess(name: StrPath, start: list[str]) -> str:
-    lines = [line for line in start if line.strip()]
-    if BILINGUAL_NAME.search(Path(name).name) and re.search("<(xliff|tmx)", "".join(lines)):
-        raise VigneError(f"{name} has its own translations; give it alone")
-    with suppress(ValueError, RecursionError):
-        first = json.loads(lines[0]) if lines else None
-        if (
-            isinstance(first, dict)
-            and label_keys(first)
-            and not ("text" in first and spans_key(first))
-        ):
-            return "tokens"
-    for format, suffixes in SUFFIXES.items():
-        if suffix_among(Path(name).name, suffixes):
-            return format
-    if lines and re.match(r'\s*\{\s*"', lines[0]):
-        return "spans"
-    if all(map(CONLL_LINE.fullmatch, lines)):
-        return "conll" if lines else "tags"
-    if any(map(MARKUP.search, lines)):
-        return "tags"
-    raise VigneError(
-        Message("{}: its format is not clear; pass {format} conll, spans, tags or tokens", name)
-    )
-
-
-def _lines(
+def _read_lines(
     name: StrPath, given: Any, encoding: str | None, lines_of: Callable[[Any], list[str]]
 ) -> Iterator[str]:
     if name is given:

@@ -2,13 +2,12 @@
 
 import html
 import unicodedata
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
 from vigne.tools.projection.annotated import Bounds
-from vigne.tools.projection.inline.parser import Element
+from vigne.tools.projection.inline.parser import BARE, Element
 
 
 class Insert(NamedTuple):
@@ -21,70 +20,104 @@ class Insert(NamedTuple):
 
 
 class Tree:
-    """The elements in the target: each within its parent, and apart from its siblings."""
+    """The elements in the target: each within its parent, and apart from its siblings.
+
+    `places` has the run of the target that was found for each element, if any.
+    """
 
     def __init__(
-        self, elements: list[Element], found: list[Bounds | None], source: str, target: str
+        self, elements: list[Element], places: list[Bounds | None], source: str, target: str
     ) -> None:
-        self._elements, self._found, self._source, self._target = elements, found, source, target
+        self._elements, self._places = elements, places
+        self._source, self._target = source, target
         self.bounds = {-1: (0, len(target))}
-        self._children: dict[int, list[int]] = defaultdict(list)
+        self._children: dict[int, list[int]] = {}
+        self._inserts: list[Insert] = []
         for index, element in enumerate(elements):
-            if not element.is_loose and element.copy is None:
-                self._children[element.parent].append(index)
+            if element.is_loose or element.copy is not None:
+                self._inserts += self._inserts_for(element, places[index])
+            else:
+                self._children.setdefault(element.parent, []).append(index)
         for parent in sorted(self._children):
             is_all_marked = self._is_all_marked(parent)
             self._arrange(parent)
             if is_all_marked:
                 self._spread(parent)
 
-    def written(self, inserts: Iterable[Insert]) -> str:
-        """A tag that falls inside an insert goes after it."""
-        ordered = sorted(inserts, key=lambda one: (one.start, not one.is_closing, one.end))[::-1]
-        pieces, done = list[str](), 0
+    def write(self, kept: Sequence[Insert], escapes: bool) -> str:
+        """Return the target with its tags, and with the inserts that no code has replaced.
+
+        A tag that falls inside an insert goes after it.
+        """
+        target, inserts = self._target, self._inserts
+        if kept:
+            replaced = {at for insert in inserts for at in range(insert.start, insert.end)}
+            inserts += (new for new in kept if new.start == new.end or new.start not in replaced)
+        if inserts:  # last first
+            inserts.sort(key=lambda insert: (insert.start, not insert.is_closing, insert.end))
+            inserts.reverse()
+        pieces, done = list[str](), 0  # text and markup by turns
         for position, tag in self._tags():
-            while ordered and (
-                ordered[-1].start < position
-                or (ordered[-1].start == position and (ordered[-1].is_closing or not tag))
+            while inserts and (
+                inserts[-1].start < position
+                or (inserts[-1].start == position and (inserts[-1].is_closing or not tag))
             ):
-                insert = ordered.pop()
-                pieces += html.escape(self._target[done : insert.start], quote=False), insert.markup
+                insert = inserts.pop()
+                pieces += target[done : insert.start], insert.markup
                 done = max(done, insert.end)
-            pieces += html.escape(self._target[done:position], quote=False), tag
+            pieces += target[done:position], tag
             done = max(done, position)
+        if escapes and ("&" in target or "<" in target or ">" in target):
+            pieces[::2] = [html.escape(text, quote=False) for text in pieces[::2]]
         return "".join(pieces)
 
-    def _tags(self) -> Iterator[tuple[int, str]]:
-        """Each tag with its position, and last an empty one at the end."""
-        waiting = [(index, False) for index in reversed(self._children[-1])]
+    def _inserts_for(self, element: Element, place: Bounds | None) -> list[Insert]:
+        start, end = place or (len(self._target), len(self._target))
+        if element.copy is not None:
+            replacing = Insert(element.copy, element.copy + len(element.copied), element.opening)
+            return [] if element.name == BARE else [replacing]
+        if start == end:
+            return [Insert(start, start, element.opening + element.closing)]
+        return [Insert(start, start, element.opening), Insert(end, end, element.closing, True)]
+
+    def _tags(self) -> list[tuple[int, str]]:
+        """Return each tag with its position, and last an empty one at the end."""
+        tags = []
+        waiting = self._children.get(-1, [])[::-1]  # ~index stands for an element's end
         while waiting:
-            index, is_end = waiting.pop()
-            element = self._elements[index]
-            if tag := element.closing if is_end else element.opening:
-                yield self.bounds[index][is_end], tag
-            if not is_end:
-                waiting += [(index, True), *((n, False) for n in reversed(self._children[index]))]
-        yield len(self._target), ""
+            index = waiting.pop()
+            if index >= 0:
+                tag, position = self._elements[index].opening, self.bounds[index][0]
+                waiting.append(~index)
+                waiting += reversed(self._children.get(index, ()))
+            else:
+                tag, position = self._elements[~index].closing, self.bounds[~index][1]
+            if tag:
+                tags.append((position, tag))
+        return [*tags, (len(self._target), "")]
 
     def _arrange(self, parent: int) -> None:
         """Put the children in the target's order. Those without a place go last, empty."""
         done, limit = self.bounds[parent]
         children = self._children[parent]
-        children.sort(key=lambda index: self._found[index] or (limit, limit))
-        for index in children:
-            start, end = self._found[index] or (limit, limit)
-            start = min(max(start, done), limit)
-            done = min(max(end, start), limit)
-            self.bounds[index] = start, done
+        ordered = sorted([(self._places[index] or (limit, limit), index) for index in children])
+        for number, ((start, end), index) in enumerate(ordered):
+            if not done <= start <= end <= limit:
+                start = min(max(start, done), limit)
+                end = min(max(end, start), limit)
+            children[number], self.bounds[index], done = index, (start, end), end
 
     def _is_all_marked(self, parent: int) -> bool:
-        """Whether in the source it has no text but its children's, as a list has none."""
-        whole = Element("", "", "", 0, len(self._source), -1)
-        around = self._elements[parent] if parent >= 0 else whole
-        children = [self._elements[index] for index in self._children[parent]]
-        starts = [around.start, *(child.end for child in children)]
-        ends = [*(child.start for child in children), around.end]
-        return not any(self._source[a:b].strip() for a, b in zip(starts, ends, strict=True))
+        """Tell whether in the source it has no text but its children's, as a list has none."""
+        done, limit = 0, len(self._source)
+        if parent >= 0:
+            done, limit = self._elements[parent].start, self._elements[parent].end
+        for index in self._children[parent]:
+            child = self._elements[index]
+            if child.is_word or self._source[done : child.start].strip():
+                return False
+            done = child.end
+        return not self._source[done:limit].strip()
 
     def _spread(self, parent: int) -> None:
         """Give the words between children to the next child, and the last ones to the last.

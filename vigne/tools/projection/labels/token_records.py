@@ -1,34 +1,24 @@
 """JSON Lines as Hugging Face's data sets have them: `tokens`, and lists such as `ner_tags`."""
 
-import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from vigne.runtime.errors import StrPath, at_line, warn
+from vigne.runtime.errors import StrPath, at_line
 from vigne.runtime.messages import Message
-from vigne.tools.projection.annotated import (
-    Markup,
-    Placed,
-    Projection,
-    Sentence,
-    Settings,
-    Span,
-    quoted,
-)
-from vigne.tools.projection.labels.columns import Columns, Table, joined
-from vigne.tools.projection.spans import KEYS as SPAN_KEYS
-from vigne.tools.projection.spans import json_object
+from vigne.tools.projection.annotated import Placement, Projection, Sentence, Settings, Span, quoted
+from vigne.tools.projection.labels.columns import Columns, Table, join_words, restore_spaces
+from vigne.tools.projection.records import JsonLines
 
-EXAMPLE = '{"tokens": ["in", "Paris"], "ner_tags": ["O", "B-LOC"]}'
 MAIN_KEYS = ("ner_tags", "labels", "tags")  # the first that is there is what label_names name
 NO_CHUNKS = {"pos_tags", "upos_tags", "xpos_tags"}
 NO_LABEL = -100  # which PyTorch's losses pass over
 
 
-class TokenRecords(Markup):
+class TokenRecords(JsonLines):
     """`names` has, by key, the labels that its numbers stand for."""
 
-    is_raw = False
+    labels_tokens = True
+    example = '{"tokens": ["in", "Paris"], "ner_tags": ["O", "B-LOC"]}'
 
     def __init__(self, name: StrPath, settings: Settings) -> None:
         super().__init__(name, settings)
@@ -37,16 +27,12 @@ class TokenRecords(Markup):
         self._numbered: set[str] = set()
 
     def read(self, lines: Iterable[str]) -> Iterator[Sentence]:
-        for line, text in enumerate(lines):
-            if text.strip():
-                record = json_object(self.name, line, text, EXAMPLE)
-                table = self._table(line, record)
-                self._columns.add(table)
-                self.note_stale(line, filter(record.get, ("text", *SPAN_KEYS[:2])))
-                yield Sentence(line, joined(table.words), (record, table))
-        for key in sorted(self._numbered - self.names.keys() - NO_CHUNKS):
-            problem = f"the numbers of {quoted(key)} have no names, so they move word by word"
-            warn([f"{self.name}: {problem}; if they stand for chunks, write them as B-NP, I-NP"])
+        for line, record in self.records(lines):
+            table = self._table(line, record)
+            self._columns.add(table)
+            spans = filter(record.get, ("spans", "entities"))
+            self.leave_out(line, record, spans, "it speaks of the source")
+            yield Sentence(line, join_words(table.words), (record, table))
         for key in self._numbered & self.names.keys():
             self._columns.labels[key] = dict.fromkeys(self.names[key], 0)
         self._columns.find_schemes(self._columns.labels, keep_marks=True)
@@ -54,10 +40,12 @@ class TokenRecords(Markup):
     def layers(self, sentence: Sentence) -> list[list[Span]]:
         return self._columns.layers(sentence.details[1])
 
-    def write(self, sentence: Sentence, placed: Placed) -> Projection:
+    def write(self, sentence: Sentence, placed: Placement) -> Projection:
         record, table = sentence.details
-        words, columns, confidences, spans, unplaced, notes = self._columns.projected(table, placed)
+        words, columns, confidences, spans, unplaced, notes = self._columns.project(table, placed)
         record = record | {"tokens": words}
+        if isinstance(record.get("text"), str):
+            record["text"] = restore_spaces(placed.text)
         for key in table.columns:
             labels = columns[key]
             record[key] = self._numbers(sentence, key, labels) if key in self._numbered else labels
@@ -65,21 +53,27 @@ class TokenRecords(Markup):
                 record[f"{key}_confidence"] = confidences[key]
         if unplaced:
             record["unplaced"] = [{"label": kind, "text": text} for kind, text in unplaced]
-        return Projection(json.dumps(record, ensure_ascii=False), record, notes, spans)
+        return Projection(self.as_line(record), record, notes, spans)
 
     def _table(self, line: int, record: dict[str, Any]) -> Table[str]:
         words = record.get("tokens")
-        if not isinstance(words, list) or not all(isinstance(word, str) for word in words):
-            raise at_line(self.name, line, f'"tokens" is not a list of strings; write {EXAMPLE}')
+        if not isinstance(words, list) or not {*map(type, words)} <= {str}:
+            raise at_line(
+                self.name, line, f'"tokens" is not a list of strings; write {self.example}'
+            )
         keys = label_keys(record)
         if not keys:
-            raise at_line(self.name, line, f"the tokens have no labels; write {EXAMPLE}")
+            raise at_line(self.name, line, f"the tokens have no labels; write {self.example}")
         if self.settings.label_names:
             self.names[keys[0]] = self.settings.label_names
         for key in (key for key in keys if len(record[key]) != len(words)):
             problem = f"{len(record[key]):,} of {quoted(key)} for {len(words):,} tokens"
             raise at_line(self.name, line, f"{problem}; give each token one label")
         columns = {key: self._labels(line, key, record[key], key == keys[0]) for key in keys}
+        nameless = self._numbered - self.names.keys() - NO_CHUNKS
+        reason = "its numbers have no names and may stand for chunks; write them as strings"
+        self.leave_out(line, record, sorted(nameless & columns.keys()), reason)
+        columns = {key: labels for key, labels in columns.items() if key not in nameless}
         return Table(words, columns, [line] * len(words))
 
     def _labels(self, line: int, key: str, values: list[Any], is_main: bool) -> list[str]:
@@ -87,8 +81,10 @@ class TokenRecords(Markup):
         if values and is_first and isinstance(values[0], int):
             self._numbered.add(key)
         kind = int if key in self._numbered else str
-        if not all(type(value) is kind for value in values):
-            problem = f"{quoted(key)} is neither all strings nor all whole numbers; write {EXAMPLE}"
+        if not {*map(type, values)} <= {kind}:
+            problem = (
+                f"{quoted(key)} is neither all strings nor all whole numbers; write {self.example}"
+            )
             raise at_line(self.name, line, problem)
         if kind is str or (key not in self.names and not is_main):
             return list(map(str, values))
@@ -111,7 +107,10 @@ class TokenRecords(Markup):
 
 
 def label_keys(record: Mapping[str, Any]) -> list[str]:
-    """The main one first. Prodigy's `tokens` are objects, and its labels are spans."""
+    """Return the keys of labels on tokens, the main one first.
+
+    Prodigy's `tokens` are objects, and its labels are spans.
+    """
     tokens = record.get("tokens")
     if not isinstance(tokens, list) or not all(isinstance(token, str) for token in tokens[:1]):
         return []

@@ -12,7 +12,8 @@ from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.links.matrices import Matrices
 from vigne.runtime.rows import Rows
 from vigne.runtime.words import View, rank_stems
-from vigne.tools.projection.scoring.runs import Indices, greatest, ranges
+from vigne.tools.projection.scoring._association import associated_cells
+from vigne.tools.projection.scoring.arrays import Indices, expand_ranges
 
 STEMS = View(5)
 MOST_CELLS = 4_000_000  # that are counted, from the start of the corpus
@@ -25,48 +26,51 @@ class Association:
 
     def __init__(self, corpus: StoredCorpus) -> None:
         self._stems = [
-            rank_stems(words.folded, counts, STEMS).ids(words.folded).astype(np.int64)
+            rank_stems(words.folded, counts, STEMS).ids(words.folded).astype(np.int32)
             for words, counts in zip(corpus.words, corpus.frequencies, strict=True)
         ]
-        self._size = 1 + max(int(stems.max(initial=0)) for stems in self._stems)
-        self._counts = np.zeros((2, self._size))
-        keys, cells = [np.array([self._size**2])], 0  # one that is greater than any
+        self._size = size = 1 + max(int(stems.max(initial=0)) for stems in self._stems)
+        stem_counts, keys, cell_count = np.zeros((2, size)), [np.zeros(0, np.int64)], 0
         for chunk in corpus.chunks:
-            sides = list(map(self._distinct, corpus.store.read(chunk).sentences, self._stems))
-            sources, targets = _all_cells(sides)
-            keys.append(sides[0].values[sources] * self._size + sides[1].values[targets])
-            self._counts += [np.bincount(side.values, minlength=self._size) for side in sides]
-            if (cells := cells + len(sources)) > MOST_CELLS:
+            sentences = self._stemmed(corpus.store.read(chunk).sentences)
+            source, target = map(self._without_repeats, sentences)
+            keys.append(self._cell_keys(_without_long_pairs(source, target), target))
+            stem_counts += [np.bincount(side.values, minlength=size) for side in (source, target)]
+            if (cell_count := cell_count + len(keys[-1])) > MOST_CELLS:
                 break
-        self._keys, self._together = np.unique(np.concatenate(keys), return_counts=True)
+        distinct_keys, together = np.unique(np.concatenate(keys), return_counts=True)
+        sources, targets = np.divmod(distinct_keys, size)
+        dice = 2 * together / (stem_counts[0, sources] + stem_counts[1, targets] + 1)
+        is_kept = dice >= WEAKEST  # a cell's value is never more than its coefficient
+        offsets = np.searchsorted(sources[is_kept], np.arange(size + 1))
+        self._partners = Rows(offsets, targets[is_kept].astype(np.int32))
+        self._dice = dice[is_kept].astype(np.float32)
 
     def matrices(self, sentences: Sequence[Rows]) -> Matrices:
-        """A cell's coefficient, times its shares of the greatest in its row and in its column."""
-        tokens = _all_cells(sentences)
-        source, target = (self._stems[n][sentences[n].values[tokens[n]]] for n in (0, 1))
-        keys = source * self._size + target
-        found = np.searchsorted(self._keys, keys)
-        together = self._together[found] * (self._keys[found] == keys)
-        dice = 2 * together / (self._counts[0, source] + self._counts[1, target] + 1)
-        values = dice.astype(np.float32)
-        for side, indices in zip(sentences, tokens, strict=True):
-            values *= dice / (greatest(indices, dice, len(side.values))[indices] + 1e-9)
-        kept = np.flatnonzero(values >= WEAKEST)
-        pairs = sentences[0].row_numbers()[tokens[0][kept]]
-        cells = np.column_stack([tokens[n][kept] - sentences[n].offsets[pairs] for n in (0, 1)])
-        offsets = 2 * np.searchsorted(pairs, np.arange(sentences[0].size + 1))
-        rows = Rows(offsets, cells.astype(np.int32).ravel())
-        return Matrices(rows, values[kept], np.ones(len(kept), bool))
+        """Return the associated tokens of some pairs, valued as by `associated_cells`."""
+        source, target = self._stemmed(sentences)
+        source = _without_long_pairs(source, target)
+        cells, values = associated_cells(
+            source, target, self._partners, self._dice, self._size, WEAKEST
+        )
+        return Matrices(cells, values, np.ones(len(values), bool))
 
-    def _distinct(self, sentences: Rows, stems: Indices) -> Rows:
-        keys = np.unique(sentences.row_numbers() * self._size + stems[sentences.values])
+    def _stemmed(self, sentences: Sequence[Rows]) -> list[Rows]:
+        sides = zip(sentences, self._stems, strict=True)
+        return [Rows(side.offsets, stems[side.values]) for side, stems in sides]
+
+    def _without_repeats(self, sentences: Rows) -> Rows:
+        keys = np.sort(sentences.row_numbers() * self._size + sentences.values)
+        keys = keys[np.diff(keys, prepend=-1) != 0]
         offsets = np.searchsorted(keys, np.arange(sentences.size + 1) * self._size)
-        return Rows(offsets, keys % self._size)
+        return Rows(offsets, (keys % self._size).astype(np.int32))
+
+    def _cell_keys(self, source: Rows, target: Rows) -> Indices:
+        """Return a number for each source stem with each target stem of its pair."""
+        pairs = source.row_numbers()
+        sources, targets = expand_ranges(target.offsets[pairs], target.lengths[pairs])
+        return (source.values.astype(np.int64) * self._size)[sources] + target.values[targets]
 
 
-def _all_cells(sentences: Sequence[Rows]) -> tuple[Indices, Indices]:
-    """The source and target token of each, counted through the batch."""
-    source, target = sentences
-    widths = target.lengths * (source.lengths * target.lengths <= MOST_CELLS_OF_A_PAIR)
-    pairs = source.row_numbers()
-    return ranges(target.offsets[pairs], widths[pairs])
+def _without_long_pairs(source: Rows, target: Rows) -> Rows:
+    return source.emptied(source.lengths * target.lengths > MOST_CELLS_OF_A_PAIR)

@@ -1,4 +1,4 @@
-"""What placing needs to know of a batch's links and tokens."""
+"""What placing needs to know of a batch: its links, and the characters of its tokens."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Self
@@ -11,41 +11,42 @@ from vigne.io.links.matrices import Matrices
 from vigne.model import LinearModel
 from vigne.runtime.rows import Rows
 from vigne.runtime.words import FIRST_STEM, WordList
-from vigne.tools.projection.scoring.runs import Floats
+from vigne.tools.projection.scoring.arrays import Flags, Floats, Indices, group_maxima
+from vigne.tools.projection.scoring.characters import classify, code_points
 
 DOUBTED = 0.25  # the share of its probability that counts of a link that is not quite one
 LEAST_FOR_A_LABEL = 0.1
 
 
 class Evidence(NamedTuple):
-    """`matrices.chosen` marks the firm links."""
+    """A batch's links, in which `chosen` marks the firm ones, and the tokens that they join."""
 
-    matrices: Matrices
-    support: Floats  # by cell, as LinkedBatch.support, or 0
-    places: Sequence[Rows]
-    ids: Sequence[NDArray[np.int32]]  # by side and token
-    is_given: bool  # and not a model's
+    links: Matrices
+    support: Floats  # by link, as LinkedBatch.support, or 0
     association: Matrices  # as Association.matrices, or without cells
+    places: Sequence[Rows]  # by side: the word, start and end of each token
+    ids: Sequence[NDArray[np.int32]]  # by side and token
+    is_given: bool  # whether the links are the user's, and not a model's
 
     @classmethod
-    def of(cls, linked: LinkedBatch) -> Self:
-        matrices, sentences = linked.matrices, linked.batch.sentences
+    def from_batch(cls, linked: LinkedBatch) -> Self:
+        links, sentences = linked.matrices, linked.batch.sentences
         is_given = not isinstance(linked, DecodedBatch)
         if is_given:
             # A given link of "house." and "maison." joins all their tokens, but means like to like.
             source, target = (
                 words.described["is_punctuation"][side.values[tokens]]
                 for words, side, tokens in zip(
-                    linked.words, sentences, matrices.tokens(sentences), strict=True
+                    linked.words, sentences, links.tokens(sentences), strict=True
                 )
             )
-            shares = np.where(source == target, 1, DOUBTED).astype(np.float32)
-            matrices = Matrices(matrices.cells, shares, source == target)
+            probabilities = np.where(source == target, 1, DOUBTED).astype(np.float32)
+            links = Matrices(links.cells, probabilities, source == target)
         support = linked.support()
-        support = np.zeros(len(matrices.chosen), np.float32) if support is None else support
+        support = np.zeros(len(links.chosen), np.float32) if support is None else support
+        no_association = Matrices.certain(Rows.blank(links.cells.size))
         ids = [side.values for side in sentences]
-        none = Matrices.certain(Rows.blank(matrices.cells.size))
-        return cls(matrices, support, linked.batch.places, ids, is_given, none)
+        return cls(links, support, no_association, linked.batch.places, ids, is_given)
 
     @property
     def sentences(self) -> list[Rows]:
@@ -53,62 +54,132 @@ class Evidence(NamedTuple):
         return [Rows(places.offsets // 3, ids) for places, ids in sides]
 
     @property
-    def shares(self) -> Floats:
-        """In full, the links that the search left out would draw a span over its neighbours."""
-        is_whole = self.matrices.chosen | self.is_given
-        return self.matrices.probabilities * np.where(is_whole, 1, DOUBTED).astype(np.float32)
+    def link_weights(self) -> Floats:
+        """The probabilities, but less for the links that the search left out.
 
-    def between_words(self, is_punctuation: Sequence[NDArray[np.bool_]]) -> "Evidence":
-        """With words for tokens. `is_punctuation` is by side and id.
+        In full, those would draw a span over its neighbours.
+        """
+        is_whole = self.links.chosen | self.is_given
+        return self.links.probabilities * np.where(is_whole, 1, DOUBTED).astype(np.float32)
 
-        A word has the links of its tokens, but for any punctuation that is joined to it, and
+    def merge_into_words(self, side: int, is_punctuation: Flags) -> "Evidence":
+        """Make the words between spaces the tokens of one side. `is_punctuation` is by id.
+
+        A word gets the links of its tokens, but for any punctuation that is joined to it, and
         the id of the longest.
         """
-        places, ids, counts = [], [], []
-        for side, rows in enumerate(self.sentences):
-            table = self.places[side].values.reshape(-1, 3)
-            is_first = np.diff(table[:, 0], prepend=-1) != 0
-            is_first[rows.offsets[:-1][rows.lengths > 0]] = True
-            words, firsts = np.cumsum(is_first) - 1, np.flatnonzero(is_first)
-            is_text = ~is_punctuation[side][rows.values]
-            counts.append(is_text | (np.bincount(words, is_text) == 0)[words])
-            longest = np.lexsort((is_text * (table[:, 1] - table[:, 2]), words))[firsts]
-            ends = table[np.append(firsts, len(table))[1:] - 1, 2]
-            merged = np.column_stack([table[firsts, :2], ends])
-            places.append(Rows(3 * np.searchsorted(firsts, rows.offsets), merged.ravel()))
-            ids.append(rows.values[longest])
+        tokens, table = self.sentences[side], self.places[side].values.reshape(-1, 3)
+        starts_word = np.diff(table[:, 0], prepend=-1) != 0
+        starts_word[tokens.offsets[:-1][tokens.lengths > 0]] = True
+        if starts_word.all():
+            return self
+        words, firsts = np.cumsum(starts_word) - 1, np.flatnonzero(starts_word)
+        is_text = ~is_punctuation[tokens.values]
+        keeps_links = is_text | (np.bincount(words, is_text) == 0)[words]
+        lengths = is_text * (table[:, 2] - table[:, 1])
+        longest = np.flatnonzero(lengths == np.maximum.reduceat(lengths, firsts)[words])
+        longest = longest[np.diff(words[longest], prepend=-1) != 0]
+        merged = np.column_stack([table[firsts, :2], np.maximum.reduceat(table[:, 2], firsts)])
+        places, ids = list(self.places), list(self.ids)
+        places[side] = Rows(3 * np.searchsorted(firsts, tokens.offsets), merged.ravel())
+        ids[side] = tokens.values[longest]
+        new_positions = Rows(tokens.offsets, np.where(keeps_links, table[:, 0], -1))
+        links, support = _merge_cells(self.links, self.support, side, new_positions)
+        association, _ = _merge_cells(
+            self.association, self.association.probabilities, side, new_positions
+        )
+        return Evidence(links, support, association, places, ids, self.is_given)
 
-        def of_words(matrices: Matrices) -> Matrices:
-            sources, targets = matrices.tokens(self.sentences)
-            return matrices.only(counts[0][sources] & counts[1][targets]).between_words(self.places)
+    def with_anchors(self, sources: Indices, targets: Indices) -> "Evidence":
+        """Link these tokens, counted through the batch, for sure and to nothing else."""
+        sentences, links = self.sentences, self.links
+        old_sources, old_targets = links.tokens(sentences)
+        is_kept = ~np.isin(old_sources, sources) & ~np.isin(old_targets, targets)
+        tokens = np.append(old_sources[is_kept], sources), np.append(old_targets[is_kept], targets)
+        order = np.lexsort(tokens[::-1])
+        pairs = sentences[0].row_numbers()[tokens[0][order]]
+        cells = [tokens[n][order] - sentences[n].offsets[pairs] for n in (0, 1)]
+        offsets = 2 * np.searchsorted(pairs, np.arange(sentences[0].size + 1))
+        probabilities, chosen, support = (
+            np.append(values[is_kept], np.ones(len(sources), values.dtype))[order]
+            for values in (links.probabilities, links.chosen, self.support)
+        )
+        rows = Rows(offsets, np.column_stack(cells).astype(np.int32).ravel())
+        return self._replace(links=Matrices(rows, probabilities, chosen), support=support)
 
-        support = of_words(self.matrices._replace(probabilities=self.support)).probabilities
-        matrices, association = of_words(self.matrices), of_words(self.association)
-        return Evidence(matrices, support, places, ids, self.is_given, association)
-
-    def partners(self) -> Rows:
-        """For each target token, where its likeliest source token starts, or -1."""
-        shares = self.shares
-        matrices = self.matrices._replace(probabilities=shares).only(shares >= LEAST_FOR_A_LABEL)
-        sides = [Rows(side.offsets // 3, side.values[1::3]) for side in self.places]
-        sources, targets = matrices.tokens(sides)
-        order = np.lexsort((-matrices.probabilities, targets))
-        linked, firsts = np.unique(targets[order], return_index=True)
-        starts = np.full(len(sides[1].values), -1, np.int32)
-        starts[linked] = sides[0].values[sources[order][firsts]]
-        return Rows(sides[1].offsets, starts)
+    def partner_starts(self) -> NDArray[np.int32]:
+        """Return, for each target token, where its likeliest source token starts, or -1."""
+        weights, (sources, targets) = self.link_weights, self.links.tokens(self.sentences)
+        best = np.maximum(group_maxima(targets, weights, len(self.ids[1])), LEAST_FOR_A_LABEL)
+        winners = np.flatnonzero(weights == best[targets])
+        linked, firsts = np.unique(targets[winners], return_index=True)
+        starts = np.full(len(best), -1, np.int32)
+        starts[linked] = self.places[0].values[1::3][sources[winners[firsts]]]
+        return starts
 
 
-def commonness(model: LinearModel | None, words: Sequence[WordList]) -> list[Floats]:
-    """By side and id: 1 for the model's most frequent stem, 1/2 for its tenth, and towards 0.
+def _merge_cells(
+    matrices: Matrices, support: Floats, side: int, new_positions: Rows
+) -> tuple[Matrices, Floats]:
+    """Move one side of each cell, or drop the cell if to -1. Cells that meet keep their maxima."""
+    pairs, cells = matrices.pairs, matrices.cells.values.reshape(-1, 2).copy()
+    cells[:, side] = new_positions.values[new_positions.offsets[pairs] + cells[:, side]]
+    keys = pairs.astype(np.int64) << 32 | cells[:, 0] << 16 | cells[:, 1]  # negative if dropped
+    order = np.argsort(keys, kind="stable")[np.count_nonzero(keys < 0) :]
+    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    offsets = 2 * np.searchsorted(pairs[order[firsts]], np.arange(matrices.cells.size + 1))
+    probabilities, chosen, support = (
+        np.maximum.reduceat(values[order], firsts)
+        for values in (matrices.probabilities, matrices.chosen, support)
+    )
+    return Matrices(Rows(offsets, cells[order[firsts]].ravel()), probabilities, chosen), support
+
+
+class TokenizedSide:
+    """One side of a batch as one text, in which a NUL stands before and after each sentence.
+
+    Tokens and characters are counted through the batch. Sentence n has the tokens from
+    `offsets[n]` on, and the characters from `text_starts[n]` to `text_ends[n]`.
+    """
+
+    def __init__(self, texts: Sequence[str], places: Rows, commonness: Floats) -> None:
+        self.text = "\0".join(["", *texts, ""])
+        self.classes = classify(code_points(self.text))
+        # In lower case, with every character where it was.
+        self.folded = code_points(self.text.replace("İ", "i").lower())
+        lengths = np.fromiter(map(len, texts), np.int64, len(texts))
+        self.text_ends: Indices = np.cumsum(lengths + 1)
+        self.text_starts: Indices = self.text_ends - lengths
+        self.offsets, self.commonness = places.offsets // 3, commonness
+        shifts = np.repeat(self.text_starts, np.diff(self.offsets))
+        self.words = places.values[::3].copy()
+        self.starts: Indices = places.values[1::3] + shifts
+        self.ends: Indices = places.values[2::3] + shifts
+
+    def token_runs(self, starts: Indices, ends: Indices) -> tuple[Indices, Indices]:
+        """Return the tokens that runs of characters touch. An empty run in a token goes after it."""
+        limits = np.searchsorted(self.starts, ends)
+        return np.where(starts == ends, limits, np.searchsorted(self.ends, starts, "right")), limits
+
+    def gap_bounds(self, pairs: Indices, gaps: Indices) -> tuple[Indices, Indices]:
+        """Return the characters between two tokens, or at an end. Gap k is before token k."""
+        ends_before, starts_after = np.append(0, self.ends), np.append(self.starts, len(self.text))
+        return (
+            np.maximum(ends_before[gaps], self.text_starts[pairs]),
+            np.minimum(starts_after[gaps], self.text_ends[pairs]),
+        )
+
+
+def word_commonness(model: LinearModel | None, words: Sequence[WordList]) -> list[Floats]:
+    """Return by side and id: 1 for the model's most frequent stem, 1/2 for its tenth, and so on.
 
     It falls faster in a vocabulary so small that its tenth word is a noun.
     """
-    found = [np.zeros(len(side.described), np.float32) for side in words]
+    commonness = [np.zeros(len(side.described), np.float32) for side in words]
     for side, views in enumerate(model.statistics.stems if model else ()):
         if views:
-            stems = max(views, key=lambda one: (one.view.whole_from > 0, one.view.letters))
+            stems = max(views, key=lambda stems: (stems.view.whole_from > 0, stems.view.letters))
             ranks = stems.ids(words[side].folded) - FIRST_STEM
             half = min(10, stems.size / 50)
-            found[side] = np.where(ranks < 0, 0, half / (half + abs(ranks))).astype(np.float32)
-    return found
+            commonness[side][:] = np.where(ranks < 0, 0, half / (half + abs(ranks)))
+    return commonness

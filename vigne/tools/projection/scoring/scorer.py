@@ -1,6 +1,7 @@
 """A small network that gives each candidate the probability that people would have chosen it."""
 
 import tomllib
+from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
@@ -8,36 +9,32 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.tools.projection.scoring.runs import Floats, Indices
+from vigne.tools.projection.scoring.arrays import Floats, Indices
 
 
 class Scorer(NamedTuple):
-    """One hidden layer of rectified units. training/fit_projection.py fits it."""
+    """A network with one hidden layer of rectified units. training/span_network.py fits it."""
 
-    names: list[str]  # of the inputs
-    hidden: Floats  # by unit and input
+    hidden: Floats  # by input and unit
     biases: Floats
-    output: Floats
+    output: Floats  # by unit; or by unit and output, if there are several
 
-    def units(self, inputs: Floats) -> Floats:
-        """By unit and candidate. `inputs` are by input and candidate."""
-        return np.asarray(np.maximum(self.hidden @ inputs + self.biases[:, None], 0))
-
-    def probabilities(self, inputs: Floats, owners: Indices) -> NDArray[np.float64]:
-        return softmax(self.output @ self.units(inputs), owners)
+    def activations(self, inputs: Floats) -> Floats:
+        """Return the hidden layer for each candidate, given a row of `inputs` for each."""
+        return np.asarray(np.maximum(inputs @ self.hidden + self.biases, 0))
 
 
 def softmax(scores: Floats, owners: Indices) -> NDArray[np.float64]:
-    """Over each span's candidates and one more, "none of these", whose score is 0."""
+    """Normalise over each owner's candidates and one more, "none of these", whose score is 0."""
     odds = np.exp(np.clip(scores, -100, 100), dtype=np.float64)
     return np.asarray(odds / (1 + np.bincount(owners, odds)[owners]))
 
 
 @cache
-def shipped_scorer() -> Scorer:
-    table = tomllib.loads(files(__package__).joinpath("scorer.toml").read_text("utf-8"))
-    hidden, biases, output = (
-        np.array(values, np.float32)
-        for values in (list(table["inputs"].values()), table["biases"], table["output"])
+def load_scorer(file_name: str, input_names: Sequence[str]) -> Scorer:
+    """Read one of the package's networks, with its inputs in the given order."""
+    table = tomllib.loads(files(__package__).joinpath(file_name).read_text("utf-8"))
+    hidden = [table["inputs"][name] for name in input_names]
+    return Scorer(
+        *(np.array(part, np.float32) for part in (hidden, table["biases"], table["output"]))
     )
-    return Scorer(list(table["inputs"]), hidden.T, biases, output)
