@@ -40,7 +40,6 @@ def save_model(path: StrPath, model: LinearModel) -> None:
 def write_model(write: Write, model: LinearModel) -> None:
     statistics, conventions = model.statistics, model.conventions or Conventions()
     header = {
-        "format": FORMAT,
         "pairs": statistics.pairs,
         "views": [stems.view for stems in statistics.stems[0]],
         "translated_share": statistics.translated_share,
@@ -82,8 +81,8 @@ def _statistics_arrays(statistics: Statistics) -> dict[str, NDArray[Any]]:
             arrays[f"languages.{number}.{name}.counts"] = frequencies
             arrays[f"languages.{number}.{name}.tokens"] = np.array([tokens], np.int64)
     for name, table in tables.items():
-        order = np.argsort(table.keys)  # Threads leave the keys in no particular order.
-        arrays |= {f"{name}.keys": table.keys[order], f"{name}.counts": table.counts[order]}
+        # Threads leave the keys in no particular order.
+        arrays[f"{name}.keys"], arrays[f"{name}.counts"] = table.sorted()
     return arrays
 
 

@@ -13,7 +13,7 @@ from vigne.runtime.words import WordList
 
 def upgrade(header: dict[str, Any], arrays: Arrays) -> tuple[dict[str, Any], Arrays]:
     """Return the header and the arrays of a model of any format as the current one has them."""
-    if header.get("format", 1) < 2:
+    if header["format"] < 2:
         header, arrays = _upgrade_format_1(header, arrays)
     return header, arrays
 

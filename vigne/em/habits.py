@@ -55,8 +55,7 @@ def count_habits(
     """The corpus's counts on top of any that `statistics` has: each side's words, then bigrams."""
     one_in = 1 + corpus.cells // TEXT_SAMPLE
     stride, tallies = 1 + corpus.cells // one_in // LINK_SAMPLE, Tallies(4)
-    for counter, old in zip(tallies.counters, statistics.habits, strict=False):
-        counter.update(*old)
+    tallies.merge(statistics.habits)
     words = list(map(WordList.describe, corpus.words, statistics.stems))
     workers = execution.workers(corpus.folder)
     counting = _Counting(statistics, words, corpus.store.without_text(), stride, workers.variant)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from vigne.em.statistics import Counts, Sparse, Statistics, pair_keys
-from vigne.em.totals import added
+from vigne.em.totals import add_counts
 from vigne.io.links.matrices import Matrices
 from vigne.runtime._counter import COUNT_UNIT
 from vigne.runtime.rows import Rows
@@ -39,4 +39,4 @@ def with_links(
         distinct, counts = np.unique(np.concatenate(keys), return_counts=True)
         translations.append(Sparse(distinct, (counts * worth * COUNT_UNIT).astype(np.int64)))
     counts_of_links = Counts.empty(len(translations))._replace(translations=translations)
-    return replace(statistics, counts=added(statistics.counts, counts_of_links))
+    return replace(statistics, counts=add_counts(statistics.counts, counts_of_links))

@@ -69,6 +69,7 @@ class Step(NamedTuple):
     remember: bool = False  # keep each pair's counts for the next step's discount
     share: float = 1  # that is counted of the pairs without a rare word
     enough: float = 0  # about so many of each word's pairs are counted in any case
+    alone: bool = False  # score without the counts of a model that goes on training
 
     def chances(self, frequencies: NDArray[np.int64]) -> NDArray[np.float32]:
         """Return for each word the least chance that a pair with it is counted."""

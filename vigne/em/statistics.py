@@ -36,6 +36,10 @@ class Sparse(NamedTuple):
     def empty(cls) -> "Sparse":
         return cls(np.empty(0, np.uint64), np.empty(0, np.int64))
 
+    def sorted(self) -> "Sparse":
+        order = np.argsort(self.keys)
+        return Sparse(self.keys[order], self.counts[order])
+
     @property
     def rows(self) -> NDArray[np.intp]:
         return (self.keys >> np.uint64(32)).astype(np.intp)

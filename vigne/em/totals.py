@@ -1,6 +1,5 @@
-"""The counts of one step while they are gathered, from threads or from other machines."""
+"""All that one E-step gathers: sparse tallies, the dense counts of positions, and pairs' shares."""
 
-from functools import partial
 from threading import Lock
 from typing import NamedTuple, Self
 
@@ -9,37 +8,39 @@ from numpy.typing import NDArray
 
 from vigne.em._counts import Shares
 from vigne.em.schedule import Step
-from vigne.em.statistics import Counts, Sparse
-from vigne.runtime._counter import COUNT_UNIT, SHARD_COUNT, Counter
+from vigne.em.statistics import Counts
+from vigne.em.tallies import Tallies
+from vigne.runtime._counter import COUNT_UNIT
 from vigne.runtime.workers import Threads
 
 
-class Packed(NamedTuple):
+class PackedTotals(NamedTuple):
     counts: Counts
     shares: dict[range, Shares]
 
 
 class Totals:
-    """All are integers, so the order in which they arrive changes nothing."""
+    """Threads may add to it at once. `tallies` has each side's fertilities, then each view."""
 
     def __init__(self, views: int, pool: Threads | None = None) -> None:
-        self._pool = pool or Threads(1)  # for the work on whole tables
-        self.counters = [Counter() for _ in range(2 + views)]  # fertilities, then translations
+        self.tallies = Tallies(2 + views, pool)
         self.shares: dict[range, Shares] = {}  # by chunk
         self._views = views
         _, _, self._jumps, self._diagonal = Counts.empty(views)
         self._lock = Lock()
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Totals, (self._views,)  # empty; the counts travel `packed`
+        return Totals, (self._views,)  # It travels empty, and its counts travel `packed`.
 
     def fresh(self) -> Self:
         return type(self)(self._views)
 
-    def packed(self, least: float = 0) -> Packed:
-        return Packed(self.counts(least), self.shares)
+    def packed(self, least: float = 0) -> PackedTotals:
+        """Return the totals, without the sparse counts below `least`."""
+        tables = self.tallies.packed([least] * (2 + self._views))
+        return PackedTotals(Counts(tables[2:], tables[:2], self._jumps, self._diagonal), self.shares)
 
-    def merge(self, packed: Packed) -> None:
+    def merge(self, packed: PackedTotals) -> None:
         self.add(packed.counts)
         self.shares.update(packed.shares)
 
@@ -53,39 +54,19 @@ class Totals:
             self._jumps += (jumps * COUNT_UNIT).astype(np.int64)
             self._diagonal += (diagonal * COUNT_UNIT).astype(np.int64)
 
-    def counts(self, least: float = 0) -> Counts:
-        """The totals, without the sparse ones below `least`."""
-        sparse = [self._items(counter, int(least * COUNT_UNIT)) for counter in self.counters]
-        return Counts(sparse[2:], sparse[:2], self._jumps, self._diagonal)
-
     def add(
         self, counts: Counts, translations: float = 1, details: float = 1, diagonal: float = 1
     ) -> None:
-        """Add `counts`, each kind with its own weight."""
+        """Add `counts`, each kind with its own weight. Jumps and fertilities are the `details`."""
         weights = [details] * 2 + [translations] * self._views
-        tables = [*counts.fertilities, *counts.translations]
-        for counter, sparse, weight in zip(self.counters, tables, weights, strict=True):
-            if weight:
-                self._update(counter, sparse, weight)
+        self.tallies.merge([*counts.fertilities, *counts.translations], weights)
         with self._lock:
             self._jumps += (counts.jumps * details).astype(np.int64)
             self._diagonal += (counts.diagonal * diagonal).astype(np.int64)
 
-    def _update(self, counter: Counter, sparse: Sparse, weight: float) -> None:
-        def update(part: range) -> None:
-            own = slice(part.start, part.stop)
-            counter.update(sparse.keys[own], sparse.counts[own], weight)
 
-        counter.expect(size := len(sparse.keys))
-        self._pool.in_parts(update, size, size)
-
-    def _items(self, counter: Counter, least: int) -> Sparse:
-        parts = self._pool.in_parts(partial(counter.items, least), SHARD_COUNT, counter.size // 4)
-        return Sparse(*(map(np.concatenate, zip(*parts, strict=True)) if parts[1:] else parts[0]))
-
-
-def added(one: Counts, other: Counts, pool: Threads | None = None) -> Counts:
+def add_counts(one: Counts, other: Counts, pool: Threads | None = None) -> Counts:
     totals = Totals(len(one.translations), pool)
     totals.add(one)
     totals.add(other)
-    return totals.counts()
+    return totals.packed().counts

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,7 @@ from vigne.em._counts import Expectation, Shares, drawn
 from vigne.em.schedule import Schedule, Step, plan
 from vigne.em.simd import lattice_type
 from vigne.em.statistics import Counts, Statistics
-from vigne.em.totals import Packed, Totals, added
+from vigne.em.totals import PackedTotals, Totals, add_counts
 from vigne.io.corpus.store import Batch, Store
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.runtime.cluster import Cluster
@@ -38,7 +39,7 @@ class _Counting:
             is_drawn = drawn(batch.sentences, self.chances, lines.start)
             batch = Batch(batch.sentences, pins=batch.pins).only(is_drawn | batch.is_pinned)
         lattice = lattice_type(self.variant)(parameters, self.words, batch.sentences, batch.pins)
-        expectation = Expectation(lattice, self.step, own, totals.counters)
+        expectation = Expectation(lattice, self.step, own, totals.tallies.counters)
         totals.add_dense(expectation.jumps, expectation.diagonal)
         if self.step.remember:
             totals.shares[lines] = expectation.remembered
@@ -53,18 +54,19 @@ def train_statistics(
 ) -> Statistics:
     """Run EM by `schedule`, or by the one that the corpus's size and `effort` call for.
 
-    The counts of `old` stay as they are, and those of the corpus come on top. Its word order is
-    held back until the first HMM step is done, as a strong prior would fix new words' first guesses.
+    The counts of `old` stay as they are, and those of the corpus come on top.
     """
     workers = execution.workers(corpus.folder)
     views, steps = schedule or plan(corpus.cells, corpus.chunks, effort)
     statistics = _start(corpus, views, old, execution.pool)
-    stems, prior = statistics.stems, statistics.counts
+    stems = statistics.stems
     words = list(execution.pool.map(lambda n: corpus.words[n].describe(stems[n]), range(2)))
     counts = total = Counts.empty(len(statistics.stems[0]))
+    if steps[0].alone:
+        statistics = replace(statistics, counts=total)
     shares: dict[range, Shares] = {}
     with execution.progress("training", sum(len(step.chunks) for step in steps)) as advance:
-        for step in steps:
+        for step, next_step in zip_longest(steps, steps[1:]):
             tasks = [(lines, shares.pop(lines, None)) for lines in step.chunks]
             totals = Totals(len(counts.translations), execution.pool)
             chances = [step.chances(side) for side in corpus.frequencies if step.share < 1]
@@ -82,9 +84,9 @@ def train_statistics(
                 del counting, counts, total
                 statistics = replace(statistics, counts=Counts.empty(0))
                 counts, shares = totals.packed(step.least_count / 2)
-            if old and (step.details or step is steps[-1]):
-                prior = old.counts
-            total = added(prior, counts, execution.pool) if old else counts
+            total = counts
+            if old and not (next_step and next_step.alone):
+                total = add_counts(old.counts, counts, execution.pool)
             statistics = replace(statistics, counts=total)
             if execution.is_local:
                 del totals
@@ -92,7 +94,7 @@ def train_statistics(
     return statistics
 
 
-def _with_carried(old: Counts, step: Step, totals: Totals) -> Packed:
+def _with_carried(old: Counts, step: Step, totals: Totals) -> PackedTotals:
     totals.carry(old, step)
     return totals.packed(step.least_count / 2)
 
@@ -111,10 +113,7 @@ def _start(
         ]
 
     stems = list(pool.map(extend_stems, range(2)))
-    words_only = Counts.empty(0)._replace(
-        translations=old.counts.translations, fertilities=old.counts.fertilities
-    )
-    return replace(old, stems=stems, counts=words_only, pairs=old.pairs + len(corpus))
+    return replace(old, stems=stems, pairs=old.pairs + len(corpus))
 
 
 def _drop_absent_words(
