@@ -11,44 +11,56 @@ from vigne.decode.pair_scores import THRESHOLD
 
 Pairs = list[tuple[str, str]]
 Scores = NDArray[np.float64]
+Labels = NDArray[np.str_]
 
-DAMAGES = ("another line's target", "cut-off target", "copied source")
+DAMAGES = ("another line's target", "cut-off target", "copied source", "added words")
 
 
 class Crawl(NamedTuple):
     """Among the `labels`, V is valid, F free, A misaligned and L in the wrong language."""
 
     pairs: Pairs
-    labels: NDArray[np.str_]
+    labels: Labels
     bicleaner: Scores
 
 
 def crawls(data: Path, part: str) -> dict[str, Crawl]:
-    found = {}
+    by_name = {}
     for path in sorted(data.glob(f"crawl/*/{part}.tsv")):
         rows = [line.decode().split("\t") for line in path.read_bytes().split(b"\n")[:-1]]
         sources, targets, labels, scores = zip(*rows, strict=True)
         pairs = list(zip(sources, targets, strict=True))
-        found[path.parent.name] = Crawl(pairs, np.array(labels), np.array(scores, float))
-    if not found:
+        by_name[path.parent.name] = Crawl(pairs, np.array(labels), np.array(scores, float))
+    if not by_name:
         raise SystemExit(f"{data}: no crawl/*/{part}.tsv")
-    return found
+    return by_name
 
 
-def damaged(pairs: Pairs, kinds: Sequence[int]) -> tuple[Pairs, NDArray[np.bool_]]:
-    """A tenth gets one of the `kinds` of DAMAGES. A cut-off target keeps its first half."""
-    random, found = np.random.default_rng(0), list(pairs)
-    is_damaged = random.permutation(len(pairs)) < len(pairs) // 10
+def damaged(
+    pairs: Pairs, damages: Sequence[str], share: float = 0.1
+) -> tuple[Pairs, NDArray[np.bool_]]:
+    """Give a `share` of the pairs one of `damages`, and return the pairs and which those are.
+
+    A cut-off target keeps its first half. Added words are the whole target of another line.
+    """
+    random, result = np.random.default_rng(0), list(pairs)
+    is_damaged = random.permutation(len(pairs)) < int(share * len(pairs))
     for line in np.flatnonzero(is_damaged).tolist():
-        source, words = pairs[line][0], pairs[line][1].split()
+        (source, target), words = pairs[line], pairs[line][1].split()
         other = pairs[(line + random.integers(1, len(pairs))) % len(pairs)][1]
-        targets = other, " ".join(words[: len(words) // 2]), source
-        found[line] = source, targets[random.choice(kinds)]
-    return found, is_damaged
+        targets = other, " ".join(words[: len(words) // 2]), source, f"{target} {other}"
+        result[line] = source, targets[DAMAGES.index(random.choice(damages))]
+    return result, is_damaged
+
+
+def shuffled(pairs: Pairs) -> Pairs:
+    """Return the same sentences with the targets in a random order."""
+    order = np.random.default_rng(0).permutation(len(pairs)).tolist()
+    return [(source, pairs[other][1]) for (source, _), other in zip(pairs, order, strict=True)]
 
 
 def area(sound: Scores, bad: Scores) -> float:
-    """Under the ROC curve: the chance that a sound pair scores above a bad one."""
+    """Return the area under the ROC curve: the chance that a sound pair scores above a bad one."""
     low = np.sort(bad)
     below = np.searchsorted(low, sound) + np.searchsorted(low, sound, side="right")
     return float(below.mean() / 2 / len(low))
@@ -58,15 +70,16 @@ COLUMNS = "area", "valid kept", "misaligned dropped", "wrong language dropped"
 
 
 def figures(
-    labels: Sequence[NDArray[np.str_]], scores: Sequence[Scores], threshold: float = THRESHOLD
+    labels: Sequence[Labels], scores: Sequence[Scores], threshold: float = THRESHOLD
 ) -> list[str]:
-    """COLUMNS: means over some crawls, but the last is pooled."""
+    """Return the COLUMNS as means over the crawls, but for the last, which is pooled."""
     valid, misaligned, foreign = (
-        [some[own == label] for own, some in zip(labels, scores, strict=True)] for label in "VAL"
+        [values[given == label] for given, values in zip(labels, scores, strict=True)]
+        for label in "VAL"
     )
     return [
         f"{np.mean(list(map(area, valid, misaligned))):.3f}",
-        f"{np.mean([np.mean(some >= threshold) for some in valid]):.1%}",
-        f"{np.mean([np.mean(some < threshold) for some in misaligned]):.1%}",
+        f"{np.mean([np.mean(values >= threshold) for values in valid]):.1%}",
+        f"{np.mean([np.mean(values < threshold) for values in misaligned]):.1%}",
         f"{np.mean(np.concatenate(foreign) < threshold):.1%}",
     ]

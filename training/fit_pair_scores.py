@@ -1,131 +1,138 @@
-"""Fit the pair score to the dev labels of the crawls, and to clean text with a tenth damaged.
+"""Fit the pair score's two networks to the texts of noisy_texts.py.
 
 It prints what each crawl gets from a network that has not seen its language.
 """
 
 import argparse
 import json
-import tempfile
+import math
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from corpora import assemble, pairs_of, set_names
-from noise import COLUMNS, Crawl, Pairs, crawls, damaged, figures
+from noise import COLUMNS, Labels, figures
+from noisy_texts import NoisyText, noisy_texts
 from numpy.typing import NDArray
 from tables import heading, row
 
 from vigne import Aligner, VigneWarning
-from vigne.decode.batches import LinkedBatch
-from vigne.decode.pair_network import SHIPPED
-from vigne.decode.pair_scores import evidence
+from vigne.decode.batches import DecodedBatch, LinkedBatch
+from vigne.decode.pair_scores import NETWORKS_FILE, evidence
 from vigne.decode.scorer.network import Floats, Round
 from vigne.io.links.matrices import probabilities_of
 from vigne.linking import Job
-from vigne.runtime.execution import Execution
 from vigne.tuning.descent import Schedule, fitted, table_inputs
 
-# Lines of training text. pair_scores.py damages the first 100,000 of Hansards, so these are later.
-CLEAN = [
-    *[(name, slice(2000)) for name in ("kftt", "cdt-daen", "bible-grcar", "helfi-grcfi")],
-    *[(name, slice(None)) for name in ("encs", "roen", "alibi-fren", "xlwa-enhu", "xlwa-enru")],
-    ("kftt", slice(2000, 32_000)),
-    ("hansards", slice(200_000, 260_000)),
-]
-TEACHERS = {"enfr": "hansards", "encs": "encs", "enes": "xlwa-enes"}  # clean text, by crawl
-OTHER_PRESET = {"statistics": "linear", "links": "hmm"}
-MOST_PAIRS = 2000  # of a text, that another preset is trained on
+UNITS, SCHEDULE = 32, Schedule(steps=2500, batch=512, rate=1e-2, decay=0.5)
+SEEDS = 2  # A network is the mean of so many.
+MOST_SCORED = 6000  # pairs of a text
+MOST_FOR_HMM = 2000  # A longer text is not aligned by the HMM.
 
-UNITS, SCHEDULE = 32, Schedule(steps=4000, batch=512, rate=1e-2, decay=0.2)
-# The weight of all bad pairs in a text against its sound ones', and of the clean texts together
-# against the crawls'.
-CRAWL_ODDS, CLEAN_ODDS, CLEAN_WEIGHT = 0.7, 0.5, 1.2
+# By kind of text: its weight in the fit, and the weight of its bad pairs against its sound ones'.
+# Those odds are what the score falls back on where a pair shows little. Shuffled texts keep their
+# own odds, times SHUFFLED_CAUTION.
+KINDS = {"crawl": (1, 0.7), "sentences": (0.5, 0.5), "phrases": (0.5, 0.06), "shuffled": (0.15, 0)}
+SHUFFLED_CAUTION = 2
+WRONG_LANGUAGE = 0.5  # against a misaligned pair; labellers disagree about damaged encodings
+OTHER_ALIGNER = 0.3  # the weight of a text under another preset than the default
 
 
-class Part(NamedTuple):
-    """A text under one model, with labels as a Crawl's."""
+class Examples(NamedTuple):
+    """The evidence about a text under one aligner."""
 
-    kind: str  # of the network
+    network: str
+    kind: str
     name: str
-    is_plain: bool  # the default preset was trained on the text itself
+    is_plain: bool  # The default preset was trained on the text itself.
+    weight: float
     inputs: Floats
-    labels: NDArray[np.str_]
+    labels: Labels
 
 
 def both_tables(aligned: LinkedBatch) -> tuple[Floats, Floats]:
-    """The model's evidence, and that of its bare links."""
-    bare = LinkedBatch(aligned.words, aligned.batch, aligned.matrices.links())
+    """Return the evidence of the model, and that of its bare links."""
+    assert isinstance(aligned, DecodedBatch)
+    share = aligned.model.statistics.translated_share
+    bare = LinkedBatch(aligned.words, aligned.batch, aligned.matrices.links(), share)
     return evidence(aligned), evidence(bare)
 
 
-def tables(pairs: Pairs, aligner: Aligner | None = None, **options: object) -> list[Floats]:
-    job = Job.of(pairs, None, aligner, None, options, Execution())
-    return list(map(np.concatenate, zip(*job.map(both_tables, "scoring"), strict=True)))
+def examples_from(text: NoisyText) -> Iterator[Examples]:
+    def tables(aligner: Aligner) -> list[Floats]:
+        job = Job.of(text.pairs[:MOST_SCORED], None, aligner, None, {})
+        return list(map(np.concatenate, zip(*job.map(both_tables, "scoring"), strict=True)))
+
+    def examples(network: str, inputs: Floats, is_default: bool) -> Examples:
+        weight = math.sqrt(min(len(inputs), 2000)) * (1 if is_default else OTHER_ALIGNER)
+        is_plain, labels = is_default and not text.teacher, text.labels[:MOST_SCORED]
+        return Examples(network, text.kind, text.name, is_plain, weight, inputs, labels)
+
+    aligner = Aligner.train(text.teacher or text.pairs)
+    with_tables, bare = tables(aligner)
+    yield examples("statistics", with_tables, True)
+    yield examples("links", bare, True)
+    yield examples("statistics", tables(aligner.using(preset="linear"))[0], False)
+    if len(text.pairs) <= MOST_FOR_HMM and not text.teacher:
+        yield examples("links", tables(Aligner.train(text.pairs, preset="hmm"))[0], False)
 
 
-def parts_of(name: str, pairs: Pairs, labels: NDArray[np.str_], raw: bool) -> Iterator[Part]:
-    for kind, table in zip(OTHER_PRESET, tables(pairs, tokenize=raw), strict=True):
-        yield Part(kind, name, True, table, labels)
-    for kind, preset in OTHER_PRESET.items():
-        table = tables(pairs[:MOST_PAIRS], preset=preset, tokenize=raw)[0]
-        yield Part(kind, name, False, table, labels[:MOST_PAIRS])
-
-
-def all_parts(data: Path, dev: dict[str, Crawl], folder: Path) -> Iterator[Part]:
-    clean = {}
-    for name, lines in (one for one in CLEAN if one[0] in set_names(data)):
-        text = assemble(data, f"{name}:{lines.stop or ''}".rstrip(":"), folder)
-        if sound := pairs_of(text, slice(lines.start, text.parts["dev"].first)):
-            clean[name], (pairs, is_damaged) = sound, damaged(sound, [0, 1, 2])
-            is_damaged |= [source == target for source, target in pairs]
-            yield from parts_of(name, pairs, np.where(is_damaged, "A", "V"), raw=False)
-    for name, crawl in dev.items():
-        yield from parts_of(name + " crawl", crawl.pairs, crawl.labels, raw=True)
-        if TEACHERS.get(name) in clean:
-            aligner = Aligner.train(clean[TEACHERS[name]], tokenize=True)
-            for one in aligner, aligner.train_more(crawl.pairs, tokenize=True):
-                table = tables(crawl.pairs, one, tokenize=True)[0]
-                yield Part("statistics", name + " crawl", False, table, crawl.labels)
-
-
-def fit(parts: Sequence[Part], steps: int) -> Round:
+def weigh_pairs(examples: Examples) -> NDArray[np.float64]:
     """Pairs with errors, machine translations and badly cut ones are neither sound nor bad."""
-    shares, labels = [], []
-    are_crawls = [part.name.endswith("crawl") for part in parts]
-    for part, is_crawl in zip(parts, are_crawls, strict=True):
-        is_sound, is_bad = np.isin(part.labels, ["V", "F"]), np.isin(part.labels, ["A", "L"])
-        odds, weight = (CRAWL_ODDS, 1.0) if is_crawl else (CLEAN_ODDS, CLEAN_WEIGHT)
-        share = is_sound / max(is_sound.sum(), 1) + odds * is_bad / max(is_bad.sum(), 1)
-        shares.append(share * weight * (1 + part.is_plain) / are_crawls.count(is_crawl))
-        labels.append(is_sound)
-    inputs = table_inputs(np.concatenate([part.inputs for part in parts]))
-    wanted, weights = (np.concatenate(some).astype(np.float32) for some in (labels, shares))
-    return fitted(UNITS, inputs, wanted, weights, SCHEDULE._replace(steps=steps))
+    sound = np.isin(examples.labels, ["V", "F"])
+    bad = (examples.labels == "A") + WRONG_LANGUAGE * (examples.labels == "L")
+    if examples.kind == "shuffled":
+        return np.asarray((sound + SHUFFLED_CAUTION * bad) / len(sound))
+    odds = KINDS[examples.kind][1]
+    return np.asarray(sound / max(sound.sum(), 1) + odds * bad / max(bad.sum(), 1))
+
+
+def fit(texts: Sequence[Examples], steps: int, seeds: int) -> Round:
+    totals: Counter[str] = Counter()
+    for text in texts:
+        totals.update({text.kind: text.weight})
+    weights = np.concatenate(
+        [
+            weigh_pairs(text) * KINDS[text.kind][0] * text.weight / totals[text.kind]
+            for text in texts
+        ]
+    ).astype(np.float32)
+    labels = np.concatenate([np.isin(text.labels, ["V", "F"]) for text in texts]).astype(np.float32)
+    inputs = table_inputs(np.concatenate([text.inputs for text in texts]))
+    schedule = SCHEDULE._replace(steps=steps)
+    members = [fitted(UNITS, inputs, labels, weights, schedule, seed=seed) for seed in range(seeds)]
+    side_by_side = Round(*(np.concatenate(parts, axis=-1) for parts in zip(*members, strict=True)))
+    return side_by_side._replace(
+        outputs=side_by_side.outputs / seeds, offset=side_by_side.offset.mean(keepdims=True)
+    )
+
+
+def print_unseen_languages(network: str, texts: Sequence[Examples], steps: int) -> None:
+    crawls, scores = [text for text in texts if text.is_plain and text.kind == "crawl"], []
+    for crawl in crawls:
+        fitted_network = fit([text for text in texts if text.name != crawl.name], steps, seeds=1)
+        scores.append(probabilities_of(fitted_network(crawl.inputs), 1, 0))
+        row(network, crawl.name, *figures([crawl.labels], scores[-1:]))
+    row(network, "mean", *figures([crawl.labels for crawl in crawls], scores))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, metavar="DIR")
-    parser.add_argument("-o", "--output", type=Path, default=SHIPPED, help="default: vigne's own")
+    parser.add_argument("-o", "--output", type=Path, default=NETWORKS_FILE, help="default: vigne's")
     parser.add_argument("--steps", type=int, default=SCHEDULE.steps, help="default: %(default)s")
     options = parser.parse_args()
     warnings.simplefilter("ignore", VigneWarning)
-    with tempfile.TemporaryDirectory() as folder:
-        parts = list(all_parts(options.data, crawls(options.data, "dev"), Path(folder)))
+    examples = [one for text in noisy_texts(options.data) for one in examples_from(text)]
     heading("network", "unseen language", *COLUMNS)
     networks = {}
-    for kind in OTHER_PRESET:
-        own = [part for part in parts if part.kind == kind]
-        unseen, scores = [part for part in own if part.is_plain and "crawl" in part.name], []
-        for part in unseen:
-            network = fit([other for other in own if other.name != part.name], options.steps)
-            scores.append(probabilities_of(network(part.inputs), 1, 0))
-            row(kind, part.name, *figures([part.labels], scores[-1:]))
-        row(kind, "mean", *figures([part.labels for part in unseen], scores))
-        arrays = fit(own, options.steps)._asdict().items()
-        networks[kind] = {name: array.astype(float).round(4).tolist() for name, array in arrays}
+    for network in "statistics", "links":
+        texts = [text for text in examples if text.network == network]
+        print_unseen_languages(network, texts, options.steps)
+        arrays = fit(texts, options.steps, SEEDS)._asdict().items()
+        networks[network] = {name: array.astype(float).round(4).tolist() for name, array in arrays}
     options.output.write_text(json.dumps(networks).replace("], ", "],\n") + "\n")
 
 

@@ -9,7 +9,7 @@ from opusfilter import CLEAN_HIGH, ConfigurationError, FilterABC
 
 from vigne.aligner import Aligner
 from vigne.decode.pair_scores import THRESHOLD
-from vigne.filtering.scores import score
+from vigne.filtering.scores import DECIMALS, score
 from vigne.runtime.errors import VigneError
 
 Segments = Sequence[str]
@@ -41,26 +41,24 @@ class VigneFilter(FilterABC):  # type: ignore[misc]
             self.aligner = Aligner.load(Path(self.workdir or "") / model)
         except VigneError as error:
             raise ConfigurationError(str(error)) from None
-        if tokenize is None:
-            tokenize = bool((self.aligner.info()["reading"] or {}).get("tokenize"))
         self.threshold, self.tokenize, self.threads = threshold, tokenize, threads
 
     def score(self, pairs: Iterable[Segments]) -> Iterator[float]:
-        """A pair that is too long to align gets 0."""
-        found = score(
+        """Yield each pair's score. A pair that is too long to align gets 0."""
+        scores = score(
             map(_two_sides, pairs),
             aligner=self.aligner,
             tokenize=self.tokenize,
             skip_long=True,
             threads=self.threads,
         )
-        return (round(one, 4) for one in found)
+        return (round(value, DECIMALS) for value in scores)
 
     def accept(self, score: float) -> bool:
         return score >= self.threshold
 
     def filter(self, pairs: Iterable[Segments]) -> Iterator[Segments]:
-        """In batches, where the base class goes pair by pair."""
+        """Yield the pairs that pass. They are scored in batches, unlike in the base class."""
         scored, copies = tee(pairs)
         return compress(copies, self.decisions(scored))
 

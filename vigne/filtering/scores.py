@@ -4,25 +4,30 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
-from itertools import compress
 from typing import TYPE_CHECKING, SupportsFloat, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
 
 from vigne.aligner import Aligner, Options
 from vigne.decode.batches import LinkedBatch
+from vigne.decode.output._printers import format_columns
 from vigne.decode.pair_scores import THRESHOLD, pair_scores
+from vigne.io.corpus._storing import pack_lines, unpack_lines
 from vigne.io.corpus.public import Pairs
 from vigne.io.corpus.text import Source
 from vigne.io.formats.links import Links
 from vigne.io.formats.names import suffix_among
 from vigne.io.formats.output import open_text
 from vigne.linking import Job
-from vigne.runtime.errors import StrPath, VigneError, warn
+from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message
 
 if TYPE_CHECKING:
     from distributed import Client
 
+DECIMALS = 4
 OTHER_FORMAT = r"tmx|\w*xlf|\w*xliff|xml|csv|jsonl?|ndjson|parquet|xlsx?"
 
 
@@ -37,10 +42,10 @@ def score(
     progress: bool = False,
     **options: Unpack[Options],
 ) -> Iterator[float]:
-    """For each pair a number from 0 to 1. Below 0.5, it is unlikely to be a translation."""
+    """Yield a number from 0 to 1 for each pair. Below 0.5, it is unlikely to be a translation."""
     job = Job.of(corpus, target, aligner, links, options, Execution(threads, client, progress))
-    for some in job.map(pair_scores, "scoring"):
-        yield from some.tolist()
+    for scores in job.map(pair_scores, "scoring"):
+        yield from scores.tolist()
 
 
 def write_scores(
@@ -57,23 +62,26 @@ def write_scores(
     progress: bool = False,
     **options: Unpack[Options],
 ) -> None:
-    """Write a score a line. The pairs that reach `threshold` go to the files in `keep`: one for
-    each side, or one for both."""
+    """Write one score for each pair, a line each.
+
+    The pairs that reach `threshold` go to the files in `keep`: one for each side, or one as TSV.
+    """
     keep = [keep] if isinstance(keep, str | os.PathLike) else keep
     if len(keep) > 2:
         raise VigneError(Message("{keep} is given too often; give one file, or one for each side"))
     check_fraction("threshold", threshold)
     if threshold != THRESHOLD and not keep:
-        warn([Message("{threshold} only chooses the pairs for {keep}; name a file with that")])
-    for name in (name for name in keep if suffix_among(str(name), OTHER_FORMAT)):
-        kind = "TSV" if len(keep) == 1 else "plain text"
-        note = "{}: {keep} writes {}, whatever the name says; `vigne filter` keeps the format"
-        warn([Message(note, name, kind)])
+        problem = "{threshold} only chooses the pairs for {keep}; name a file with that"
+        raise VigneError(Message(problem))
+    for name in keep:
+        if suffix_among(str(name), OTHER_FORMAT):
+            problem = "{}: {keep} writes only {}; choose another name, or use `vigne filter`"
+            raise VigneError(Message(problem, name, "TSV" if len(keep) == 1 else "plain text"))
     job = Job.of(corpus, target, aligner, links, options, Execution(threads, client, progress))
     job.check_outputs([path, *keep])
     with ExitStack() as stack:
         files = [stack.enter_context(open_text(name)) for name in [path, *keep]]
-        for texts in job.map(partial(_printed, len(keep), threshold), "scoring"):
+        for texts in job.map(partial(_format_batch, len(keep), threshold), "scoring"):
             for write, text in zip(files, texts, strict=True):
                 write(text)
 
@@ -83,11 +91,19 @@ def check_fraction(name: str, value: float) -> None:
         raise VigneError(f"the {name} is {value!r}; give a number from 0 to 1")
 
 
-def _printed(files: int, threshold: float, aligned: LinkedBatch) -> list[bytes]:
-    scores = pair_scores(aligned).round(4)
-    columns = [aligned.lines(side) for side in (0, 1) if files]
-    if files == 1:
-        columns = [list(map(b"\t".join, zip(*columns, strict=True)))]
-    passed = (scores >= threshold).tolist()
-    kept = (b"".join(line + b"\n" for line in compress(lines, passed)) for lines in columns)
-    return [b"".join(b"%.4f\n" % score for score in scores.tolist()), *kept]
+def _format_batch(keep_files: int, threshold: float, aligned: LinkedBatch) -> list[bytes]:
+    """Return the text of the scores, and that of each file of kept pairs."""
+    scores = pair_scores(aligned).round(DECIMALS)
+    passed = scores >= threshold  # as printed, so that the two outputs agree
+    sides = [
+        unpack_lines(pack_lines(aligned.text(side)).only(passed)) for side in (0, 1) if keep_files
+    ]
+    files = [sides] if keep_files == 1 else [[side] for side in sides]
+    return [_format_scores(scores), *(format_columns(file, passed.sum()) for file in files)]
+
+
+def _format_scores(scores: NDArray[np.float64]) -> bytes:
+    units = np.rint(scores * 10**DECIMALS).astype(np.int32)
+    digits = units[:, None] // 10 ** np.arange(DECIMALS, -1, -1, dtype=np.int32) % 10 + ord("0")
+    lines = np.insert(digits, [1, DECIMALS + 1], [ord("."), ord("\n")], axis=1)
+    return lines.astype(np.uint8).tobytes()

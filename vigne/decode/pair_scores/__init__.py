@@ -1,65 +1,100 @@
-"""How likely each pair is to be a translation: a small network on the evidence about it."""
+"""How likely each pair is to be a translation: a small network on the evidence about it.
 
-from weakref import WeakKeyDictionary
+No pair vouches for itself. Training counts a pair and its copies once (vigne.io.corpus.copies),
+and the evidence leaves that one count out. Where a pair shows little, the score follows how much
+of the model's text was translation (vigne.io.corpus.chance).
+"""
+
+import json
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+from weakref import WeakKeyDictionary, proxy
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vigne.decode.batches import DecodedBatch, LinkedBatch
-from vigne.decode.pair_network import shipped_pair_network
-from vigne.decode.pair_scores import first_release
-from vigne.decode.pair_scores._evidence import gather
+from vigne.decode.pair_scores._evidence import gather_evidence
 from vigne.decode.pair_scores._language import Language
+from vigne.decode.pair_scores._lexicon import Lexicon
 from vigne.decode.pair_scores._shapes import Shapes
 from vigne.decode.scorer.network import Floats, Round
+from vigne.decode.scorer.portable import Inputs
 from vigne.io.links.matrices import probabilities_of
 from vigne.model import LinearModel
-from vigne.runtime._counter import COUNT_UNIT
+from vigne.runtime.caching import once
 from vigne.runtime.words import WordList
 
 THRESHOLD = 0.5
-
-_shapes: WeakKeyDictionary[WordList, Shapes] = WeakKeyDictionary()  # a corpus's batches share them
+NETWORKS_FILE = Path(__file__).parents[2] / "presets" / "pair-score.json"
+# An encoder's model of fewer pairs is scored by its links alone, as its tables know nothing.
+FEWEST_PAIRS = 50
 
 
 def pair_scores(aligned: LinkedBatch) -> NDArray[np.float64]:
-    """From 0 to 1, and 0 for a pair with an empty side."""
-    model = aligned.model if isinstance(aligned, DecodedBatch) else None
-    network = model.pair_network if model else shipped_pair_network(has_statistics=False)
-    odds = _log_odds(network, evidence(aligned)) if network else first_release.log_odds(aligned)
+    """Return each pair's score, from 0 to 1. A pair with an empty side gets 0."""
+    has_tables = isinstance(aligned, DecodedBatch) and _has_tables(aligned.model)
+    network, table = load_networks()["statistics" if has_tables else "links"], evidence(aligned)
+    log_odds = Inputs(table).log_odds(network, np.arange(len(table), dtype=np.int64))
     source, target = (side.lengths for side in aligned.batch.sentences)
-    return np.where(source * target > 0, probabilities_of(odds, 1, 0), 0.0)
+    return np.where(source * target > 0, probabilities_of(log_odds.astype(float), 1, 0), 0.0)
 
 
 def evidence(aligned: LinkedBatch) -> Floats:
-    """A row per pair, as `gather` describes it."""
-    words, languages = [some.described for some in aligned.words], []
-    if isinstance(aligned, DecodedBatch) and aligned.model.statistics.stems[0]:
-        words, languages = (
-            list(aligned.vocabulary.described),
-            aligned.model.keep("languages", _languages),
-        )
-    for some in aligned.words:
-        if some not in _shapes:
-            _shapes[some] = Shapes(some)
-    shapes, matrices = [_shapes[some] for some in aligned.words], aligned.matrices
-    return gather(aligned.batch.sentences, words, shapes, languages, matrices, aligned.support())
+    """Return the network's inputs, with a row for each pair. _evidence.pyx lists them."""
+    words, tables = [side.described for side in aligned.words], _Tables([], [])
+    if isinstance(aligned, DecodedBatch):
+        share = aligned.model.statistics.translated_share
+        if _has_tables(aligned.model):
+            words = list(aligned.vocabulary.described)
+            tables = aligned.model.keep("pair score", _build_tables)
+    else:
+        share = aligned.translated_share
+    shapes = [_shapes.setdefault(side, _LazyShapes(side)).shapes for side in aligned.words]
+    sentences, matrices = aligned.batch.sentences, aligned.matrices
+    return gather_evidence(sentences, words, shapes, *tables, matrices, share)
 
 
-def _log_odds(network: Round, inputs: Floats) -> NDArray[np.float64]:
-    """Without BLAS, which has threads of its own, and whose sums depend on the batch's size."""
-    hidden = np.einsum("pi,iu->pu", inputs, network.weights, dtype=float) + network.biases
-    return np.asarray((np.maximum(hidden, 0) * network.outputs).sum(axis=1) + network.offset)
+@cache
+def load_networks() -> dict[str, Round]:
+    """Return the network for a model's default "statistics", and that for bare "links"."""
+    return {
+        kind: Round(*(np.array(parts[name], np.float32) for name in Round._fields))
+        for kind, parts in json.loads(NETWORKS_FILE.read_bytes()).items()
+    }
 
 
-def _languages(model: LinearModel) -> list[Language]:
-    """From the counts that any model has, so that training does nothing for the score."""
-    view, table = len(model.statistics.stems[0]) - 1, model.statistics.counts.translations[-1]
-    found, ids = [], (table.rows, table.columns)
-    for side, own, other in zip(model.statistics.stems, ids, ids[::-1], strict=True):
-        seen, unlinked = (
-            np.bincount(own, counts, side[view].size) / COUNT_UNIT
-            for counts in (table.counts, table.counts * (other == 0))
-        )
-        found.append(Language(side[view].words, seen, unlinked, view, side[view].view.letters))
-    return found
+def _has_tables(model: LinearModel) -> bool:
+    """Whether the model has translation tables that are worth consulting."""
+    is_encoder_alone = "encoder" in model.providers and model.statistics.pairs < FEWEST_PAIRS
+    return bool(model.statistics.stems[0]) and not is_encoder_alone
+
+
+class _Tables(NamedTuple):
+    languages: list[Language]  # by side
+    lexicons: list[Lexicon]  # of the shortest stems that tell words apart, and of the longest
+
+
+def _build_tables(model: LinearModel) -> _Tables:
+    """They come from the counts that every model has, so training does nothing for them."""
+    stems = model.statistics.stems
+    last = len(stems[0]) - 1
+    first = next((view for view in range(last) if stems[0][view].view.letters > 3), last)
+    lexicons = {view: Lexicon(model.statistics, view) for view in {first, last}}
+    languages = [Language(lexicons[last], side, stems[side][last]) for side in (0, 1)]
+    return _Tables(languages, [lexicons[first], lexicons[last]])
+
+
+class _LazyShapes:
+    """The batches of a corpus share its words' shapes, which the first thread to come works out."""
+
+    def __init__(self, words: WordList) -> None:
+        self._words = proxy(words)
+
+    @once
+    def shapes(self) -> Shapes:
+        return Shapes(self._words)
+
+
+_shapes: WeakKeyDictionary[WordList, _LazyShapes] = WeakKeyDictionary()

@@ -4,16 +4,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.decode.pair_scores._language import Language
+from vigne.decode.pair_scores._lexicon import Lexicon
 from vigne.decode.pair_scores._shapes import Shapes
 from vigne.io.links.matrices import Matrices
 from vigne.runtime.rows import Rows
 from vigne.runtime.words import Words
 
-def gather(
+def gather_evidence(
     sentences: Sequence[Rows],
     words: Sequence[Words],
     shapes: Sequence[Shapes],
     languages: Sequence[Language],
+    lexicons: Sequence[Lexicon],
     matrices: Matrices,
-    support: NDArray[np.float32] | None,
+    translated_share: float,
 ) -> NDArray[np.float32]: ...

@@ -1,12 +1,5 @@
-import numpy as np
-from numpy.typing import NDArray
+from vigne.decode.pair_scores._lexicon import Lexicon
+from vigne.runtime.words import Stems
 
 class Language:
-    def __init__(
-        self,
-        words: bytes,
-        seen: NDArray[np.float64],
-        unlinked: NDArray[np.float64],
-        view: int,
-        letters: int,
-    ) -> None: ...
+    def __init__(self, lexicon: Lexicon, side: int, stems: Stems) -> None: ...

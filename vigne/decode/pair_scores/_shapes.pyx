@@ -12,19 +12,19 @@ from vigne.runtime.words import in_latin_letters
 
 
 cdef inline bint is_lead(uint32_t code) noexcept nogil:
-    """Â, Ã, Ä, Å, Ð and Ñ, which the first byte of a Latin or Cyrillic letter turns into."""
+    """Whether it is Â, Ã, Ä, Å, Ð or Ñ, as a Latin or Cyrillic letter's first byte becomes."""
     return 0xC2 <= code <= 0xC5 or code in (0xD0, 0xD1)
 
 
 cdef inline bint is_trail(uint32_t code) noexcept nogil:
-    """What its second byte turns into, but for the spaces and quotes that sound text has there."""
+    """Whether it is what the second byte becomes, and not a space or quote of sound text."""
     if 0x80 <= code <= 0xBF:
         return code not in (0xA0, 0xAB, 0xBB)
     return code in (0x152, 0x153, 0x178, 0x192, 0x2C6, 0x2DC, 0x2020, 0x2021, 0x2030, 0x2122)
 
 
 cdef const uint8_t* note_damage(const uint8_t* text, Shape* shape) noexcept nogil:
-    """Returns where the next word starts."""
+    """Note any signs of a wrong encoding in `shape`, and return where the next word starts."""
     cdef uint32_t code, previous = 0
     while text[0] != c"\n":
         code = next_character(&text)
@@ -39,16 +39,20 @@ cdef const uint8_t* note_damage(const uint8_t* text, Shape* shape) noexcept nogi
 cdef const uint8_t* add_numbers(
     const uint8_t* text, Shape* shape, vector[uint64_t]& numbers
 ) except NULL nogil:
-    """Each run of digits without its leading zeros, so that 1,050.5 agrees with 1 050,5."""
+    """Append a hash of each run of digits, and return where the next word starts.
+
+    Leading zeros are left out, so that 1,050.5 agrees with 1 050,5.
+    """
     cdef uint64_t hashed = TEXT_HASH_SEED
     while True:
         if c"0" <= text[0] <= c"9":
-            shape.has_digit = True
+            shape.is_code = True
             if text[0] != c"0" or hashed != TEXT_HASH_SEED:
                 hashed = extend_hash(hashed, text[0])
         elif hashed != TEXT_HASH_SEED:
             numbers.push_back(hashed)
             hashed = TEXT_HASH_SEED
+        shape.is_code |= text[0] in b"%{}<>_/@=$"
         if text[0] == c"\n":
             return text + 1
         text += 1
@@ -74,7 +78,7 @@ cdef class Shapes:
             for _word in range(size):
                 memset(&shape, 0, sizeof(Shape))
                 shape.start, shape.first_number = folded - self.text, self.numbers.size()
-                shape.letters, first = counted_letters(folded), spelt
+                shape.letters, shape.initial, first = count_letters(folded), latin[0], spelt
                 if folded[0] != c"\n":
                     shape.is_capital = next_character(&first) != next_character(&folded)
                 while folded[0] != c"\n":

@@ -1,0 +1,70 @@
+"""Which pairs count as copies, and the view of a corpus without them."""
+
+import random
+
+import numpy as np
+import pytest
+
+from vigne import Aligner
+from vigne.io.corpus import copies
+from vigne.io.corpus.copies import find_copies, without_copies
+from vigne.io.corpus.public import text_of
+from vigne.io.corpus.stored import stored
+from vigne.runtime.execution import Execution
+
+
+def stored_pairs(pairs, **reading):
+    return stored(text_of(pairs, None, reading), Execution(1))
+
+
+def are_copies(pairs):
+    with stored_pairs(pairs) as corpus:
+        return find_copies(corpus.whole().sentences, corpus.words).tolist()
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "is_copy"),
+    [
+        (("Page 1 of 9", "Page 1 sur 9"), ("page 2 of 30!", "PAGE 2 sur 30 !"), True),
+        (("red wine", "vin rouge"), ("white wine", "vin blanc"), False),
+        (("red wine", "vin rouge"), ("vin rouge", "red wine"), False),
+        (("dog bites man", "x y z"), ("man bites dog", "x y z"), False),
+        (("<s> 1 2 3", "<s> 4 5 6"), ("<s> 7 8 9", "<s> 2 3 4"), False),
+        (("!", "!"), ("?", "?"), False),
+    ],
+)
+def test_short_pairs_are_copies_if_their_words_are_the_same(first, second, is_copy):
+    assert are_copies([first, second]) == [False, is_copy]
+
+
+def test_long_pairs_are_copies_as_their_jaccard_similarity_says():
+    generator, pairs, similarities = random.Random(0), [], []
+    for number in range(400):
+        words = [f"w{number}x{position}" for position in range(40)]
+        changed = generator.sample(range(40), generator.randrange(25))
+        other = [word + "y" * (position in changed) for position, word in enumerate(words)]
+        pairs += [(words[:20], words[20:]), (other[:20], other[20:])]
+        similarities.append(len(set(words) & set(other)) / len(set(words) | set(other)))
+    marks, similarities = np.array(are_copies(pairs)), np.array(similarities)
+    assert not marks[::2].any()
+    assert marks[1::2][similarities > 0.85].mean() > 0.97
+    assert marks[1::2][similarities < 0.5].mean() < 0.02
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_the_view_has_each_pair_once_and_every_pinned_one(monkeypatch, threads):
+    monkeypatch.setattr(copies, "LINES_PER_TASK", 2)
+    pairs = [("a b", "x"), ("a", "y"), ("A b", "x"), ("a", "y"), ("c", "z"), ("a b", "x")]
+    with stored_pairs(pairs, pin=[[], [], [], [(0, 0)], [], []]) as corpus:
+        view = without_copies(corpus, Execution(threads))
+        batch, words = view.store.read(range(len(view))), corpus.words[0].as_list
+        sources = [b" ".join(words[n] for n in row) for row in batch.sentences[0].lists()]
+        assert sources == [b"a b", b"a", b"a", b"c"]
+        assert batch.is_pinned.tolist() == [False, False, True, False]
+        counts = dict(zip(words, view.frequencies[0].tolist(), strict=False))
+        assert counts == {b"a": 3, b"b": 1, b"A": 0, b"c": 1}
+
+
+def test_repeated_pairs_change_no_link_or_probability(aligner, tiny):
+    repeated = Aligner.train(tiny.pairs + tiny.pairs[:9] * 3)
+    assert list(repeated.align_weighted(tiny.pairs)) == list(aligner.align_weighted(tiny.pairs))

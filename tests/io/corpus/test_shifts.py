@@ -1,0 +1,110 @@
+"""Sides that are out of step: the comparison with chance pairings, and what `align` makes of it."""
+
+import math
+import re
+import warnings
+
+import pytest
+from corpora import pairs_in
+from hypothesis import given
+from hypothesis import strategies as st
+from noise import shuffled
+
+import vigne
+from vigne import VigneError
+from vigne.io.corpus._affinity import affinities
+from vigne.io.corpus.chance import translated_share
+from vigne.io.corpus.public import text_of
+from vigne.io.corpus.shifts import check_in_step
+from vigne.io.corpus.stored import stored
+from vigne.runtime.execution import Execution
+from vigne.runtime.rows import Rows
+from vigne.runtime.words import WordList
+
+WORDS = WordList(b"nation\nnations\nration\ncat\nchat\n.\n").described
+SENTENCES = st.lists(st.integers(0, len(WORDS) - 1), unique=True)
+
+
+def likeness(*words):
+    one, other = (int.from_bytes(WORDS["bigrams"][word].tobytes()) for word in words)
+    return 2 * (one & other).bit_count() / (one.bit_count() + other.bit_count())
+
+
+def slow_affinity(source, target, others):
+    def offer(f, e):
+        with_f, with_e = sum(f in s for s, _ in others), sum(e in t for _, t in others)
+        together = sum(f in s and e in t for s, t in others)
+        ratio = (together + 0.5) / (with_f * with_e / len(others) + 0.5)
+        return max(math.log(ratio), 3 * (2 * likeness(f, e) - 1))
+
+    earned = [max([0, *(offer(f, e) for e in target)]) for f in source]
+    return sum(earned) + sum(max([0, *(offer(f, e) for f in source)]) for e in target)
+
+
+@given(st.lists(st.tuples(SENTENCES, SENTENCES), min_size=2, max_size=9))
+def test_affinities_are_their_twins(pairs):
+    expected = [slow_affinity(*pair, pairs[:n] + pairs[n + 1 :]) for n, pair in enumerate(pairs)]
+    sides = map(Rows.from_lists, zip(*pairs, strict=True))
+    assert affinities(*sides, WORDS, WORDS).tolist() == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.fixture(scope="module")
+def japanese(data):
+    folder = data / "gold" / "kftt"
+    return pairs_in(folder / "train.src.gz", folder / "train.trg.gz", slice(1000))
+
+
+def rotated(pairs, shift):
+    return [(source, pairs[(n + shift) % len(pairs)][1]) for n, (source, _) in enumerate(pairs)]
+
+
+def sorted_apart(pairs):
+    return list(zip(*map(sorted, zip(*pairs, strict=True)), strict=True))
+
+
+def notes_on(pairs):
+    with stored(text_of(pairs, None, {}), Execution(1)) as corpus:
+        with warnings.catch_warnings(record=True) as notes:
+            warnings.simplefilter("always")
+            check_in_step(corpus)
+        return [str(note.message) for note in notes]
+
+
+@pytest.mark.parametrize("good", [0, 500, 1000])
+def test_the_share_of_translations_is_estimated(japanese, good):
+    pairs = japanese[:good] + shuffled(japanese[good:])
+    with stored(text_of(pairs, None, {}), Execution(1)) as corpus:
+        assert translated_share(corpus) == pytest.approx(good / 1000, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (shuffled, "sorted or shuffled"),
+        (sorted_apart, "sorted or shuffled"),
+        (lambda pairs: rotated(pairs, 1), "source line 501 seems to go with target line 500"),
+        (lambda pairs: rotated(pairs, -11), "source line 501 seems to go with target line 512"),
+    ],
+)
+def test_align_refuses_a_corpus_without_translations(japanese, spoil, cause):
+    with pytest.raises(VigneError, match=f"hardly any pair is a translation.*{cause}"):
+        vigne.align(spoil(japanese))
+
+
+@pytest.mark.parametrize("stop", [360, 500, 1000])
+def test_a_shifted_stretch_is_named(japanese, stop):
+    [note] = notes_on(japanese[:300] + rotated(japanese[300:stop], 1) + japanese[stop:])
+    first, last, source, target = map(int, re.findall(r"\d+", note.replace(",", ""))[-4:])
+    assert [first, last] == pytest.approx([301, stop], abs=12)
+    assert target == source - 1
+
+
+def test_honest_text_passes_however_small_or_hard(japanese, tiny):
+    for pairs in japanese, japanese[:40], japanese[:120], tiny.pairs, tiny.pairs[:3], []:
+        assert notes_on(pairs) == []
+
+
+def test_text_that_cannot_show_whether_it_is_parallel_passes():
+    word_list = [(f"w{n}", f"語{n * 7 % 999}") for n in range(999)]
+    new_words = [[" ".join(f"{c}{n}x{k}" for k in range(9)) for c in "ab"] for n in range(999)]
+    assert notes_on(word_list) == notes_on(shuffled(new_words)) == []
