@@ -1,4 +1,4 @@
-"""XLIFF and TMX files, whose targets get their sources' tags."""
+"""XLIFF, TMX and PO files, whose targets get their sources' tags and placeholders."""
 
 import re
 from pathlib import Path
@@ -88,7 +88,7 @@ def test_notes_name_the_lines(vigne, model):
 def test_more_languages_need_a_choice(vigne, model):
     text = TMX.replace("</tu>", '<tuv xml:lang="de"><seg>das rote Auto</seg></tuv></tu>')
     Path("a.tmx").write_text(before(text), "utf-8")
-    vigne("project", "a.tmx", fails=["'de', 'en-gb', 'fr'", "--languages"])
+    vigne("project", "a.tmx", fails=["more than two languages", "--languages"])
     vigne("project", "a.tmx", "--languages", "en,it", fails=["--languages"])
     assert vigne("project", "a.tmx", "--languages", "en,fr", "--model", model) == after(text)
 
@@ -96,16 +96,150 @@ def test_more_languages_need_a_choice(vigne, model):
 @pytest.mark.parametrize(
     ("text", "more", "said"),
     [
-        (TMX.replace("la ", "caf&eacute; "), [], ["line 3", "eacute"]),
+        (TMX.replace("la ", "&product; "), [], ["line 3", "product"]),
         (TMX.replace("</body>", ""), [], ["line 5", "not well-formed"]),
         ("<html/>", [], ["translation is missing"]),
+        (re.sub("<target>.*</target>", "", XLIFF_2), [], ["nothing is translated"]),
+        (XLIFF_2, ["--languages", "fr,en"], ["only its targets"]),
         (XLIFF_2, ["--confidence"], ["--confidence has no effect"]),
         (XLIFF_2, ["a.xlf"], ["give it alone"]),
         (XLIFF_2, ["--min-confidence", "50"], ["0 to 1"]),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_bad_input(vigne, text, more, said):
     Path("a.xlf").write_text(before(text), "utf-8")
     vigne("project", "a.xlf", *more, "-o", "out", fails=said)
     assert not Path("out").exists()
+
+
+def project_unit(aligner, folder, content, version="1.2"):
+    """Project one unit of XLIFF, and return its new content."""
+    name = "trans-unit" if version == "1.2" else "unit"
+    start, end = f'<xliff version="{version}"><file><{name} id="1">', f"</{name}></file></xliff>"
+    (folder / "in.xlf").write_text(start + content + end, "utf-8")
+    api.write_projection(folder / "in.xlf", folder / "out.xlf", aligner=aligner)
+    return (folder / "out.xlf").read_text("utf-8").removeprefix(start).removesuffix(end)
+
+
+BOLD = '<x id="B" equiv-text="&lt;b&gt;"/>', '<x id="C" equiv-text="&lt;/b&gt;"/>'
+DELETED, ADDED = '<mrk mtype="x-sdl-deleted">', '<mrk mtype="x-sdl-added">'
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "expected"),
+    [
+        (
+            "the &lt;b&gt;red&lt;/b&gt; car",
+            "la&#160;voiture rouge",
+            "la&#160;voiture &lt;b&gt;rouge&lt;/b&gt;",
+        ),
+        ("the &lt;b>red&lt;/b> car", "la voiture rouge", "la voiture &lt;b>rouge&lt;/b>"),
+        (
+            "<![CDATA[the <b>red</b> car]]>",
+            "la voiture rouge",
+            "<![CDATA[la voiture <b>rouge</b>]]>",
+        ),
+        (
+            "the &lt;b>red&lt;/b> car",
+            "<![CDATA[la voiture rouge]]>",
+            "<![CDATA[la voiture <b>rouge</b>]]>",
+        ),
+        (
+            "the &lt;b>red&lt;/b> car",
+            "la &lt;b>voiture&lt;/b> rouge",
+            "la &lt;b>voiture&lt;/b> rouge",
+        ),
+        ("the {}red{} car".format(*BOLD), "la voiture rouge", "la voiture {}rouge{}".format(*BOLD)),
+        (
+            '<x id="1" equiv-text="{{ n }}"/> cars',
+            "{{ n }} voitures",
+            '<x id="1" equiv-text="{{ n }}"/> voitures',
+        ),
+        (
+            f'the <g id="1">{DELETED}black</mrk>{ADDED}red</mrk></g> car',
+            "la voiture rouge",
+            'la voiture <g id="1">rouge</g>',
+        ),
+        (
+            'the <g id="1">red</g> car',
+            f"la {DELETED}maison</mrk>{ADDED}voiture rouge</mrk>",
+            f'la {DELETED}maison</mrk>{ADDED}voiture </mrk><g id="1">{ADDED}rouge</mrk></g>',
+        ),
+    ],
+    ids=range(9),
+)
+def test_tags_keep_their_spelling_and_changes_stay_tracked(
+    aligner, tmp_path, source, target, expected
+):
+    unit = "<source>{}</source><target>{}</target>".format
+    assert project_unit(aligner, tmp_path, unit(source, target)) == unit(source, expected)
+
+
+def test_tags_outside_the_segment_marks_are_carried(aligner, tmp_path):
+    sides = "<source>x</source><seg-source>{}</seg-source><target>{}</target>"
+    marked = '[[<g id="1">]]<mrk mtype="seg" mid="1">{}</mrk>[[</g>]] [[<ph id="2">&lt;hr/></ph>]]'
+    marked += '<mrk mtype="seg" mid="2">{}</mrk>'
+    unit = sides.format(
+        after(marked).format("a house", "a car"), marked.format("une maison", "une voiture")
+    )
+    assert project_unit(aligner, tmp_path, before(unit)) == after(unit)
+    assert project_unit(aligner, tmp_path, after(unit)) == after(unit)
+
+
+def test_a_code_takes_the_place_of_its_original_data(aligner, tmp_path):
+    unit = (
+        '<originalData><data id="d">%s</data></originalData><segment><source>my brother '
+        '<ph id="1" dataRef="d"/></source><target>mon frère {}</target></segment>'
+    ).format
+    assert project_unit(aligner, tmp_path, unit("%s"), "2.0") == unit('<ph id="1" dataRef="d"/>')
+
+
+PO = r"""# A comment
+msgid ""
+msgstr ""
+"Language: fr\n"
+"Content-Type: text/plain; charset=ISO-8859-1\n"
+"Plural-Forms: nplurals=2; plural=(n != 1);\n"
+
+msgid "the <a href=\"%(url)s\">red</a> car"
+msgstr   "la voiture [[<a href=\"%(url)s\">]]rouge[[</a>]]"
+
+#, fuzzy
+msgid "the <b>red</b> car"
+msgstr "la voiture rouge"
+
+msgid "my brother lives in {city} ."
+msgstr ""
+"mon frère habite à [[{city} ]]."
+
+msgid "%s has %s ."
+msgstr "%2$s est à %1$s ."
+
+msgid "my brother %(name)s"
+msgstr "mon frère %(nom)s"
+
+msgid "%d car"
+msgid_plural "%d cars"
+msgstr[0] "une voiture"
+msgstr[1] "%d voitures"
+
+#~ msgid "the <b>car</b>"
+#~ msgstr "la voiture"
+"""
+
+
+def test_catalogues_get_only_what_their_translations_lack(vigne, model):
+    def saved(text):
+        return text.replace("\n", "\r\n").encode("latin-1")
+
+    Path("fr/app").mkdir(parents=True)
+    for name in "a.po", "app/b.po":
+        Path("fr", name).write_bytes(saved(before(PO)))
+    vigne("project", "fr", "--model", model, "-o", "placed")
+    assert (
+        Path("placed/a.po").read_bytes() == Path("placed/app/b.po").read_bytes() == saved(after(PO))
+    )
+    assert "b.po, line 22: the translation has '%(nom)s' but not '%(name)s'" in vigne.said
+    assert "%2$s" not in vigne.said
+    vigne("project", "fr", "--model", model, fails=["folder"])

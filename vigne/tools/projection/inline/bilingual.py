@@ -1,129 +1,285 @@
-"""XLIFF and TMX: each source's inline elements go into its target, if that has none."""
+"""XLIFF, TMX and PO: each translation gets the tags and placeholders that it lacks."""
 
+import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+import tempfile
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from itertools import chain, groupby
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from vigne.runtime.errors import StrPath, warn
+from vigne.io.corpus.placeholders import PLACEHOLDER
+from vigne.io.formats.compression import CopiedPipe, is_pipe
+from vigne.io.formats.layout import Layout, primary_language
+from vigne.io.formats.lines import read_start, read_text
+from vigne.io.formats.memories.detection import detect_format
+from vigne.io.formats.memories.index import Column, MemoryIndex
+from vigne.io.formats.memories.inline import plain_text
+from vigne.io.formats.memories.pairs import Pairs
+from vigne.io.formats.memories.po import Translations
+from vigne.io.formats.memories.po_syntax import decode_value, encode_value
+from vigne.io.formats.memories.reading import read_units
+from vigne.io.formats.memories.units import Segment, Unit
+from vigne.io.formats.memories.writing import Edit, check_folders, copy_with_edits, write_copies
+from vigne.io.formats.memories.xml_stream import Node, Span
+from vigne.io.formats.shards import matches_of
+from vigne.runtime.errors import StrPath, VigneError, warn
+from vigne.runtime.messages import Message
 from vigne.tools.projection.annotated import Placed, Projection, Sentence, Settings, note, quoted
+from vigne.tools.projection.inline import segments
 from vigne.tools.projection.inline.parser import Element, Parsed
-from vigne.tools.projection.inline.scanner import REFERENCE, Tag, scan, unescaped
-from vigne.tools.projection.inline.segments import Document, Node
+from vigne.tools.projection.inline.segments import BareTarget
 from vigne.tools.projection.inline.tags import Tags
-from vigne.tools.projection.inline.writer import Insert
 
 FIXED_ORDER = re.compile(r"""\scanReorder\s*=\s*["'](firstNo|no)["']""")
+NOT_A_FORMAT = re.compile(rb"^#[,=].*\bno-(c|python)-format", re.MULTILINE)  # its % is a % sign
+
+Pair = tuple[Sentence, str]
+
+
+class Slot(NamedTuple):
+    """The place of a translation in its file, and what is needed to write another one there."""
+
+    file: int
+    content: str  # as it is written in XML, or the text of a msgstr
+    span: Span = (0, 0)
+    bare_target: BareTarget | None = None  # if real elements go into it
+    written_source: str = ""  # if it is a message in XML
+    po_body: bytes = b""  # if it is a msgstr
+
+
+def open_bilingual(
+    source: StrPath, settings: Settings, reading: Mapping[str, Any]
+) -> "Bilingual | None":
+    """Open a memory or catalogue, or a pattern or folder of them. Return None for anything else."""
+    markup = Bilingual(source, settings, reading)
+    if markup.format is None:
+        markup.close()
+        return None
+    return markup
 
 
 class Bilingual(Tags):
-    """A sentence's details end with its segment's index. Only untagged targets have elements."""
+    """A sentence's details are the elements to place, the problems to report, and its Slot.
+
+    `write` gathers the edits, which `save` then applies to copies of the files.
+    """
 
     unit = "segment"
-    written_as, other_names = "XML", ("tmx", "xliff")
 
-    def __init__(
-        self,
-        name: StrPath,
-        settings: Settings,
-        encoding: str | None,
-        languages: Sequence[str] | None,
-    ) -> None:
+    def __init__(self, name: StrPath, settings: Settings, reading: Mapping[str, Any]) -> None:
         super().__init__(name, settings)
-        self._document = Document(name, encoding, languages)
-        self._identities = lru_cache(1)(self._identities_in)
+        self._options = Layout(reading.get("encoding"), languages=reading.get("languages"))
+        self.files: Sequence[StrPath] = matches_of(name)
+        self.is_many = bool(self.files)
+        self._temp_folder: tempfile.TemporaryDirectory[str] | None = None
+        if is_pipe(name) and not self.is_many:
+            name = self._copy_pipe(name, reading.get("temp_dir"))
+        self.files = self.files or [name]
+        self.format, self._first_pieces = self._open(self.files[0])
+        self.written_as = self.format or ""
+        self._memory = MemoryIndex()
+        self._edits: list[list[Edit]] = [[] for _ in self.files]
+        self._untranslated: list[tuple[int, int]] = []  # the file and line of each, if it has tags
 
-    def pairs(self) -> Iterator[tuple[Sentence, str]]:
-        """Every segment, as those without tags help to train."""
-        untranslated, changed = [], 0
-        for index, segment in enumerate(self._document.segments):
-            target = Parsed(self._content(segment.target), is_segment=True)
-            source = Parsed(self._content(segment.source), target.text, is_segment=True)
-            elements, problems = _inline(source), []
-            if elements and not target.text.strip() and not _inline(target):
-                untranslated.append(segment.source.line)
-                elements = []
-            elif elements:
-                present = self._identities(
-                    tuple((one.start, one.end) for one in segment.neighbours)
-                )
-                present = present | set(map(_identity, _inline(target)))
-                missing = [one for one in elements if _identity(one) not in present]
-                if _inline(target) or len(missing) < len(elements):
-                    elements = []
-                    problems = [
-                        f"the target has tags but not {quoted(one.opening)}; it is left as it is"
-                        for one in missing[:1]
-                    ]
-            changed += bool(elements)
-            line = (segment.target or segment.source).line
-            yield Sentence(line, source.text, (elements, problems, index)), target.text
-        if untranslated:
-            problem = f"segments with tags and no translation: {len(untranslated):,}, from here on"
-            warn([note(self.name, untranslated[0], problem)])
-        if not changed:
-            warn([f"{self.name}: no translation lacks all its source's tags, so nothing changes"])
+    def close(self) -> None:
+        if self._temp_folder:
+            self._temp_folder.cleanup()
+
+    def pairs(self) -> Iterator[Pair]:
+        """Yield every segment, since those without tags help to train."""
+        has_work = False
+        for sentence, target in self._read_files():
+            has_work |= bool(sentence.details[0])
+            yield sentence, target
+        self._memory.check_translated()
+        if self._untranslated:
+            file, line = self._untranslated[0]
+            count = len(self._untranslated)
+            problem = f"segments with tags and no translation: {count:,}, from here on"
+            warn([note(self.files[file], line, problem)])
+        if not has_work and not any(self._edits):
+            warn([f"{self.name}: no translation lacks its source's tags, so nothing changes"])
 
     def write(self, sentence: Sentence, placed: Placed) -> Projection:
-        elements, problems, index = sentence.details
-        content = self._content(self._document.segments[index].target)
+        elements, problems, slot = sentence.details
+        self.name = self.files[slot.file]  # for the notes
         if not elements:
-            return Projection(
-                content, content, [note(self.name, sentence.line, p) for p in problems]
-            )
-        projection = self.tagged(sentence, placed, list(_own_markup(content)))
-        fixed = [one.opening for one in elements if FIXED_ORDER.search(one.opening)]
-        if fixed != sorted(fixed, key=projection.text.find):
+            notes = [note(self.name, sentence.line, problem) for problem in problems]
+            return Projection(slot.content, slot.content, notes)
+        if slot.bare_target:
+            tagged = self.tagged(sentence, placed, slot.bare_target.inserts)
+            content = slot.bare_target.restore_insertions(tagged.text)
+        else:
+            tagged = self.tagged(sentence, placed, (), is_message=True)
+            content = slot.content if tagged.text == placed.text else tagged.text
+            if slot.written_source and tagged.text != placed.text:
+                content = segments.spell_message(content, slot.written_source, slot.content)
+        if content != slot.content:
+            written = encode_value(content, slot.po_body) if slot.po_body else content.encode()
+            self._edits[slot.file].append(Edit(*slot.span, written))
+        fixed = [element.opening for element in elements if FIXED_ORDER.search(element.opening)]
+        if fixed != sorted(fixed, key=content.find):
             problem = "codes that may not be reordered have been; put them back in order"
-            projection.notes.append(note(self.name, sentence.line, problem))
-        return projection
+            tagged.notes.append(note(self.name, sentence.line, problem))
+        return Projection(content, content, tagged.notes, tagged.spans)
 
-    def file(self, projections: Iterable[Projection]) -> Iterator[bytes]:
-        """With the projection of each segment as its target."""
-        pairs = zip(self._document.segments, projections, strict=True)
-        return self._document.with_contents(
-            (segment.target, projection.text) for segment, projection in pairs if segment.target
-        )
+    def save(self, path: StrPath, projections: Iterable[Projection]) -> None:
+        """Make all the `projections`, and write the files with them. Many go into a folder."""
+        if self.is_many:
+            check_folders([[file] for file in self.files], [path])
+        deque(projections, maxlen=0)
+        files = self._memory.files
 
-    def _content(self, node: Node | None) -> str:
-        return self._document.content(node) if node else ""
+        def copy(output: int, file: int) -> Iterator[bytes]:
+            return copy_with_edits(files[file], self._options.encoding, sorted(self._edits[file]))
 
-    def _identities_in(self, targets: tuple[tuple[int, int], ...]) -> set[tuple[str, str]]:
-        """XLIFF lets a code move to another segment of its unit."""
-        contents = (self._content(Node("", {}, 0, *bounds)) for bounds in targets)
-        parsed = (Parsed(content, is_segment=True) for content in contents)
-        return {_identity(element) for one in parsed for element in _inline(one)}
+        write_copies([path], files, copy, self.is_many)
+
+    def _copy_pipe(self, name: StrPath, temp_dir: StrPath | None) -> CopiedPipe:
+        self._temp_folder = tempfile.TemporaryDirectory(prefix="vigne-", dir=temp_dir)
+        pipe = CopiedPipe(os.fspath(name))
+        pipe.copy = Path(self._temp_folder.name, "memory")
+        return pipe
+
+    def _open(self, path: StrPath) -> tuple[str | None, Iterator[bytes]]:
+        start, pieces = read_start(path, read_text(path, self._options.encoding))
+        return detect_format(path, start), pieces
+
+    def _read_files(self) -> Iterator[Pair]:
+        opened = chain([(self.format, self._first_pieces)], map(self._open, self.files[1:]))
+        language_pairs = set()
+        for file, (path, (format, pieces)) in enumerate(zip(self.files, opened, strict=True)):
+            if format is None:
+                raise VigneError(f"{path}: not XLIFF, TMX or PO, unlike the files before it")
+            layout = self._options.unread()
+            for units, pairs in read_units(path, format, pieces, layout):
+                for _, error in pairs.errors(path):
+                    raise error
+                if any(batch.is_reversed for batch in ([units] if format == "po" else units)):
+                    problem = "{}: only its targets can be written; reverse the {languages}"
+                    raise VigneError(Message(problem, path))
+                if format == "po":
+                    yield from _read_translations(file, units, pairs)
+                else:
+                    yield from (pair for unit in units for pair in self._read_unit(file, unit))
+            warn(layout.notes)
+            self._memory.extend(layout.memory)
+            if layout.languages and layout.memory.files[0].has_translations:
+                language_pairs.add(" to ".join(map(primary_language, layout.languages)))
+            if len(language_pairs) > 1:
+                problem = "{}: the files translate {}; choose one pair with {languages}"
+                raise VigneError(Message(problem, path, " and ".join(sorted(language_pairs))))
+
+    def _read_unit(self, file: int, unit: Unit) -> Iterator[Pair]:
+        for segment in unit.segments:
+            yield self._read_segment(file, unit, segment)
+        if not any(segment.is_locked for segment in unit.segments):
+            for span, content in segments.tags_between_segments(unit):
+                self._edits[file].append(Edit(*span, content.encode()))
+
+    def _read_segment(self, file: int, unit: Unit, segment: Segment) -> Pair:
+        window, source, target = unit.window, segment.source, segment.target
+        line = (target or source or unit.node).line
+        span = window.inner(target) if target else (0, 0)
+        slot = Slot(file, window.read(*span) if target else "", span)
+        texts = [plain_text(side, unit.original_data) if side else "" for side in (source, target)]
+        if source and not texts[1].strip() and not segment.is_locked:
+            if _has_elements(source) and not (target and _has_elements(target)):
+                self._untranslated.append((file, line))
+        elif source and target and not segment.is_locked:
+            if source.children() or target.children() or re.search(r"<\?|<!--", slot.content):
+                return _read_markup(line, unit, source, target, slot)
+            slot = slot._replace(written_source=window.read(*window.inner(source)))
+            return _read_message(line, texts[0], texts[1], slot)
+        return Sentence(line, texts[0], ([], [], slot)), texts[1]
 
 
-def _inline(parsed: Parsed) -> list[Element]:
-    """Without comments, and without XLIFF's cp, which stands for a character."""
-    indices, elements = {-1: -1}, list[Element]()
-    for index, element in enumerate(parsed.elements):
+def _read_translations(file: int, translations: Translations, pairs: Pairs) -> Iterator[Pair]:
+    lines, ends = pairs.table[:, Column.LINE].tolist(), translations.target_ends.tolist()
+    sources, targets = (
+        decode_value(b"\0".join(bodies)).decode().split("\0")
+        for bodies in (translations.sources, translations.targets)
+    )
+    for line, group in groupby(range(len(lines)), lines.__getitem__):
+        forms = list(group)
+        for row in forms:
+            source, target, body = sources[row], targets[row], translations.targets[row]
+            slot = Slot(file, target, (ends[row] - len(body), ends[row]), po_body=body)
+            # Beside "%d files", a translator may well write "one file".
+            spells_number_out = translations.is_for_one_number[row] and any(
+                PLACEHOLDER.search(targets[form]) for form in forms
+            )
+            if spells_number_out or (
+                "%" in source and NOT_A_FORMAT.search(translations.comments[row])
+            ):
+                yield Sentence(line, source, ([], [], slot)), target
+            else:
+                yield _read_message(line, source, target, slot)
+
+
+def _read_message(line: int, source: str, target: str, slot: Slot) -> Pair:
+    """Read a pair of strings whose tags and placeholders are part of their text."""
+    if "<" not in source and not PLACEHOLDER.search(source):
+        return Sentence(line, source, ([], [], slot)), target
+    parsed = Parsed(source, target, is_message=True)
+    elements, problems = _leave_if_complete(parsed.elements, source, target)
+    return Sentence(line, parsed.text, (elements, problems, slot)), target
+
+
+def _read_markup(line: int, unit: Unit, source: Node, target: Node, slot: Slot) -> Pair:
+    """Read a segment that has real inline elements."""
+    window, original_data = unit.window, unit.original_data
+    bare_target = None if _has_elements(target) else BareTarget(window, target)
+    translation = bare_target.text if bare_target else plain_text(target, original_data)
+    markup = segments.accepted_markup(window, source)
+    parsed = Parsed(markup, translation, is_segment=True, original_data=original_data)
+    elements = _without_characters(parsed.elements)
+    codes = [element for element in elements if element.name != "placeholder"]
+    present = segments.identities_in_targets(unit)
+    missing = [code for code in codes if segments.identity(code.name, code.opening) not in present]
+    problems = []
+    if not bare_target or len(missing) < len(codes):
+        elements = []
+        real = (code for code in missing if code.opening.startswith("<"))
+        if code := next(real, None):
+            problems = [f"the target has tags but not {quoted(code.opening)}; it is left as it is"]
+    elif not codes:
+        elements, problems = _leave_if_complete(elements, parsed.text, translation)
+    details = elements, problems, slot._replace(bare_target=bare_target)
+    return Sentence(line, parsed.text, details), translation
+
+
+def _leave_if_complete(
+    elements: list[Element], source: str, target: str
+) -> tuple[list[Element], list[str]]:
+    """Return the elements to place and the problems, for a target that may have placeholders.
+
+    One that the source lacks may stand for one of the source's, as %2$s does for a second %s.
+    """
+    missing = [element for element in elements if element.copy is None]
+    expected, present = PLACEHOLDER.findall(source), PLACEHOLDER.findall(target)
+    strangers = [placeholder for placeholder in present if placeholder not in expected]
+    if not missing or (strangers and len(present) == len(expected) and "$" in strangers[0]):
+        return [], []
+    if strangers:
+        problem = f"the translation has {quoted(strangers[0])} but not {quoted(missing[0].opening)}"
+        return [], [f"{problem}; it is left as it is"]
+    return elements, []
+
+
+def _has_elements(side: Node) -> bool:
+    return any(segments.inline_elements(side))
+
+
+def _without_characters(elements: list[Element]) -> list[Element]:
+    """Leave out comments, and XLIFF's `cp`, which stands for a character."""
+    indices, remaining = {-1: -1}, list[Element]()
+    for index, element in enumerate(elements):
         indices[index] = indices[element.parent]
         if element.name.rpartition(":")[2] not in ("", "cp"):
-            elements.append(replace(element, parent=indices[element.parent]))
-            indices[index] = len(elements) - 1
-    return elements
-
-
-def _identity(element: Element) -> tuple[str, str]:
-    found = re.search(r"""\s(?:startRef|x|id|mid)\s*=\s*["']([^"']*)""", element.opening)
-    return element.name, found[1] if found else ""
-
-
-def _own_markup(content: str) -> Iterator[Insert]:
-    """A target's comments and cp, and its characters that are not written as we would."""
-    position = 0
-    for piece in scan(content, is_segment=True):
-        if isinstance(piece, Tag):
-            if piece.kind == "data":
-                position += len(piece.content)
-            else:
-                yield Insert(position, position, piece.text, is_closing=True)
-            continue
-        saved = 0
-        for found in REFERENCE.finditer(piece):
-            start = position + found.start() - saved
-            yield Insert(start, start + 1, found[0])
-            saved += len(found[0]) - 1
-        position += len(unescaped(piece, is_xml=True))
+            remaining.append(replace(element, parent=indices[element.parent]))
+            indices[index] = len(remaining) - 1
+    return remaining

@@ -1,202 +1,196 @@
-"""Where the segments of an XLIFF or TMX file are, so that they can be changed in place."""
+"""The markup of a memory's segments as projection needs it, and results spelt as their files are.
 
-import codecs
+Inline elements may be real ones, such as `<g id="1">`. Or a segment is a message: plain text to
+XML, in which the tags of the original document are escaped or in CDATA.
+"""
+
+import html
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
-from xml.parsers import expat
+from collections.abc import Iterator
 
-from vigne.io.formats.compression import read_bytes
-from vigne.runtime.errors import StrPath, VigneError, at_line
-from vigne.runtime.messages import Message
+from vigne.io.formats.memories.inline import (
+    CODES,
+    is_deletion,
+    is_insertion,
+    is_segment_mark,
+    plain_text,
+)
+from vigne.io.formats.memories.units import Unit
+from vigne.io.formats.memories.xliff import find_segment_marks
+from vigne.io.formats.memories.xml_stream import Node, Span, Window
+from vigne.tools.projection.inline.scanner import REFERENCE, Tag, scan, unescaped
+from vigne.tools.projection.inline.writer import Insert
 
-START_TAG = re.compile(rb"""<(?:[^>"']|"[^"]*"|'[^']*')*+>""")
-UNITS = ("trans-unit", "unit", "tu")  # of XLIFF 1, XLIFF 2 and TMX
-# How a file in each starts. The byte-order mark stays in the text, and so is written again.
-WIDE = {
-    start.encode(codec): codec
-    for codec in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
-    for start in ("\ufeff", "<")[: 1 + (codec != "utf-8")]
-}
-DECLARED = re.compile(rb"""<\?xml[^>]*\sencoding\s*=\s*["'](?!(?i:utf))([\w-]+)""")
+CDATA_START = "<![CDATA["
+# Noncharacters, which stand for the tags of a tracked insertion while other tags are placed.
+INSERTION_START, INSERTION_END = "\ufdd0", "\ufdd1"
+ID_ATTRIBUTES = ("startRef", "x", "id", "mid")
 
-
-class NotXml(Exception):
-    """The file does not even start as XLIFF or TMX."""
-
-
-@dataclass
-class Node:
-    """`start` and `end` are those of its content, in bytes of UTF-8."""
-
-    name: str
-    attributes: dict[str, str]
-    line: int
-    start: int
-    end: int = 0
-    children: list["Node"] = field(default_factory=list)
-
-    def named(self, *names: str) -> list["Node"]:
-        return [child for child in self.children if child.name in names]
+Identity = tuple[str, str]  # an inline element's name and id
 
 
-class Segment(NamedTuple):
-    source: Node
-    target: Node | None
-    neighbours: Sequence[Node] = ()  # all the targets that its codes may be in
+def accepted_markup(window: Window, parent: Node) -> str:
+    """Return the content of an element as it is written, with its tracked changes accepted."""
+    position, end = window.inner(parent)
+    pieces = []
+    for node in parent.children():
+        outer, inner = window.spans(node)
+        if is_deletion(node):
+            pieces.append(window.read(position, outer[0]))
+            position = outer[1]
+        elif is_insertion(node):
+            pieces += window.read(position, outer[0]), accepted_markup(window, node)
+            position = outer[1]
+        elif node.name not in CODES:
+            pieces += window.read(position, inner[0]), accepted_markup(window, node)
+            position = inner[1]
+    return "".join([*pieces, window.read(position, end)])
 
 
-class Document:
-    """A whole file, and its `segments` in order."""
+def inline_elements(parent: Node) -> Iterator[Node]:
+    """Yield the codes and marks in an element, but no tracked change and no deleted code."""
+    for node in parent.children():
+        if not is_deletion(node):
+            if not is_insertion(node) and not is_segment_mark(node) and node.name != "cp":
+                yield node
+            yield from inline_elements(node)
 
-    def __init__(
-        self, path: StrPath, encoding: str | None, languages: Sequence[str] | None
-    ) -> None:
-        self._path, self._chosen = path, [_normal(one) for one in languages or ()]
-        if languages is not None and len(languages) != 2:
-            raise VigneError(f"the languages are {languages!r}; give two, such as en and fr")
-        self._text = self._decoded(b"".join(read_bytes(path)), encoding).encode()
-        self.segments: list[Segment] = []
-        self._root = self._source_language = ""
-        self._open: list[Node] = []
-        self._met: set[str] = set()
-        self._sides: tuple[set[str], set[str]] = set(), set()  # their languages
-        self._parse()
-        self._check_languages()
 
-    def content(self, node: Node) -> str:
-        return self._text[node.start : node.end].decode()
+def identities_in_targets(unit: Unit) -> set[Identity]:
+    """List the inline elements of all a unit's targets, as XLIFF lets a code change its segment."""
+    holders = unit.node, *unit.node.children("segment", "ignorable")
+    targets = [holder.child("target") for holder in holders]
+    targets += (segment.target for segment in unit.segments)
+    return {
+        (node.name, next((id for name, id in node.attributes.items() if name in ID_ATTRIBUTES), ""))
+        for target in filter(None, targets)
+        for node in inline_elements(target)
+    }
 
-    def with_contents(self, contents: Iterator[tuple[Node, str]]) -> Iterator[bytes]:
-        """The file, in its own encoding, with new contents for some nodes in their order."""
-        encoder, done = codecs.getincrementalencoder(self._codec)("xmlcharrefreplace"), 0
-        for node, content in contents:
-            yield encoder.encode(self._text[done : node.start].decode() + content)
-            done = node.end
-        yield encoder.encode(self._text[done:].decode(), final=True)
 
-    def _decoded(self, data: bytes, encoding: str | None) -> str:
-        declared = DECLARED.match(data)
-        named = declared[1].decode() if declared else encoding or "utf-8"
-        self._codec = next(
-            (codec for start, codec in WIDE.items() if data.startswith(start)), named
-        )
-        try:
-            return data.decode(self._codec)
-        except LookupError:
-            raise VigneError(
-                f"{self._path}: there is no encoding {named!r}; name another"
-            ) from None
-        except UnicodeDecodeError as error:
-            line = data[: error.start].decode(self._codec, "replace").count("\n")
-            problem = "not {}; name its encoding in its XML declaration, or with {encoding}"
-            raise at_line(self._path, line, Message(problem, self._codec)) from None
+def identity(name: str, start_tag: str) -> Identity:
+    id = re.search(rf"""\s(?:{"|".join(ID_ATTRIBUTES)})\s*=\s*["']([^"']*)""", start_tag)
+    return name.rpartition(":")[2], html.unescape(id[1]) if id else ""
 
-    def _parse(self) -> None:
-        self._parser = parser = expat.ParserCreate("utf-8")
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
-        parser.EntityDeclHandler = parser.SkippedEntityHandler = self._entity
-        try:
-            parser.Parse(self._text, True)
-        except expat.ExpatError as error:
-            if not self._root and not re.search(rb"<(\w+:)?(xliff|tmx)\b", self._text):
-                raise NotXml from None
-            problem = f"not well-formed XML ({expat.ErrorString(error.code)}); export it again"
-            raise at_line(self._path, error.lineno - 1, problem) from None
 
-    def _error(self, problem: str) -> VigneError:
-        return at_line(self._path, self._parser.CurrentLineNumber - 1, problem)
+class BareTarget:
+    """A target without codes: its `text`, and as `inserts` the markup that it has all the same.
 
-    def _entity(self, name: str, *details: object) -> None:
-        raise self._error(f"the entity {name} is not one of XML's own; write its text out")
+    That is its comments, its `cp`, its tracked changes and its character references.
+    """
 
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        name = tag.rpartition(":")[2]
-        self._root = self._root or name
-        if self._root not in ("xliff", "tmx"):
-            raise NotXml
-        if name == "header":
-            self._source_language = attributes.get("srclang", "")
-        if self._open or name in UNITS:
-            found = START_TAG.match(self._text, self._parser.CurrentByteIndex)
-            assert found
-            node = Node(name, attributes, self._parser.CurrentLineNumber - 1, found.end())
-            if self._open:
-                self._open[-1].children.append(node)
-            self._open.append(node)
+    def __init__(self, window: Window, target: Node) -> None:
+        self.text = ""
+        self.inserts: list[Insert] = []
+        self._insertions: list[tuple[str, str]] = []  # their start and end tags
+        self._add_content(window, target, is_inserted=False)
 
-    def _end(self, tag: str) -> None:
-        if not self._open:
-            return
-        node = self._open.pop()
-        node.end = max(node.start, self._parser.CurrentByteIndex)
-        if not self._open:
-            self.segments += self._of_tmx(node) if node.name == "tu" else _of_xliff(node)
+    def restore_insertions(self, tagged: str) -> str:
+        """Put back the tags of tracked insertions, each of which is parted at any code."""
+        insertions = iter(self._insertions)
 
-    def _of_tmx(self, unit: Node) -> Iterator[Segment]:
-        variants = [
-            (_normal(variant.attributes.get("xml:lang") or variant.attributes.get("lang", "")), seg)
-            for variant in unit.named("tuv")
-            for seg in variant.named("seg")[:1]
-        ]
-        self._met.update(language for language, _ in variants)
-        named = _normal(unit.attributes.get("srclang", self._source_language))
-        if self._chosen:
-            sources = _in_language(variants, self._chosen[0])
-            targets = _in_language(variants, self._chosen[1])
-        else:
-            sources = _in_language(variants, named) if named[:1].isalpha() else variants
-            targets = variants
-        for language, source in sources[:1]:
-            for other, target in targets:
-                if other != language:
-                    self._sides[0].add(language)
-                    self._sides[1].add(other)
-                    yield Segment(source, target)
-
-    def _check_languages(self) -> None:
-        if self._chosen and self._root == "xliff":
-            raise VigneError(Message("{languages} is for TMX, as XLIFF has one pair; leave it out"))
-        paired = {language.split("-")[0] for side in self._sides for language in side}
-        if len(paired) > 2 or (self._met and not paired):
-            problem = (
-                "{}: its languages are {}; choose the source's and the target's with {languages}"
+        def mark_text(insertion: re.Match[str]) -> str:
+            start_tag, end_tag = next(insertions)
+            return "".join(
+                piece.text if isinstance(piece, Tag) else piece and start_tag + piece + end_tag
+                for piece in scan(insertion[1], is_segment=True)
             )
-            raise VigneError(Message(problem, self._path, ", ".join(map(repr, sorted(self._met)))))
+
+        return re.sub(f"(?s){INSERTION_START}(.*?){INSERTION_END}", mark_text, tagged)
+
+    def _add_content(self, window: Window, parent: Node, is_inserted: bool) -> None:
+        position, end = window.inner(parent)
+        for node in parent.children():
+            outer, inner = window.spans(node)
+            self._add_characters(window.read(position, outer[0]))
+            position = outer[1]
+            if is_insertion(node) and not is_inserted and node.text():
+                tags = window.read(outer[0], inner[0]), window.read(inner[1], outer[1])
+                self._insertions.append(tags)
+                self.inserts.append(Insert(len(self.text), len(self.text), INSERTION_START))
+                self._add_content(window, node, is_inserted=True)
+                self._add_markup(INSERTION_END)
+            else:
+                self._add_markup(window.read(*outer))
+        self._add_characters(window.read(position, end))
+
+    def _add_markup(self, markup: str) -> None:
+        """It follows any markup at the same place, and otherwise comes before the placed tags."""
+        here, last = len(self.text), self.inserts[-1] if self.inserts else None
+        follows_opening = bool(last and last.start == here and not last.is_closing)
+        self.inserts.append(Insert(here, here, markup, is_closing=not follows_opening))
+
+    def _add_characters(self, written: str) -> None:
+        for piece in scan(written, is_segment=True):
+            if not isinstance(piece, Tag):
+                for reference in REFERENCE.finditer(piece):
+                    start = len(self.text + unescaped(piece[: reference.start()], is_xml=True))
+                    end = start + len(unescaped(reference[0], is_xml=True))
+                    self.inserts.append(Insert(start, end, reference[0]))
+                self.text += unescaped(piece, is_xml=True)
+            elif piece.kind == "data":
+                self.text += piece.content
+            else:
+                self._add_markup(piece.text)
 
 
-def _of_xliff(unit: Node) -> Iterator[Segment]:
-    """Suggestions, in alt-trans or in matches, are deeper in the unit and so are passed over."""
-    holders = unit.named("segment", "ignorable") or [unit]
-    targets = [target for holder in holders for target in holder.named("target")]
-    cut = [segment for source in unit.named("seg-source") for segment in _marked(source)]
-    by_id = {one.attributes.get("mid"): one for target in targets for one in _marked(target)}
-    if cut and by_id:
-        found = [Segment(one, by_id.pop(one.attributes.get("mid"), None), targets) for one in cut]
-        yield from sorted(found, key=lambda segment: (segment.target or segment.source).start)
+def spell_message(text: str, written_source: str, written_target: str) -> str:
+    """Write a message into XML as its target was written, and its new tags as the source's are."""
+    if CDATA_START in written_target or CDATA_START in written_source:
+        return CDATA_START + text.replace("]]>", f"]]]]>{CDATA_START}>") + "]]>"
+    spellings = {"&": "&amp;", "<": "&lt;"}
+    spellings |= {
+        character: reference
+        for character, reference in _references(written_source).items()
+        if character in "<>&\"'" and character not in written_target.replace("&", "")
+    }
+    spellings |= _references(written_target)
+    written = text.translate(str.maketrans(spellings)).replace("]]>", "]]&gt;")
+    return written.replace("\n", "\r\n") if "\r\n" in written_target else written
+
+
+def tags_between_segments(unit: Unit) -> Iterator[tuple[Span, str]]:
+    """Yield new content for the stretches of a target outside its segment marks.
+
+    They get the tags that the `seg-source` has there, if they have none and the marks correspond.
+    """
+    window, source, target = unit.window, unit.node.child("seg-source"), unit.node.child("target")
+    if not source or not target or not plain_text(target, {}).strip():
         return
-    for holder in holders:
-        for source in holder.named("source")[:1]:
-            yield Segment(source, next(iter(holder.named("target")), None), targets)
+    source_marks, target_marks = (list(find_segment_marks(side)) for side in (source, target))
+    mids = [
+        [mark.attributes.get("mid") for mark in marks] for marks in (source_marks, target_marks)
+    ]
+    if not source_marks or mids[0] != mids[1] or len(target.children()) != len(target_marks):
+        return
+    present = identities_in_targets(unit)
+    gaps = _gaps(window, source, source_marks), _gaps(window, target, target_marks)
+    pieces = [list(filter(None, scan(window.read(*gap), is_segment=True))) for gap in gaps[0]]
+    tags = (piece for gap in pieces for piece in gap if isinstance(piece, Tag))
+    if not all(map(is_segment_mark, target.children())) or any(
+        identity(tag.name, tag.text) in present for tag in tags
+    ):
+        return
+    for source_gap, span in zip(pieces, gaps[1], strict=True):
+        # The target's own text, which is mostly a space, stands where the source has its first.
+        first_text = next((n for n, piece in enumerate(source_gap) if isinstance(piece, str)), 0)
+        before, after = (
+            "".join(piece.text for piece in part if isinstance(piece, Tag) and piece.name)
+            for part in (source_gap[:first_text], source_gap[first_text:])
+        )
+        if before or after:
+            yield span, before + window.read(*span) + after
 
 
-def _marked(node: Node) -> Iterator[Node]:
-    """The segments that XLIFF 1.2 marks within a source or a target."""
-    waiting = [node]
-    while waiting:
-        node = waiting.pop()
-        if node.name == "mrk" and node.attributes.get("mtype") == "seg":
-            yield node
-        else:
-            waiting += reversed(node.children)
+def _gaps(window: Window, parent: Node, marks: list[Node]) -> list[Span]:
+    start, end = window.inner(parent)
+    edges = [start, *(edge for mark in marks for edge in window.outer(mark)), end]
+    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
-def _in_language(variants: list[tuple[str, Node]], wanted: str) -> list[tuple[str, Node]]:
-    """Those with exactly that tag, or else those of the same language."""
-    exact = [one for one in variants if one[0] == wanted]
-    return exact or [one for one in variants if one[0].split("-")[0] == wanted.split("-")[0]]
-
-
-def _normal(language: str) -> str:
-    return language.lower().replace("_", "-")
+def _references(written: str) -> dict[str, str]:
+    """Return how a text spells the characters that it has references for."""
+    spellings = {
+        unescaped(found[0], is_xml=True): found[0] for found in REFERENCE.finditer(written)
+    }
+    return {character: spelling for character, spelling in spellings.items() if len(character) == 1}
