@@ -18,7 +18,28 @@ from vigne import Aligner, VigneWarning, score
 from vigne.decode.pair_scores import THRESHOLD
 
 SHUFFLED_PAIRS = 1000
-DJANGO_LANGUAGES = "ar cs de es fi fr he hu it ja ko nl pl pt_BR ru th tr uk vi zh_Hans".split()
+DJANGO_LANGUAGES = [
+    "ar",
+    "cs",
+    "de",
+    "es",
+    "fi",
+    "fr",
+    "he",
+    "hu",
+    "it",
+    "ja",
+    "ko",
+    "nl",
+    "pl",
+    "pt_BR",
+    "ru",
+    "th",
+    "tr",
+    "uk",
+    "vi",
+    "zh_Hans",
+]
 
 
 def score_all(pairs: Pairs, **options: Any) -> Scores:

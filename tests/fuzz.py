@@ -16,14 +16,14 @@ from tempfile import TemporaryDirectory
 import atheris
 
 with atheris.instrument_imports(include=["vigne"]):
+    import vigne.io.formats.tmx
+    import vigne.io.formats.xliff
     from vigne.io.corpus.subwords import PIECE, piece_spans
 
     import vigne
     import vigne.io.corpus.parse_storing
     import vigne.io.formats.dependencies
     import vigne.io.formats.single_file
-    import vigne.io.formats.tmx
-    import vigne.io.formats.xliff
     from vigne.io.corpus.text import Text
     from vigne.io.corpus.units import Units
     from vigne.io.formats.dictionary import read_dictionary

@@ -38,7 +38,9 @@ class Totals:
     def packed(self, least: float = 0) -> PackedTotals:
         """Return the totals, without the sparse counts below `least`."""
         tables = self.tallies.packed([least] * (2 + self._views))
-        return PackedTotals(Counts(tables[2:], tables[:2], self._jumps, self._diagonal), self.shares)
+        return PackedTotals(
+            Counts(tables[2:], tables[:2], self._jumps, self._diagonal), self.shares
+        )
 
     def merge(self, packed: PackedTotals) -> None:
         self.add(packed.counts)
