@@ -14,7 +14,7 @@ from corpora import Text, assemble, pairs_of, set_names
 from tables import heading, machine, row
 
 from vigne import Aligner, Corpus, align, evaluate
-from vigne.encoder.loading import encoder_of
+from vigne.encoder.loading import get_encoder
 from vigne.io.formats.links import read_gold
 from vigne.io.links.alignment import Link
 from vigne.tuning.evaluation.bootstrap import named, resampled, spread
@@ -83,7 +83,7 @@ def speed(data: Path, size: int, threads: int) -> None:
         with Corpus(text.source, text.target) as corpus:
             quick = Aligner.train(corpus, encoder=True)
     full = quick.using(weights=replace(quick.weights, precision="full"))
-    encoder_of(full.weights)
+    get_encoder(full.weights)
     torch.set_num_threads(threads)
     rival = SentenceAligner("google-bert/bert-base-multilingual-cased", matching_methods="a")
     runs: dict[str, Callable[[Pairs], Found]] = {

@@ -12,9 +12,9 @@ from tables import heading, row
 
 from vigne import Corpus, read_links
 from vigne._core import Search
-from vigne.aligner import model_of
+from vigne.aligner import get_model
 from vigne.baselines.generative import decoder
-from vigne.io.corpus.public import stored_of
+from vigne.io.corpus.public import get_stored
 from vigne.io.formats.links import LinkFile
 from vigne.model import FeatureContext
 from vigne.tools.compat.giza_tables import import_giza
@@ -23,13 +23,13 @@ from vigne.tools.compat.giza_tables import import_giza
 def log_probabilities(folder: Path, way: str, beam: int) -> NDArray[np.float64]:
     """By pair: what GIZA++ printed, ours for its alignment, and ours for our own alignment."""
     aligner = import_giza(*(folder / name for name in ("fwd", "rev", "src.vcb", "trg.vcb")))
-    model = replace(model_of(aligner), weights=replace(aligner.weights, beam=beam))
+    model = replace(get_model(aligner), weights=replace(aligner.weights, beam=beam))
     printed = folder / f"{'fwd' if way == 'forward' else 'rev'}.A3.final"
     scores = np.log(list(map(float, re.findall(r"score : (\S+)", printed.read_text("utf-8")))))
     theirs = read_links(LinkFile(printed, swapped=way == "reverse"))
     with Corpus(folder / "c.src", folder / "c.trg") as corpus:
-        batch = stored_of(corpus).whole()
-        context = FeatureContext(model, model.describe(stored_of(corpus).words), batch, "portable")
+        batch = get_stored(corpus).whole()
+        context = FeatureContext(model, model.describe(get_stored(corpus).words), batch, "portable")
     every_cell = decoder(context, "ibm4", way, floor=0)
 
     def rescored(search: Search, alignments: list[list[tuple[int, int]]]) -> Iterator[float]:

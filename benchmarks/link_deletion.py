@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 from tables import heading, machine, row
 
 from vigne import Aligner, Alignment, Corpus, Gold, Weights, evaluate, symmetrize
-from vigne.aligner import model_of
+from vigne.aligner import get_model
 from vigne.baselines.syntax.deletion import directions
 from vigne.features import DELETION
-from vigne.io.corpus.public import stored_of
-from vigne.io.links.alignment import Link, alignments_of
+from vigne.io.corpus.public import get_stored
+from vigne.io.links.alignment import Link, iter_alignments
 from vigne.io.links.link_rows import sorted_links
 from vigne.model import FeatureContext
 from vigne.runtime.progress import reporter
@@ -79,11 +79,11 @@ def trained(data: Path, folder: Path, borrowed: int, work: Path) -> Aligner:
 
 def start_of(aligner: Aligner, corpus: Corpus) -> list[list[Alignment]]:
     """The links of the two directions."""
-    model, batch = model_of(aligner), stored_of(corpus).whole()
+    model, batch = get_model(aligner), get_stored(corpus).whole()
     context = FeatureContext(
-        model, model.describe(stored_of(corpus).words), batch, Threads().variant
+        model, model.describe(get_stored(corpus).words), batch, Threads().variant
     )
-    return [list(alignments_of(sorted_links(links))) for links in directions(context)]
+    return [list(iter_alignments(sorted_links(links))) for links in directions(context)]
 
 
 def part_of(folder: Path, part: str) -> tuple[Corpus, GoldSet]:
@@ -97,9 +97,9 @@ def tuned(
     """From the rule count alone. Without it, from grow-diag: the union would be an unfair start."""
     first = "deleted_links" if "rule_count" in without else "rule_count"
     start = {name: float(name == first) for name in DELETION if name not in without}
-    model = model_of(aligner.using(weights=replace(PRESET, features=start)))
+    model = get_model(aligner.using(weights=replace(PRESET, features=start)))
     corpus, gold = part_of(folder, "dev")
-    given = model.describe(stored_of(corpus).words), gold.batch_of(stored_of(corpus), None)
+    given = model.describe(get_stored(corpus).words), gold.read_batch(get_stored(corpus), None)
     connecting, plain = (
         Problem(model, GoldPairs(*given, judges, Threads().variant))
         for judges in (list(map(ConnectingJudge, gold)), [Judge(pair, False) for pair in gold])
@@ -127,7 +127,10 @@ def scores(aligner: Aligner, folder: Path, part: str) -> None:
     outputs |= {name: links_under(weights) for name, weights in systems.items()}
     heading("links", "fully connected F", "over the union (95%)", "AER", "rules", "rule F")
     for name, links in outputs.items():
-        counts, of_rules = connected(links), rule_counts(stored_of(corpus), gold, links).sum(axis=0)
+        counts, of_rules = (
+            connected(links),
+            rule_counts(get_stored(corpus), gold, links).sum(axis=0),
+        )
         gain, low, high, _ = 100 * np.array(compare(counts, connected(outputs["union"]), "f"))
         row(
             name,

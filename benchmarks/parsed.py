@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from tables import heading, row
 
 from vigne import Aligner, Corpus, Weights
-from vigne.aligner import model_of
+from vigne.aligner import get_model
 from vigne.features import DEPENDENCIES, LABELLED
-from vigne.io.corpus.public import stored_of
+from vigne.io.corpus.public import get_stored
 from vigne.io.formats.links import read_gold
 from vigne.runtime.workers import Threads
 from vigne.tuning.evaluation.bootstrap import compare, interval
@@ -51,12 +51,12 @@ class Parsed:
     def counts(self, aligner: Aligner, weights: Weights, tuned: bool = False) -> Counts:
         """A row per pair. If `tuned`, by weights from the other folds."""
         model, judges = (
-            replace(model_of(aligner), weights=weights),
+            replace(get_model(aligner), weights=weights),
             [Judge(g, True) for g in self.gold],
         )
         vocabulary, batch = (
-            model.describe(stored_of(self.corpus).words),
-            stored_of(self.corpus).store.read(self.lines),
+            model.describe(get_stored(self.corpus).words),
+            get_stored(self.corpus).store.read(self.lines),
         )
         problem = Problem(
             model, GoldPairs(vocabulary, batch, judges, Threads().variant), weights.tuner

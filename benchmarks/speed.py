@@ -20,7 +20,7 @@ from corpora import Text, assemble, lines_of
 from tables import heading, machine, row
 
 from vigne import Corpus, evaluate
-from vigne.io.corpus.public import stored_of
+from vigne.io.corpus.public import get_stored
 from vigne.io.formats.output import check_outputs
 from vigne.tools.benchmark.measure import Command, Cost, measure, vigne_command
 from vigne.tools.benchmark.plot import check_plot
@@ -140,7 +140,7 @@ class Cases:
         """The seconds and the AER of a program that takes fast_align's flags."""
         test = text.parts["test"]
         with Corpus(text.source, text.target) as corpus:
-            workload = Workload(stored_of(corpus), range(text.pairs)[test.lines], None)
+            workload = Workload(get_stored(corpus), range(text.pairs)[test.lines], None)
             workload.write_for_rivals(self._folder)
         for [(arguments, output)] in FAST_ALIGN.stages({"fast_align": ""}, self._threads):
             command = Command([*program, *arguments[1:]], output)

@@ -24,7 +24,7 @@ from unittest.mock import patch
 from tables import heading, row
 
 from vigne import Aligner, Corpus
-from vigne.io.corpus.public import stored_of
+from vigne.io.corpus.public import get_stored
 from vigne.runtime.caching import once
 from vigne.runtime.workers import Threads
 from vigne.tools.benchmark.measure import vigne_command
@@ -41,7 +41,7 @@ class Task(NamedTuple):
 
 
 @dataclass
-class Round:
+class MLP:
     """One use of the pool, and the serial time before it."""
 
     stage: str
@@ -72,7 +72,7 @@ class Tracer:
     """Stands in for the pool. It counts CPU time, so that other programs matter little."""
 
     def __init__(self) -> None:
-        self.rounds, self._since, self._depth = [Round("")], time.process_time(), 0
+        self.rounds, self._since, self._depth = [MLP("")], time.process_time(), 0
 
     def lap(self) -> float:
         before, self._since = self._since, time.process_time()
@@ -80,7 +80,7 @@ class Tracer:
 
     def begin(self, stage: str) -> None:
         self.rounds[-1].serial += self.lap()
-        self.rounds.append(Round(stage))
+        self.rounds.append(MLP(stage))
 
     def map(self, job: Callable[[Any], Any], tasks: Iterable[Any], *_: Any) -> Iterator[Any]:
         if self._depth:  # inside a task, or a table's building
@@ -123,13 +123,13 @@ def start_up_seconds(source: Path, target: Path, preset: str) -> float:
 def fixed_cost_of_a_task(aligner: Aligner) -> float:
     """From aligning a corpus in chunks of one empty pair."""
     with Corpus([("", "")] * 500) as corpus:
-        stored_of(corpus).chunks = [range(line, line + 1) for line in range(500)]
+        get_stored(corpus).chunks = [range(line, line + 1) for line in range(500)]
         started = time.process_time()
         aligner.write_links(corpus, os.devnull, threads=1)
         return (time.process_time() - started) / 500
 
 
-def trace(source: Path, target: Path, links: Path, preset: str) -> tuple[list[Round], float]:
+def trace(source: Path, target: Path, links: Path, preset: str) -> tuple[list[MLP], float]:
     """The rounds, and the fixed cost of a task. The work is cut up as for CORES threads."""
     tracer, real = Tracer(), once.__get__
     with (
@@ -144,7 +144,7 @@ def trace(source: Path, target: Path, links: Path, preset: str) -> tuple[list[Ro
         with corpus:
             aligner.write_links(corpus, links, threads=CORES)
         tracer.begin("")
-    start_up = Round("start-up", start_up_seconds(source, target, preset))
+    start_up = MLP("start-up", start_up_seconds(source, target, preset))
     return [start_up, *(one for one in tracer.rounds if one.stage)], fixed_cost_of_a_task(aligner)
 
 

@@ -13,12 +13,12 @@ from types import SimpleNamespace
 from typing import Any
 
 from vigne.decode.submodels import submodel_type
-from vigne.em.statistics import Counts, Sparse, Statistics
+from vigne.em.translation_model import Counts, SparseCounts, TranslationModel
 from vigne.io.formats.compression import read_bytes
 from vigne.io.formats.dictionary import Dictionary
 from vigne.model import LinearModel
 from vigne.model_file import save_model
-from vigne.runtime.words import Stems, View
+from vigne.runtime.words import Stems, StemScheme
 from vigne.weights import parse_weights
 
 # What stands for each class of 0.1.0. Any other class of vigne's is a submodel.
@@ -26,7 +26,10 @@ CLASSES: dict[str, Any] = {
     "Aligner": SimpleNamespace,
     "LinearModel": LinearModel,
     "Weights": SimpleNamespace(_parse=parse_weights),
-    **{kind.__name__: kind for kind in (Counts, Dictionary, Sparse, Statistics, Stems, View)},
+    **{
+        kind.__name__: kind
+        for kind in (Counts, Dictionary, SparseCounts, TranslationModel, Stems, StemScheme)
+    },
 }
 
 

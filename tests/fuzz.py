@@ -24,7 +24,7 @@ with atheris.instrument_imports(include=["vigne"]):
     import vigne.io.corpus.parse_storing
     import vigne.io.formats.dependencies
     import vigne.io.formats.single_file
-    from vigne.io.corpus.text import Text
+    from vigne.io.corpus.parallel_reader import ParallelReader
     from vigne.io.corpus.units import Units
     from vigne.io.formats.dictionary import read_dictionary
     from vigne.io.formats.links import read_link_blocks
@@ -62,7 +62,7 @@ WAYS: list[dict[str, object]] = [
 
 
 def read_text(path: Path, way: int, two: bool = False) -> None:
-    text = Text(path, path if two else None, **WAYS[way % len(WAYS)])  # type: ignore[arg-type]
+    text = ParallelReader(path, path if two else None, **WAYS[way % len(WAYS)])  # type: ignore[arg-type]
     text.layout.like_fast_align = way >= 128
     list(text.read(lambda blocks: None, Threads(1), paired=False))
     text.notes()
@@ -70,7 +70,7 @@ def read_text(path: Path, way: int, two: bool = False) -> None:
 
 def read_raw(path: Path, way: int) -> None:
     kind = [None, "sentencepiece", "bpe"][way % 3]
-    text = Text(path, None, tokenize=True, subwords=kind, unicode_spaces=way >= 128)
+    text = ParallelReader(path, None, tokenize=True, subwords=kind, unicode_spaces=way >= 128)
     text.use_units([Units({"ชอบ": 1, "東京": 2})] * 2)
     for blocks in text.read(lambda blocks: blocks, Threads(1), paired=True):
         for line in (blocks[0].text or b"").split(b"\n") if kind else ():

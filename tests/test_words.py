@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vigne import Corpus
-from vigne.io.corpus.public import stored_of
+from vigne.io.corpus.public import get_stored
 from vigne.io.formats import compression
 from vigne.runtime._spelling import cut_words, transliterate
-from vigne.runtime.words import FIRST_STEM, View, WordList, rank_stems
+from vigne.runtime.words import FIRST_STEM, StemScheme, WordList, rank_stems
 
 words = st.text("abé\xa0\u2028\x0c語😀", min_size=1, max_size=3)
 spaces = st.text(" \t", min_size=1, max_size=2)
@@ -26,10 +26,10 @@ def test_reading_gives_back_the_tokens(tmp_path, monkeypatch, text, block):
     path.write_bytes("".join("".join(map("".join, line)) + "\n" for line in text).encode())
     tokens = [[word for word, _ in line] for line in text]
     with Corpus(path, path, threads=3) as corpus:
-        rows = stored_of(corpus).whole().sentences[1]
-    vocabulary = stored_of(corpus).words[1].spellings.decode().split("\n")[:-1]
+        rows = get_stored(corpus).whole().sentences[1]
+    vocabulary = get_stored(corpus).words[1].spellings.decode().split("\n")[:-1]
     assert [[vocabulary[n] for n in row] for row in rows.lists()] == tokens
-    counted = list(zip(vocabulary, stored_of(corpus).frequencies[1], strict=True))
+    counted = list(zip(vocabulary, get_stored(corpus).frequencies[1], strict=True))
     assert counted == list(Counter(word for line in tokens for word in line).items())
 
 
@@ -52,7 +52,9 @@ def test_frequent_words_stay_whole(entries):
     for stem, (_, count) in zip(wanted, entries, strict=True):
         by_stem[stem] += count
     listed = "".join(f"{word}\n" for word, _ in entries).encode()
-    stems = rank_stems(listed, np.array([n for _, n in entries], np.int64), View(2, whole_from=4))
+    stems = rank_stems(
+        listed, np.array([n for _, n in entries], np.int64), StemScheme(2, whole_from=4)
+    )
     ranked = stems.words.decode().split()
     assert [by_stem[stem] for stem in ranked] == sorted(by_stem.values(), reverse=True)
     assert [ranked[n - FIRST_STEM] for n in stems.ids(listed)] == wanted

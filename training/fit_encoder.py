@@ -30,7 +30,7 @@ def refit(data: Path, names: Sequence[str], folder: Path) -> None:
         )
         problems = [dev_problem(data, name, start) for name in names]
         weights = fit(problems)
-        rates = error_rates(problems, problems[0].vector_of(weights))
+        rates = error_rates(problems, problems[0].to_vector(weights))
         row(preset, *(f"{100 * rate:.2f}" for rate in rates))
         comment = f"# Fitted by training/fit_encoder.py to the dev links of:\n# {' '.join(names)}\n"
         (folder / f"{preset}.toml").write_text(comment + str(weights))

@@ -15,7 +15,7 @@ import conllu
 import numpy as np
 from terms import LANGUAGES, Pair, hold_out_terms, read_catalogues
 
-from vigne.linking import Job
+from vigne.pipeline import Job
 from vigne.runtime.execution import Execution
 from vigne.tools.extract._term_tokens import Context
 from vigne.tools.extract.function_words import WEIGHTS, Values, compute_features

@@ -21,9 +21,9 @@ from tables import heading, row
 from vigne import Aligner, VigneWarning
 from vigne.decode.batches import DecodedBatch, LinkedBatch
 from vigne.decode.pair_scores import NETWORKS_FILE, evidence
-from vigne.decode.scorer.network import Floats, Round
-from vigne.io.links.matrices import probabilities_of
-from vigne.linking import Job
+from vigne.decode.scorer.network import MLP, Floats
+from vigne.io.links.probabilities import to_probabilities
+from vigne.pipeline import Job
 from vigne.tuning.descent import Schedule, fitted, table_inputs
 
 UNITS, SCHEDULE = 32, Schedule(steps=2500, batch=512, rate=1e-2, decay=0.5)
@@ -89,7 +89,7 @@ def weigh_pairs(examples: Examples) -> NDArray[np.float64]:
     return np.asarray(sound / max(sound.sum(), 1) + odds * bad / max(bad.sum(), 1))
 
 
-def fit(texts: Sequence[Examples], steps: int, seeds: int) -> Round:
+def fit(texts: Sequence[Examples], steps: int, seeds: int) -> MLP:
     totals: Counter[str] = Counter()
     for text in texts:
         totals.update({text.kind: text.weight})
@@ -103,7 +103,7 @@ def fit(texts: Sequence[Examples], steps: int, seeds: int) -> Round:
     inputs = table_inputs(np.concatenate([text.inputs for text in texts]))
     schedule = SCHEDULE._replace(steps=steps)
     members = [fitted(UNITS, inputs, labels, weights, schedule, seed=seed) for seed in range(seeds)]
-    side_by_side = Round(*(np.concatenate(parts, axis=-1) for parts in zip(*members, strict=True)))
+    side_by_side = MLP(*(np.concatenate(parts, axis=-1) for parts in zip(*members, strict=True)))
     return side_by_side._replace(
         outputs=side_by_side.outputs / seeds, offset=side_by_side.offset.mean(keepdims=True)
     )
@@ -113,7 +113,7 @@ def print_unseen_languages(network: str, texts: Sequence[Examples], steps: int) 
     crawls, scores = [text for text in texts if text.is_plain and text.kind == "crawl"], []
     for crawl in crawls:
         fitted_network = fit([text for text in texts if text.name != crawl.name], steps, seeds=1)
-        scores.append(probabilities_of(fitted_network(crawl.inputs), 1, 0))
+        scores.append(to_probabilities(fitted_network(crawl.inputs), 1, 0))
         row(network, crawl.name, *figures([crawl.labels], scores[-1:]))
     row(network, "mean", *figures([crawl.labels for crawl in crawls], scores))
 

@@ -21,7 +21,7 @@ from probabilities import calibration_error
 from tables import heading, row
 
 from vigne import Aligner, Corpus, Gold, Weights, read_gold
-from vigne.aligner import model_of
+from vigne.aligner import get_model
 from vigne.decode.scorer.network import (
     CELL_INPUTS,
     SECOND_INPUTS,
@@ -29,12 +29,12 @@ from vigne.decode.scorer.network import (
     WORD_INPUTS,
     Floats,
     Network,
-    network_of,
+    parse_network,
 )
 from vigne.decode.scorer.portable import Inputs, second_inputs
 from vigne.encoder.settings import FEWEST_PAIRS
-from vigne.io.corpus.public import stored_of
-from vigne.io.links.matrices import probabilities_of
+from vigne.io.corpus.public import get_stored
+from vigne.io.links.probabilities import to_probabilities
 from vigne.runtime import cpu
 from vigne.tuning.descent import Indices, Schedule, first_inputs, fitted, scored, table_inputs
 from vigne.tuning.evaluation.metrics import Judge
@@ -78,11 +78,11 @@ def family_of(name: str) -> str:
     return "bible" if family == "helfi" else family
 
 
-def sample_of(
+def sample_chunks(
     name: str, aligner: Aligner, pairs: Sequence[tuple[str, str]], gold: Sequence[Gold]
 ) -> Sample:
     with Corpus(pairs) as corpus:
-        model, stored = model_of(aligner), stored_of(corpus)
+        model, stored = get_model(aligner), get_stored(corpus)
         given = model.describe(stored.words), stored.whole(), [Judge(g, False) for g in gold]
     sure = sum(len(pair.sure) for pair in gold)
     return Sample(name, Examples.of(model, GoldPairs(*given, cpu.variants()[0])), sure, 1.0)
@@ -97,13 +97,15 @@ def samples_of(data: Path, name: str, preset: str) -> Iterator[Sample]:
             (pairs_of(text, part.lines), read_gold(part.gold)) for part in text.parts.values()
         )
     step = slice(None, None, -(-len(pairs) // DESIGNS[preset].most_pairs))
-    yield sample_of(name, aligner, pairs[step], gold[step])._replace(weight=SMALLER.get(name, 1))
+    yield sample_chunks(name, aligner, pairs[step], gold[step])._replace(
+        weight=SMALLER.get(name, 1)
+    )
     for size, number, weight in () if name in SMALLER else TINY:
         if preset == "encoder" and min(size, len(pairs)) < FEWEST_PAIRS:
             continue  # encoder-alone aligns such a corpus
         cuts = [slice(n, n + size) for n in range(0, min(size * number, len(pairs)), size)]
         parts = [
-            sample_of(
+            sample_chunks(
                 name,
                 Aligner.train(pairs[cut], weights=aligner.weights, threads=1),
                 pairs[cut],
@@ -114,7 +116,7 @@ def samples_of(data: Path, name: str, preset: str) -> Iterator[Sample]:
         examples = Examples.join([part.examples for part in parts])
         yield Sample(f"{name}:{size} alone", examples, sum(p.sure for p in parts), weight)
     if name not in SMALLER:
-        yield sample_of(name, aligner, *test)._replace(weight=0)
+        yield sample_chunks(name, aligner, *test)._replace(weight=0)
 
 
 def mirrored(*blocks: tuple[int, int]) -> Indices:
@@ -196,11 +198,11 @@ def report(columns: Mapping[str, Mapping[str, Weights]], samples: Sequence[Sampl
         for title, by_family in columns.items():
             weights = by_family[family_of(sample.name)]
             gains = (
-                log_odds(network_of(weights.network), sample.examples)
+                log_odds(parse_network(weights.network), sample.examples)
                 + weights.features["link_count"]
             )
             table[-1].append(aer(sample, gains))
-            claimed = probabilities_of(gains, weights.scale, weights.shift)
+            claimed = to_probabilities(gains, weights.scale, weights.shift)
             claims[title].append(
                 np.column_stack([claimed, sample.examples.verdicts[:, 2]])[gains > 0]
             )
@@ -235,7 +237,7 @@ def main() -> None:
     families = list(dict.fromkeys(map(family_of, names)))
     columns = {"all sets": dict.fromkeys(families, weights := without([]))}
     if options.name:
-        (PRESETS / f"{options.name}.network").write_bytes(network_of(weights.network).to_bytes())
+        (PRESETS / f"{options.name}.network").write_bytes(parse_network(weights.network).to_bytes())
         shipped_networks.cache_clear()
         comment = f"# Fitted by training/fit_scorer.py to the dev links of:\n# {' '.join(names)}\n"
         (PRESETS / f"{options.preset}.toml").write_text(comment + str(weights))

@@ -14,7 +14,7 @@ from corpora import assemble, pairs_of
 from packing import word_f1
 
 from vigne import Segmenter, Weights
-from vigne.io.corpus.text import Text
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.runtime.execution import Execution
 from vigne.tools.transforms.segmentation import LONGEST, ROUNDS, Learning
 from vigne.tools.transforms.word_evidence import WEIGHTS, Evidence, WordCandidates
@@ -33,7 +33,9 @@ def main() -> None:
         for name in options.sets:
             text = assemble(options.data, name, folder)
             pairs = pairs_of(text, slice(text.parts["test"].first))
-            unspaced = Text([("".join(source.split()), target) for source, target in pairs], None)
+            unspaced = ParallelReader(
+                [("".join(source.split()), target) for source, target in pairs], None
+            )
             corpus = stack.enter_context(learning.read(unspaced, execution))
             candidates = WordCandidates(stack.enter_context(learning.packed(corpus, execution)), 0)
             sets.append((candidates, [source for source, _ in pairs[text.parts["dev"].lines]]))

@@ -17,8 +17,8 @@ from corpora import assemble, set_names
 from numpy.typing import NDArray
 
 from vigne import Aligner, Corpus, Weights
-from vigne.aligner import model_of
-from vigne.io.corpus.public import stored_of
+from vigne.aligner import get_model
+from vigne.io.corpus.public import get_stored
 from vigne.runtime.workers import Threads
 from vigne.tuning.calibration import calibrated
 from vigne.tuning.evaluation.gold import GoldSet
@@ -42,9 +42,9 @@ def dev_problem(data: Path, name: str, weights: Weights) -> Problem:
         text = assemble(data, name, Path(folder))
         gold = GoldSet.of(text.parts["dev"].gold)
         with Corpus(text.source, text.target) as corpus:
-            model = model_of(Aligner.train(corpus, weights=weights))
-            batch = gold.batch_of(stored_of(corpus), text.parts["dev"].lines)
-            vocabulary = model.describe(stored_of(corpus).words)
+            model = get_model(Aligner.train(corpus, weights=weights))
+            batch = gold.read_batch(get_stored(corpus), text.parts["dev"].lines)
+            vocabulary = model.describe(get_stored(corpus).words)
     judges = [Judge(pair, False) for pair in gold]
     return Problem(model, GoldPairs(vocabulary, batch, judges, Threads().variant))
 
@@ -108,7 +108,7 @@ def main() -> None:
     names = options.sets or [*set_names(options.data), *SMALLER]
     problems = [dev_problem(options.data, name, Weights.preset(options.preset)) for name in names]
     weights = METHODS[options.method](problems)
-    rates = error_rates(problems, problems[0].vector_of(weights))
+    rates = error_rates(problems, problems[0].to_vector(weights))
     for name, rate in zip([*names, "mean"], [*rates, np.mean(rates)], strict=True):
         print(f"{name:20} dev AER {rate:6.2%}")
     comment = f"# Fitted by training/fit_weights.py to the dev links of:\n# {' '.join(names)}\n"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vigne.tools.projection.scoring.arrays import Flags, Floats
-from vigne.tools.projection.scoring.scorer import Scorer, softmax
+from vigne.tools.projection.scoring.scorer import SpanScorer, softmax
 
 EXAMPLES_PER_STEP = 64
 
@@ -28,7 +28,7 @@ class Schedule(NamedTuple):
     decay: float
 
 
-def gradients(scorer: Scorer, examples: Sequence[Example]) -> list[Floats]:
+def gradients(scorer: SpanScorer, examples: Sequence[Example]) -> list[Floats]:
     """Differentiate the mean of -log P(a right candidate), or -log P(none) where none is right."""
     inputs, is_right, is_allowed = map(np.concatenate, zip(*examples, strict=True))
     owners = np.repeat(np.arange(len(examples)), [example.is_right.size for example in examples])
@@ -41,7 +41,7 @@ def gradients(scorer: Scorer, examples: Sequence[Example]) -> list[Floats]:
     return [inputs.T @ unit_errors, unit_errors.sum(axis=0), activations.T @ errors]
 
 
-def fit(examples: Sequence[Example], schedule: Schedule, seed: int = 0) -> Scorer:
+def fit(examples: Sequence[Example], schedule: Schedule, seed: int = 0) -> SpanScorer:
     random, units = np.random.default_rng(seed), schedule.units
     inputs, outputs = examples[0].inputs.shape[1], examples[0].is_right.shape[1]
     initial = (
@@ -49,7 +49,7 @@ def fit(examples: Sequence[Example], schedule: Schedule, seed: int = 0) -> Score
         np.full(units, 0.1),
         random.choice([-0.3, 0.3], (units, outputs)),
     )
-    scorer = Scorer(*(values.astype(np.float32) for values in initial))
+    scorer = SpanScorer(*(values.astype(np.float32) for values in initial))
     means, squares = ([np.zeros_like(values) for values in scorer] for _ in range(2))
     order = np.concatenate([random.permutation(len(examples)) for _ in range(schedule.epochs)])
     batches = np.array_split(order, max(len(order) // EXAMPLES_PER_STEP, 1))
@@ -64,7 +64,7 @@ def fit(examples: Sequence[Example], schedule: Schedule, seed: int = 0) -> Score
     return scorer
 
 
-def percent_right(scorer: Scorer, examples: Sequence[Example]) -> float:
+def percent_right(scorer: SpanScorer, examples: Sequence[Example]) -> float:
     """Return how often the best candidate is a right one."""
     right = 0
     for inputs, is_right, is_allowed in examples:
@@ -73,7 +73,7 @@ def percent_right(scorer: Scorer, examples: Sequence[Example]) -> float:
     return 100 * right / len(examples)
 
 
-def as_toml(scorer: Scorer, input_names: Sequence[str], script: str) -> str:
+def as_toml(scorer: SpanScorer, input_names: Sequence[str], script: str) -> str:
     def listed(values: Floats) -> str:
         items = map(listed, values) if values.ndim > 1 else (f"{value:.3f}" for value in values)
         return "[" + ", ".join(items) + "]"

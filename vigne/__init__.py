@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from vigne.io.formats.links import LinkFile, read_gold, read_links
     from vigne.io.links.alignment import Alignment, Gold
     from vigne.io.report import report
-    from vigne.linking import align, write_links
+    from vigne.pipeline import align, write_links
     from vigne.tools.benchmark.comparing import compare_aligners
     from vigne.tools.benchmark.report import Comparison
     from vigne.tools.compat.giza_tables import import_giza

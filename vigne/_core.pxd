@@ -1,10 +1,10 @@
 from libcpp.vector cimport vector
 
-from vigne._gain cimport Scorer
+from vigne._gain cimport LinkGains
 
 
 cdef class Search:
-    cdef readonly Scorer scorer
+    cdef readonly LinkGains scorer
     cdef size_t beam
     cdef double threshold
     cdef size_t work

@@ -12,7 +12,7 @@ from libcpp.algorithm cimport reverse, sort
 from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport to_array, to_rows
-from vigne._gain cimport Scorer, State
+from vigne._gain cimport LinkGains, State
 from vigne.runtime._hashing cimport scatter
 from vigne.runtime._types cimport Cell
 from vigne.runtime.lanes cimport first_reaching, largest
@@ -28,14 +28,14 @@ cdef class Search:
     It keeps `beam` alignments at a time, none more than `threshold` below the best.
     """
 
-    def __init__(self, Scorer scorer not None, size_t beam, double threshold):
+    def __init__(self, LinkGains scorer not None, size_t beam, double threshold):
         if beam < 1:
             raise ValueError("the beam must hold an alignment")
         self.scorer, self.beam = scorer, beam
         self.threshold = (threshold if beam > 1 else 0) + 1e-9  # the best survives rounding
 
     def align(self):
-        """The best alignment of every pair, as Rows of sorted links."""
+        """The best alignment of every pair, as RaggedArray of sorted links."""
         cdef vector[int64_t] offsets = [0]
         cdef vector[int32_t] positions
         cdef vector[char] chosen
@@ -44,7 +44,7 @@ cdef class Search:
         cdef size_t index, used
         cdef int link
         with nogil:
-            for pair in range(self.scorer.lattice.size):
+            for pair in range(self.scorer.posteriors.size):
                 self.search(pair, 1)
                 chosen.assign(self.scorer.candidates.cells.size(), 0)
                 for link in self.found[0]:
@@ -60,8 +60,8 @@ cdef class Search:
         return to_rows(offsets, positions)
 
     def weigh(self):
-        """Every pair's candidates as Rows of sorted links, the gain of each, and whether it is
-        in the best alignment."""
+        """Every pair's candidates as RaggedArray of sorted links, the gain of each, and whether it
+        is in the best alignment."""
         cdef vector[int64_t] offsets = [0]
         cdef vector[int32_t] positions
         cdef vector[float] gains, all_gains
@@ -70,7 +70,7 @@ cdef class Search:
         cdef Cell cell
         cdef int link
         with nogil:
-            for pair in range(self.scorer.lattice.size):
+            for pair in range(self.scorer.posteriors.size):
                 self.search(pair, 1)
                 self.weigh_candidates(gains)
                 chosen.resize(all_gains.size() + gains.size())
@@ -90,7 +90,7 @@ cdef class Search:
     def nbest(self, Py_ssize_t pair, size_t size):
         """Up to `size` of (score, links), the best first. The links are indices into what the
         scorer's `select` returns; a search that adds them gives them in that order."""
-        if not 0 <= pair < self.scorer.lattice.size or size < 1:
+        if not 0 <= pair < self.scorer.posteriors.size or size < 1:
             raise IndexError(pair, size)
         with nogil:
             self.search(pair, size)
@@ -314,14 +314,14 @@ cdef class BeamSearch(Search):
             self.children[parent] -= 1
             state = self.open_states[parent]
             if self.children[parent]:
-                state = self.copy_of(state)
+                state = self.copy_state(state)
             self.scorer.add_link(&self.states[state], extension.candidate)
             self.next_states.push_back(state)
             self.trail.push_back(extension)
         self.open_states.swap(self.next_states)
         return 0
 
-    cdef int copy_of(self, int state) except -1 nogil:
+    cdef int copy_state(self, int state) except -1 nogil:
         cdef int copy = self.states.size()
         if self.free_states.empty():
             self.states.resize(copy + 1)

@@ -4,7 +4,7 @@ from libcpp.vector cimport vector
 
 from vigne.decode._candidates cimport Candidates
 from vigne.decode._groups cimport Links
-from vigne.em._lattice cimport Lattice
+from vigne.em._posteriors cimport Posteriors
 from vigne.runtime._types cimport MAX_HINTS, BySide, Cell
 
 
@@ -76,7 +76,7 @@ cdef cppclass State:
 
 
 # What the features need to know of a word, whatever its links.
-cdef struct Facts:
+cdef struct WordStats:
     const float* fertilities    # log n(0, 1, ... | word)
     float log_unlinked          # log t(word | empty word)
     float total                 # c(word), the denominator of t(. | word)
@@ -92,7 +92,7 @@ cdef class LinkMatrix:
     cdef Candidates candidates
     cdef int width
     cdef vector[int64_t] first_rows, first_facts    # by pair
-    cdef vector[Facts] facts
+    cdef vector[WordStats] facts
     cdef vector[Cell] row_cells
     cdef vector[char] is_forbidden
     cdef vector[int64_t] first_entries              # by row
@@ -101,13 +101,13 @@ cdef class LinkMatrix:
 
 
 @cython.final
-cdef class Scorer:
-    cdef Lattice lattice
+cdef class LinkGains:
+    cdef Posteriors posteriors
     cdef Candidates candidates
     cdef Features weights
     cdef object fertility_tables
     cdef const float* fertilities[2]
-    cdef BySide[vector[Facts]] facts
+    cdef BySide[vector[WordStats]] facts
     cdef float log_length_ratio
     cdef vector[float] link_gains   # by candidate: the part of its gain that never changes
     cdef bint has_facts             # they are gathered only when something needs them

@@ -4,16 +4,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.decode._candidates import Candidates
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 FEATURES: tuple[str, ...]
 STATISTICAL: frozenset[str]
 
 class LinkMatrix:
-    def cells(self) -> Rows: ...
+    def cells(self) -> RaggedArray: ...
     def dense(self) -> NDArray[np.float32]: ...
 
-class Scorer:
+class LinkGains:
     @property
     def names(self) -> tuple[str, ...]: ...
     def __init__(

@@ -23,8 +23,10 @@ from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport to_array, to_rows
 from vigne.decode._candidates cimport IN_DICTIONARY, Candidates
-from vigne.decode._groups cimport FeatureGroup, Links, Partners, add_cell, add_partners, partners_of
-from vigne.em._lattice cimport Side, mean_posterior, posterior
+from vigne.decode._groups cimport (
+    FeatureGroup, Links, Partners, add_cell, add_partners, get_partners
+)
+from vigne.em._posteriors cimport Side, mean_posterior, posterior
 from vigne.runtime._spelling cimport likeness
 from vigne.em._table cimport Table, pair_count
 from vigne.runtime._types cimport (
@@ -74,45 +76,45 @@ cdef frozenset statistical_features():
 STATISTICAL = statistical_features()
 
 
-cdef inline void link_features(Scorer self, int candidate, LinkFeatures* h) noexcept nogil:
+cdef inline void link_features(LinkGains self, int candidate, LinkFeatures* h) noexcept nogil:
     cdef Cell cell = self.candidates.cells[candidate]
-    cdef int i = cell.source, j = cell.target, view = self.lattice.views - 1
+    cdef int i = cell.source, j = cell.target, view = self.posteriors.views - 1
     cdef int marks = self.candidates.marks[candidate]
-    cdef const Word* f = &self.lattice.sides[SOURCE].words[i]
-    cdef const Word* e = &self.lattice.sides[TARGET].words[j]
-    cdef float distance = (i - <float>0.5) / self.lattice.sides[SOURCE].length
-    distance -= (j - <float>0.5) / self.lattice.sides[TARGET].length
+    cdef const Word* f = &self.posteriors.sides[SOURCE].words[i]
+    cdef const Word* e = &self.posteriors.sides[TARGET].words[j]
+    cdef float distance = (i - <float>0.5) / self.posteriors.sides[SOURCE].length
+    distance -= (j - <float>0.5) / self.posteriors.sides[TARGET].length
     if view < 0:
         h[0] = NOTHING.link
     surface_features(f, e, distance, self.candidates.hints, marks, h)
     if view < 0:
         return
 
-    cdef const Facts* source = &self.facts[SOURCE][i]
-    cdef const Facts* target = &self.facts[TARGET][j]
-    cdef const Table* table = &self.lattice.tables[view]
+    cdef const WordStats* source = &self.facts[SOURCE][i]
+    cdef const WordStats* target = &self.facts[TARGET][j]
+    cdef const Table* table = &self.posteriors.tables[view]
     cdef float count = pair_count(table, f.stems[view], e.stems[view]) + table.smoothing
     cdef float log_count = quick_log(count)
     h.translation = 2 * log_count - source.log_total - target.log_total
-    h.source_posterior = posterior(self.lattice, SOURCE, i, j)
-    h.target_posterior = posterior(self.lattice, TARGET, i, j)
+    h.source_posterior = posterior(self.posteriors, SOURCE, i, j)
+    h.target_posterior = posterior(self.posteriors, TARGET, i, j)
     h.agreement = sqrtf(h.source_posterior * h.target_posterior)
     h.agreed_links = h.source_posterior + h.target_posterior >= 1
     h.length_balance = (h.source_posterior - h.target_posterior) * self.log_length_ratio
 
-    h.diagonal_support = mean_posterior(self.lattice, i - 1, j - 1)
-    h.diagonal_support += mean_posterior(self.lattice, i + 1, j + 1)
-    h.swap_support = mean_posterior(self.lattice, i - 1, j + 1)
-    h.swap_support += mean_posterior(self.lattice, i + 1, j - 1)
+    h.diagonal_support = mean_posterior(self.posteriors, i - 1, j - 1)
+    h.diagonal_support += mean_posterior(self.posteriors, i + 1, j + 1)
+    h.swap_support = mean_posterior(self.posteriors, i - 1, j + 1)
+    h.swap_support += mean_posterior(self.posteriors, i + 1, j - 1)
     h.crowding = source.claims * h.target_posterior + target.claims * h.source_posterior
 
     # Most errors are words without a partner of their own, which go with a neighbour.
     cdef float source_free = self.candidates.free[SOURCE][i]
     cdef float target_free = self.candidates.free[TARGET][j]
-    h.source_joins_next = mean_posterior(self.lattice, i + 1, j) * source_free
-    h.target_joins_next = mean_posterior(self.lattice, i, j + 1) * target_free
-    h.source_joins_previous = mean_posterior(self.lattice, i - 1, j) * source_free
-    h.target_joins_previous = mean_posterior(self.lattice, i, j - 1) * target_free
+    h.source_joins_next = mean_posterior(self.posteriors, i + 1, j) * source_free
+    h.target_joins_next = mean_posterior(self.posteriors, i, j + 1) * target_free
+    h.source_joins_previous = mean_posterior(self.posteriors, i - 1, j) * source_free
+    h.target_joins_previous = mean_posterior(self.posteriors, i, j - 1) * target_free
     h.source_leans_next = h.source_joins_next * source.log_frequency
     h.target_leans_next = h.target_joins_next * target.log_frequency
     h.source_leans_previous = h.source_joins_previous * source.log_frequency
@@ -139,13 +141,13 @@ cdef inline float weigh_pair(float slope, PairFeatures weights) noexcept nogil:
 
 
 cdef inline void word_gains(
-    Scorer self, const Links* links, Cell cell, WordFeatures* g
+    LinkGains self, const Links* links, Cell cell, WordFeatures* g
 ) noexcept nogil:
     """What the word features gain by a link that `links` lack."""
-    cdef const Partners* source = partners_of(links, SOURCE, cell.source)
-    cdef const Partners* target = partners_of(links, TARGET, cell.target)
-    cdef const Facts* f = &self.facts[SOURCE][cell.source]
-    cdef const Facts* e = &self.facts[TARGET][cell.target]
+    cdef const Partners* source = get_partners(links, SOURCE, cell.source)
+    cdef const Partners* target = get_partners(links, TARGET, cell.target)
+    cdef const WordStats* f = &self.facts[SOURCE][cell.source]
+    cdef const WordStats* e = &self.facts[TARGET][cell.target]
     cdef int new_f = source.count == 0, new_e = target.count == 0
     g.translation = -(new_f * f.log_unlinked + new_e * e.log_unlinked)
     g.fertility = (
@@ -156,8 +158,8 @@ cdef inline void word_gains(
     g.sibling_distance = gaps_gained(source, cell.target) + gaps_gained(target, cell.source)
 
     # A word's only link so far changes its type, to one that depends on that link's other end.
-    cdef int f_many = partners_of(links, TARGET, source.first).count > 1
-    cdef int e_many = partners_of(links, SOURCE, target.first).count > 1
+    cdef int f_many = get_partners(links, TARGET, source.first).count > 1
+    cdef int e_many = get_partners(links, SOURCE, target.first).count > 1
     cdef int f_from_one = (source.count == 1) - (source.count == 1) * f_many
     cdef int e_from_one = (target.count == 1) - (target.count == 1) * e_many
     cdef int f_from_many = (source.count == 1) * f_many
@@ -168,7 +170,7 @@ cdef inline void word_gains(
     g.many_to_many = (1 - new_f) * (1 - new_e) + f_from_many + e_from_many
 
 
-cdef inline float fertility(const Facts* word, int links) noexcept nogil:
+cdef inline float fertility(const WordStats* word, int links) noexcept nogil:
     return word.fertilities[min(links, FERTILITIES - 1)]
 
 
@@ -177,7 +179,7 @@ cdef inline int gaps_gained(const Partners* partners, int partner) noexcept nogi
     return (wider - 1) * (partners.count > 0)
 
 
-cdef void word_values(Scorer self, const Links* links, WordFeatures* h) noexcept nogil:
+cdef void word_values(LinkGains self, const Links* links, WordFeatures* h) noexcept nogil:
     """Add the values of the word features, from their definitions."""
     cdef const Partners* partners
     cdef int side, position, source_has_many, target_has_many
@@ -185,15 +187,15 @@ cdef void word_values(Scorer self, const Links* links, WordFeatures* h) noexcept
     cdef Cell cell
     for index in range(links.cells.size()):
         cell = links.cells.const_data()[index]
-        source_has_many = partners_of(links, SOURCE, cell.source).count > 1
-        target_has_many = partners_of(links, TARGET, cell.target).count > 1
+        source_has_many = get_partners(links, SOURCE, cell.source).count > 1
+        target_has_many = get_partners(links, TARGET, cell.target).count > 1
         h.one_to_one += (1 - source_has_many) * (1 - target_has_many)
         h.one_to_many += source_has_many * (1 - target_has_many)
         h.many_to_one += (1 - source_has_many) * target_has_many
         h.many_to_many += source_has_many * target_has_many
     for side in range(2):
-        for position in range(1, self.lattice.sides[side].length + 1):
-            partners = partners_of(links, side, position)
+        for position in range(1, self.posteriors.sides[side].length + 1):
+            partners = get_partners(links, side, position)
             h.fertility += fertility(&self.facts[side][position], partners.count)
             if partners.count:
                 h.linked_words += 1
@@ -213,7 +215,7 @@ cdef void pair_values(const Links* links, Cell cell, size_t size, PairFeatures* 
         h.neighbours += slope == 1
 
 
-cdef inline void reweigh(Scorer self, State* state, int candidate, float more=0) noexcept nogil:
+cdef inline void reweigh(LinkGains self, State* state, int candidate, float more=0) noexcept nogil:
     cdef WordFeatures g
     word_gains(self, &state.links, self.candidates.cells[candidate], &g)
     cdef float gain = dot(self.weights.word, g) + more
@@ -221,7 +223,7 @@ cdef inline void reweigh(Scorer self, State* state, int candidate, float more=0)
     state.word_gains[candidate] = gain
 
 
-cdef int reweigh_all(Scorer self, State* state) except -1 nogil:
+cdef int reweigh_all(LinkGains self, State* state) except -1 nogil:
     """With groups that depend on the links, any gain may have changed."""
     cdef int candidate, index, groups = self.candidates.groups.size()
     cdef float gain
@@ -257,18 +259,18 @@ cdef inline double group_of_alignment(FeatureGroup group, const Links* links) ex
     return group.score
 
 
-cdef int set_links(Scorer self, Links* links, const vector[int]& chosen) except -1 nogil:
+cdef int set_links(LinkGains self, Links* links, const vector[int]& chosen) except -1 nogil:
     cdef size_t index
     cdef int side
     for side in range(2):
-        links.partners[side].assign(self.lattice.sides[side].length + 1, Partners(0, 0, 0))
+        links.partners[side].assign(self.posteriors.sides[side].length + 1, Partners(0, 0, 0))
     links.cells.clear()
     for index in range(chosen.size()):
         add_cell(links, self.candidates.cells.at(chosen[index]))
     return 0
 
 
-cdef void reweigh_word(Scorer self, State* state, int side, int position) noexcept nogil:
+cdef void reweigh_word(LinkGains self, State* state, int side, int position) noexcept nogil:
     cdef const int32_t* edges = self.candidates.edges[side].data()
     cdef int index, candidate
     for index in range(edges[position], edges[position + 1]):
@@ -277,19 +279,19 @@ cdef void reweigh_word(Scorer self, State* state, int side, int position) noexce
             reweigh(self, state, candidate)
 
 
-cdef int gather_facts(Scorer self) except -1 nogil:
-    cdef int side, position, view = self.lattice.views - 1
-    cdef const Table* table = &self.lattice.tables[max(view, 0)]
+cdef int gather_facts(LinkGains self) except -1 nogil:
+    cdef int side, position, view = self.posteriors.views - 1
+    cdef const Table* table = &self.posteriors.tables[max(view, 0)]
     cdef const Side* sentence
     cdef const Word* word
-    cdef Facts* facts
+    cdef WordStats* facts
     cdef float linked, unlinked
     cdef Cell cell
     if self.has_facts:
         return 0
     self.has_facts = True
     for side in range(2):
-        sentence = &self.lattice.sides[side]
+        sentence = &self.posteriors.sides[side]
         self.facts[side].resize(sentence.length + 1)
         for position in range(1, sentence.length + 1):
             facts, word = &self.facts[side][position], &sentence.words[position]
@@ -309,10 +311,12 @@ cdef int gather_facts(Scorer self) except -1 nogil:
     for cell in self.candidates.cells:
         for side in range(2):
             self.facts[side][position_in(cell, side)].claims += posterior(
-                self.lattice, 1 - side, cell.source, cell.target
+                self.posteriors, 1 - side, cell.source, cell.target
             )
     self.log_length_ratio = quick_log(
-        <float>(self.lattice.sides[SOURCE].length + 1) / (self.lattice.sides[TARGET].length + 1)
+        <float>(
+            self.posteriors.sides[SOURCE].length + 1
+        ) / (self.posteriors.sides[TARGET].length + 1)
     )
     return 0
 
@@ -321,7 +325,7 @@ include "decode/link_matrix.pxi"
 
 
 @cython.final
-cdef class Scorer:
+cdef class LinkGains:
     """Weighs alignments made of `candidates`. For one thread at a time.
 
     Weights and values have an item for each of `names`: FEATURES, and then the groups'. The
@@ -336,7 +340,7 @@ cdef class Scorer:
         for side, table in enumerate(log_fertilities):
             self.fertilities[side] = &table[0, 0]
         self.fertility_tables = log_fertilities
-        self.candidates, self.lattice, self.names = candidates, candidates.lattice, FEATURES
+        self.candidates, self.posteriors, self.names = candidates, candidates.posteriors, FEATURES
         for group in candidates.owned_groups:
             self.names += group.names
             self.has_structure |= group.depends_on_links
@@ -366,7 +370,7 @@ cdef class Scorer:
         cdef vector[double] row = vector[double](len(self.names))
         cdef Py_ssize_t pair
         with nogil:
-            for pair in range(self.lattice.size):
+            for pair in range(self.posteriors.size):
                 self.candidates.select(pair)
                 self.has_facts = False
                 gather_facts(self)
@@ -443,7 +447,7 @@ cdef class Scorer:
         add_partners(&state.links, cell)
         for side in range(2):
             reweigh_word(self, state, side, position_in(cell, side))
-            partners = partners_of(&state.links, side, position_in(cell, side))
+            partners = get_partners(&state.links, side, position_in(cell, side))
             if partners.count == 2:  # the word's other link has changed its type
                 other = partners.first + partners.last - position_in(cell, 1 - side)
                 reweigh_word(self, state, 1 - side, other)
@@ -470,7 +474,7 @@ cdef class Scorer:
 
     def select(self, Py_ssize_t pair):
         """Make `pair` the current one. Returns its candidates as (source, target), from 0."""
-        if not 0 <= pair < self.lattice.size:
+        if not 0 <= pair < self.posteriors.size:
             raise IndexError(pair)
         self.begin(pair)
         return self.cells()
@@ -517,7 +521,7 @@ cdef class Scorer:
         return state.gains
 
 
-cdef void add_link_features(Scorer self, int link, Features* h) noexcept nogil:
+cdef void add_link_features(LinkGains self, int link, Features* h) noexcept nogil:
     cdef LinkFeatures own
     cdef size_t index
     if self.matrix is None:
@@ -530,7 +534,7 @@ cdef void add_link_features(Scorer self, int link, Features* h) noexcept nogil:
         h.hints[index] += self.candidates.marks[link] >> index & 1
 
 
-cdef object by_name(Scorer self, const Features* fields, vector[int] links, bint whole):
+cdef object by_name(LinkGains self, const Features* fields, vector[int] links, bint whole):
     """`fields`, then the groups' features of `links`: those are the `whole` of `self.scored`,
     or else one link more."""
     found = np.bincount(_FEATURE_OF_FIELD, to_array(fields, len(_FIELDS), "f4"), len(self.names))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from vigne.configuration import Configuration
 from vigne.decode.batches import LinkedBatch
+from vigne.decode.diagnostics import text_notes
 from vigne.decode.output.printers import check_nbest
 from vigne.decode.output.results import (
     Span,
@@ -18,14 +19,11 @@ from vigne.decode.output.results import (
 )
 from vigne.decode.pair_scores import pair_scores
 from vigne.decode.streaming import decode_pair
-from vigne.decode.suitability import text_notes
 from vigne.description import describe
+from vigne.io.corpus.parallel_reader import Source
 from vigne.io.corpus.public import Pairs
-from vigne.io.corpus.text import Source
 from vigne.io.formats.objects import Sentence
-from vigne.io.links.alignment import Alignment, alignments_of
-from vigne.linking import Job, write_links
-from vigne.linking import model_of as model_of
+from vigne.io.links.alignment import Alignment, iter_alignments
 from vigne.model import LinearModel
 from vigne.model_file import read_model, save_model, write_model
 from vigne.options import (
@@ -36,6 +34,8 @@ from vigne.options import (
     check_options,
     select_options,
 )
+from vigne.pipeline import Job, write_links
+from vigne.pipeline import get_model as get_model
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.training import check_trainable, train_further
 from vigne.weights import Weights
@@ -162,14 +162,14 @@ class Aligner:
         """Yield the links of each pair, in order. It reads some thousands of pairs ahead."""
         job = self._start_job(corpus, target, options)
         for links in job.align(LinkedBatch.word_links, counts_words=True):
-            yield from alignments_of(links)
+            yield from iter_alignments(links)
 
     def align_pair(
         self, source: Sentence, target: Sentence, *, tokenize: bool | None = None
     ) -> Alignment:
         """Return one pair's links. A side is a string, a list of tokens or a spaCy document."""
         batch = decode_pair(self._model, (source, target), tokenize, counts_words=True)
-        return next(alignments_of(batch.word_links()))
+        return next(iter_alignments(batch.word_links()))
 
     def score_pair(
         self, source: Sentence, target: Sentence, *, tokenize: bool | None = None

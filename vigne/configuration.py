@@ -3,12 +3,12 @@
 from dataclasses import astuple, dataclass, replace
 from typing import Any, Self
 
+from vigne.decode.diagnostics import parse_and_hint_notes
 from vigne.decode.moves import MOVES
-from vigne.decode.suitability import parse_and_hint_notes
 from vigne.encoder.settings import for_corpus, has_encoder, with_encoder
 from vigne.features import GENERATIVE, STOP, needs_statistics, submodels_for
 from vigne.io.corpus.stored import StoredCorpus
-from vigne.io.formats.dictionary import Dictionary, Entries, dictionary_of
+from vigne.io.formats.dictionary import Dictionary, Entries, load_dictionary
 from vigne.model import LinearModel
 from vigne.options import ModelOptions
 from vigne.runtime.errors import StrPath, VigneError
@@ -36,7 +36,7 @@ class Configuration:
         if not needs_statistics(weights.features) and "dictionary" not in weights.features:
             note = "{dictionary} has no effect on these weights; add the feature dictionary"
             raise VigneError(Message(note))
-        return cls(weights, dictionary_of(dictionary))
+        return cls(weights, load_dictionary(dictionary))
 
     def trained(self, corpus: StoredCorpus, execution: Execution) -> LinearModel:
         corpus.warn_once(parse_and_hint_notes(self.weights, corpus.store))
@@ -80,6 +80,6 @@ def _with_stop_list(weights: Weights, entries: StrPath | Entries) -> Weights:
     if not MOVES[weights.moves].prunes_union:
         problem = "{stop_list} is for link deletion; choose it with {preset}"
         raise VigneError(Message(problem, preset="link-deletion"))
-    pairs = zip(*(side.split() for side in astuple(dictionary_of(entries))), strict=True)
+    pairs = zip(*(side.split() for side in astuple(load_dictionary(entries))), strict=True)
     stopped = {STOP + b" ".join(pair).decode(): 1.0 for pair in pairs}
     return replace(weights, features={**weights.features, **stopped})

@@ -4,7 +4,7 @@ from typing import Any
 
 from vigne.io.corpus.conventions import Conventions
 from vigne.model import LinearModel
-from vigne.runtime.words import WHOLE_WORDS, View
+from vigne.runtime.words import WHOLE_WORDS, StemScheme
 from vigne.weights import Weights, preset_names, shown_settings, weights_are
 
 
@@ -17,7 +17,7 @@ def describe(model: LinearModel) -> dict[str, Any]:
     return {
         "pairs": statistics.pairs,
         "tables": {
-            _name_of(source.view): {
+            _name_scheme(source.view): {
                 "source": source.words.count(b"\n"),
                 "target": target.words.count(b"\n"),
                 "counts": len(table.keys),
@@ -40,7 +40,7 @@ def _reading(conventions: Conventions) -> dict[str, Any]:
     return {**conventions.options, "units": [len(side.costs) for side in conventions.units or ()]}
 
 
-def _name_of(view: View) -> str:
+def _name_scheme(view: StemScheme) -> str:
     if view.whole_from:
         return "words or stems"
     if view == WHOLE_WORDS:

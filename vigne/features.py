@@ -88,23 +88,23 @@ _STATISTICAL = STATISTICAL | {n for n, key in _PROVIDER_OF.items() if PROVIDERS[
 
 
 @cache
-def kind_of(name: str) -> str:
+def find_kind(name: str) -> str:
     """The item of NAMES that stands for a feature."""
     return "".join(name.partition(":")[:2])
 
 
 def needs_statistics(features: Iterable[str]) -> bool:
-    return not _STATISTICAL.isdisjoint(map(kind_of, features))
+    return not _STATISTICAL.isdisjoint(map(find_kind, features))
 
 
-def providers_of(features: Iterable[str]) -> list[str]:
-    wanted = {_PROVIDER_OF.get(kind_of(name)) for name in features}
+def find_providers(features: Iterable[str]) -> list[str]:
+    wanted = {_PROVIDER_OF.get(find_kind(name)) for name in features}
     return [key for key in PROVIDERS if key in wanted]
 
 
 def submodels_for(features: Iterable[str]) -> list[str]:
     return list(
-        dict.fromkeys(p for key in providers_of(features) for p in PROVIDERS[key].submodels)
+        dict.fromkeys(p for key in find_providers(features) for p in PROVIDERS[key].submodels)
     )
 
 

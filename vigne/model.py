@@ -11,22 +11,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne._core import BeamSearch, Search
-from vigne._gain import Scorer
+from vigne._gain import LinkGains
 from vigne.decode._candidates import Candidates, WordPairs
 from vigne.decode._groups import FeatureGroup
 from vigne.decode.moves import MOVES
-from vigne.decode.scorer.network import Round
+from vigne.decode.scorer.network import MLP
 from vigne.decode.submodels import Submodel, renumbered
-from vigne.em._lattice import Lattice
-from vigne.em.simd import lattice_type
-from vigne.em.statistics import NO_STATISTICS, Statistics
-from vigne.features import PROVIDERS, SCORER, in_use, needs_statistics, providers_of, submodels_for
+from vigne.em._posteriors import Posteriors
+from vigne.em.simd import posteriors_type
+from vigne.em.translation_model import EMPTY_MODEL, TranslationModel
+from vigne.features import (
+    PROVIDERS,
+    SCORER,
+    find_providers,
+    in_use,
+    needs_statistics,
+    submodels_for,
+)
 from vigne.io.corpus.conventions import Conventions
 from vigne.io.corpus.store import Batch
 from vigne.io.formats.dictionary import Dictionary
 from vigne.runtime.caching import once
 from vigne.runtime.errors import VigneError
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import Stems, WordList, Words
 from vigne.weights import Weights
 
@@ -56,13 +63,13 @@ class BatchVocabulary(NamedTuple):
 class LinearModel:
     """It never changes, and aligns each pair on its own."""
 
-    statistics: Statistics
+    statistics: TranslationModel
     weights: Weights
     dictionary: Dictionary | None = None
     vocabularies: Sequence[Stems] = ()
     submodels: Mapping[str, Submodel] = field(default_factory=dict)
     conventions: Conventions | None = None  # of its training text, if they were recorded
-    pair_network: Round | None = None  # scores whole pairs; a model of version 0.1 has none
+    pair_network: MLP | None = None  # scores whole pairs; a model of version 0.1 has none
     tuned_on: bytes = b""  # a digest of each pair whose given links it has learnt: gold or pins
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -80,7 +87,7 @@ class LinearModel:
         """Raise unless it has all that its features need."""
         for name in self.weights.features:
             lacks_statistics = needs_statistics([name]) and not self.statistics.stems[0]
-            lacks_statistics |= name == SCORER and not self.statistics.habits
+            lacks_statistics |= name == SCORER and not self.statistics.context_counts
             if lacks_statistics or not self.submodels.keys() >= set(submodels_for([name])):
                 raise VigneError(
                     f"the model has no tables for the feature {name}; "
@@ -91,7 +98,7 @@ class LinearModel:
         """The kernels for a batch whose sentences are indices into `vocabulary`."""
         context, weights = FeatureContext(self, vocabulary, batch, variant), self.weights
         groups = context.feature_groups()
-        scorer = Scorer(context.candidates(groups), self.statistics.log_fertilities)
+        scorer = LinkGains(context.candidates(groups), self.statistics.log_fertilities)
         scorer.set_weights(self._vector(scorer.names, len(batch.hints)))
         if module := MOVES[weights.moves].module:
             search: Search = import_module(module).search(scorer, context, groups)
@@ -106,7 +113,7 @@ class LinearModel:
 
     @once
     def providers(self) -> list[str]:
-        return providers_of(self.weights.features)
+        return find_providers(self.weights.features)
 
     def keep(self, name: str, build: Callable[["LinearModel"], Kept]) -> Kept:
         """What a provider works out once per model."""
@@ -144,30 +151,32 @@ class FeatureContext:
         self.model, self.vocabulary, self.batch, self.variant = model, vocabulary, batch, variant
         self.found: dict[object, Any] = {}  # what providers keep for each other
         parameters = model.statistics.parameters
-        self.lattice = lattice_type(variant)(
+        self.posteriors = posteriors_type(variant)(
             parameters, vocabulary.described, batch.sentences, batch.pins
         )
 
     @once
-    def sentences(self) -> list[Rows]:
+    def sentences(self) -> list[RaggedArray]:
         """As ids in the vocabularies of the model's submodels."""
         return renumbered(self.batch.sentences, self.vocabulary.ids)
 
     def candidates(self, groups: Sequence[FeatureGroup]) -> Candidates:
         weights, listed = self.model.weights, self.model.listed_pairs
         return Candidates(
-            self.lattice, weights.floor, listed, self.batch.hints, groups, weights.reach
+            self.posteriors, weights.floor, listed, self.batch.hints, groups, weights.reach
         )
 
-    def encoded_cells(self) -> tuple[Rows, NDArray[np.float32]]:
+    def encoded_cells(self) -> tuple[RaggedArray, NDArray[np.float32]]:
         """The cells that an encoder speaks for, and its inputs to the scorer for each."""
         cells, inputs = import_module(PROVIDERS["encoder"].module).scorer_inputs(self)
         return cells, inputs
 
-    def bare_lattice(self) -> Lattice:
+    def bare_posteriors(self) -> Posteriors:
         """One more, without statistics, for a search of a provider's own."""
         described = [words.described for words in self.vocabulary.words]
-        return lattice_type(self.variant)(NO_STATISTICS.parameters, described, self.batch.sentences)
+        return posteriors_type(self.variant)(
+            EMPTY_MODEL.parameters, described, self.batch.sentences
+        )
 
     def feature_groups(self) -> list[FeatureGroup]:
         found: list[FeatureGroup] = []

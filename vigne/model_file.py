@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.decode.submodels import Submodel, submodel_type
-from vigne.em._habits import COLUMNS
+from vigne.em._context_counts import COLUMNS
 from vigne.em.languages import PROFILE_WORDS, WordProfile
-from vigne.em.statistics import FERTILITIES, Counts, Sparse, Statistics
+from vigne.em.translation_model import FERTILITIES, Counts, SparseCounts, TranslationModel
 from vigne.io.corpus._tokenizer import LONGEST
 from vigne.io.corpus.conventions import SUBWORDS, Conventions
 from vigne.io.corpus.units import Units
@@ -24,7 +24,7 @@ from vigne.io.links.alignment import SIDES
 from vigne.model import DIGEST_SIZE, LinearModel
 from vigne.model_upgrade import upgrade
 from vigne.runtime.errors import StrPath, VigneError
-from vigne.runtime.words import MAX_VIEWS, WHOLE_WORDS, Stems, View
+from vigne.runtime.words import MAX_VIEWS, WHOLE_WORDS, Stems, StemScheme
 from vigne.weights import parse_weights, weights_text
 
 FORMAT = 2
@@ -47,7 +47,7 @@ def write_model(write: Write, model: LinearModel) -> None:
         "weights": weights_text(model.weights, whole=True),
         "reading": conventions.options,
         "submodels": list(model.submodels),
-        "has_habits": bool(statistics.habits),
+        "has_habits": bool(statistics.context_counts),
         "has_dictionary": bool(model.dictionary),
         "has_units": bool(conventions.units),
     }
@@ -66,11 +66,11 @@ def write_model(write: Write, model: LinearModel) -> None:
     write_container(write, FORMAT, header, arrays)
 
 
-def _statistics_arrays(statistics: Statistics) -> dict[str, NDArray[Any]]:
+def _statistics_arrays(statistics: TranslationModel) -> dict[str, NDArray[Any]]:
     counts = statistics.counts
     arrays: dict[str, NDArray[Any]] = {"jumps": counts.jumps, "diagonal": counts.diagonal}
     tables = {f"translations.{view}": table for view, table in enumerate(counts.translations)}
-    tables |= {f"habits.{kind}": table for kind, table in enumerate(statistics.habits)}
+    tables |= {f"habits.{kind}": table for kind, table in enumerate(statistics.context_counts)}
     for side, name in enumerate(SIDES):
         tables[f"fertilities.{name}"] = counts.fertilities[side]
         for view, stems in enumerate(statistics.stems[side]):
@@ -111,8 +111,8 @@ def read_model(path: StrPath, data: bytes | None = None) -> LinearModel:
         raise VigneError(f"{path}: a damaged model ({e}); train it again") from None
 
 
-def _read_statistics(header: dict[str, Any], arrays: Arrays) -> Statistics:
-    views, pairs = [View(*view) for view in header["views"]], header["pairs"]
+def _read_statistics(header: dict[str, Any], arrays: Arrays) -> TranslationModel:
+    views, pairs = [StemScheme(*view) for view in header["views"]], header["pairs"]
     _require(isinstance(pairs, int) and pairs >= 0, "pairs")
     _require(0 <= header["translated_share"] <= 1, "translated_share")
     _require(len(views) <= MAX_VIEWS, "views")
@@ -136,16 +136,20 @@ def _read_statistics(header: dict[str, Any], arrays: Arrays) -> Statistics:
         _read_counts(arrays, "jumps").reshape(empty.jumps.shape),
         _read_counts(arrays, "diagonal").reshape(empty.diagonal.shape),
     )
-    habits = []
+    context_counts = []
     if header["has_habits"]:
         sizes = [by_view[-1].size for by_view in stems]
         shapes = [*((size, COLUMNS) for size in sizes), *((size, size) for size in sizes)]
-        habits = [_read_table(arrays, f"habits.{n}", *shape) for n, shape in enumerate(shapes)]
+        context_counts = [
+            _read_table(arrays, f"habits.{n}", *shape) for n, shape in enumerate(shapes)
+        ]
     languages = [
         [_read_profile(arrays, f"languages.{number}.{side}") for side in SIDES]
         for number in range(header["language_pairs"])
     ]
-    return Statistics(stems, counts, pairs, habits, languages, header["translated_share"])
+    return TranslationModel(
+        stems, counts, pairs, context_counts, languages, header["translated_share"]
+    )
 
 
 def _read_profile(arrays: Arrays, name: str) -> WordProfile:
@@ -191,8 +195,8 @@ def _read_dictionary(arrays: Arrays) -> Dictionary:
     return Dictionary(*(_read_words(arrays, f"dictionary.{side}") for side in SIDES))
 
 
-def _read_table(arrays: Arrays, name: str, rows: int, columns: int) -> Sparse:
-    table = Sparse(arrays[f"{name}.keys"], _read_counts(arrays, f"{name}.counts"))
+def _read_table(arrays: Arrays, name: str, rows: int, columns: int) -> SparseCounts:
+    table = SparseCounts(arrays[f"{name}.keys"], _read_counts(arrays, f"{name}.counts"))
     _require(table.keys.dtype == np.uint64 and len(table.keys) == len(table.counts), name)
     _require(np.all(table.keys[1:] > table.keys[:-1]) and np.all(table.keys[:1] > 0), name)
     _require(np.all(table.rows[-1:] < rows) and np.all(table.columns < columns), name)

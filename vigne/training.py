@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 from vigne.baselines.submodel_training import Training
-from vigne.decode.suitability import check_languages, reading_notes
-from vigne.em.habits import count_habits
+from vigne.decode.diagnostics import check_languages, reading_notes
+from vigne.em.context_counts import count_contexts
 from vigne.em.languages import count_languages
 from vigne.em.noise import without_noise
 from vigne.em.schedule import views_to_go_on_with
-from vigne.em.statistics import Counts, Statistics
 from vigne.em.training import train_statistics
-from vigne.encoder.settings import check_encoder, for_corpus, teacher_of
+from vigne.em.translation_model import Counts, TranslationModel
+from vigne.encoder.settings import check_encoder, for_corpus, make_teacher
 from vigne.features import SCORER, needs_statistics, submodels_for
 from vigne.io.corpus.chance import translated_share
 from vigne.io.corpus.copies import without_copies
@@ -49,7 +49,7 @@ def train_further(
 
     The corpus must be in the model's languages, unless `new_language` says that it is not.
     """
-    from vigne.em.views import add_views
+    from vigne.em.stem_schemes import add_views
 
     old, effort = model.statistics, model.weights.effort
     text_languages = count_languages(corpus.words, corpus.frequencies)
@@ -60,8 +60,10 @@ def train_further(
     counted = _worth_counting(corpus, execution)
     start = add_views(old, views_to_go_on_with(counted.cells, len(counted), old.pairs, effort))
     statistics = train_statistics(counted, execution, start, effort)
-    if statistics.habits:
-        statistics = statistics.updated(habits=count_habits(statistics, counted, execution))
+    if statistics.context_counts:
+        statistics = statistics.updated(
+            context_counts=count_contexts(statistics, counted, execution)
+        )
     share = translated_share(counted) if len(counted) >= FEWEST_PAIRS_FOR_SHARE else 1.0
     languages = old.languages
     if new_language or all(known[0].tokens < text_languages[0].tokens for known in languages):
@@ -108,7 +110,7 @@ def _train_with_teacher(
     from vigne.encoder.teaching import count_sample_links
 
     student_weights = for_corpus(weights, len(corpus))
-    teacher_weights = for_corpus(teacher_of(weights), len(corpus))
+    teacher_weights = for_corpus(make_teacher(weights), len(corpus))
     if not needs_statistics(student_weights.features):
         raise VigneError(
             Message("{encode_sample} teaches statistics that these weights do not use; drop it")
@@ -122,12 +124,14 @@ def _train_with_teacher(
 
 
 def _train_tables(corpus: StoredCorpus, weights: Weights, execution: Execution) -> LinearModel:
-    counted, statistics = corpus, Statistics([[], []], Counts.empty(0), 0)
+    counted, statistics = corpus, TranslationModel([[], []], Counts.empty(0), 0)
     if needs_statistics(weights.features):
         counted = _worth_counting(corpus, execution)
         statistics = train_statistics(counted, execution, effort=weights.effort)
     if SCORER in weights.features:
-        statistics = statistics.updated(habits=count_habits(statistics, counted, execution))
+        statistics = statistics.updated(
+            context_counts=count_contexts(statistics, counted, execution)
+        )
     statistics = statistics.updated(pairs=len(corpus), translated_share=translated_share(counted))
     names = submodels_for(weights.features)
     if names or statistics.stems[0]:

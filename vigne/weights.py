@@ -16,8 +16,8 @@ from typing import Any, Self
 import numpy as np
 
 from vigne.decode.moves import MOVES
-from vigne.decode.scorer.network import network_of
-from vigne.features import NAMES, SCORER, WORDS_IN_NAME, kind_of
+from vigne.decode.scorer.network import parse_network
+from vigne.features import NAMES, SCORER, WORDS_IN_NAME, find_kind
 from vigne.io.formats.lines import read_lines
 from vigne.io.formats.output import open_output
 from vigne.io.links.symmetrization import METHODS, USUAL
@@ -82,7 +82,7 @@ def _network(key: str, value: Any) -> str:
         raise _BadValue(key, f"{key} is {value!r}; give it in quotes")
     try:
         if value := value and shipped_networks().get(value, value):
-            network_of(value)
+            parse_network(value)
         return value
     except ValueError:
         names = ", ".join(shipped_networks())
@@ -139,11 +139,11 @@ class Weights:
     def __post_init__(self) -> None:
         checked = {}
         for name, weight in dict(self.features).items():
-            if not isinstance(name, str) or kind_of(name) not in NAMES:
+            if not isinstance(name, str) or find_kind(name) not in NAMES:
                 close = difflib.get_close_matches(str(name), NAMES, n=1)
                 remedy = f"did you mean {close[0]}?" if close else "`vigne weights` lists them"
                 raise _BadValue(str(name), f"there is no feature {name!r}; {remedy}")
-            if (size := WORDS_IN_NAME.get(kind_of(name))) and not re.fullmatch(
+            if (size := WORDS_IN_NAME.get(find_kind(name))) and not re.fullmatch(
                 " ".join([r"[^ \t\n]+"] * size), name.partition(":")[2]
             ):
                 words = "a word" if size == 1 else "two words with a space between them"
@@ -234,7 +234,7 @@ def weights_are(weights: Weights, preset: str) -> bool:
     return (weights.features, weights.network) == (other.features, other.network)
 
 
-def adopting(weights: Weights, preset: Weights) -> Weights:
+def adopt_features(weights: Weights, preset: Weights) -> Weights:
     """With the features of `preset`, and the settings that were fitted with them."""
     names = "features", "network", "floor", "reach", "scale", "shift", "tuner"
     return replace(weights, **{name: getattr(preset, name) for name in names})

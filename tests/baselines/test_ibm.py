@@ -25,17 +25,17 @@ from hypothesis import strategies as st
 
 from vigne import Aligner, Weights, evaluate
 from vigne._core import BeamSearch
-from vigne._gain import Scorer
+from vigne._gain import LinkGains
 from vigne.baselines.generative._chain import Chain
 from vigne.baselines.generative._counting import climbed as climbed_links
 from vigne.baselines.generative._counting import count_neighbourhoods, count_posteriors
 from vigne.baselines.generative._features import LogProbability, WordProbabilities
 from vigne.baselines.generative.classes import cluster
 from vigne.decode._candidates import Candidates
-from vigne.em.statistics import FERTILITIES, NO_STATISTICS, Sparse, pair_keys
+from vigne.em.translation_model import EMPTY_MODEL, FERTILITIES, SparseCounts, pair_keys
 from vigne.features import IBM, PROVIDERS
 from vigne.io.corpus.store import Batch
-from vigne.io.links.alignment import links_of
+from vigne.io.links.alignment import pair_up_links
 from vigne.model import FeatureContext
 from vigne.runtime.words import FIRST_STEM
 
@@ -46,8 +46,10 @@ fewer = settings(max_examples=30)
 def scorer_of(aligner, group, lengths):
     """Every cell is a candidate, and the group's first feature has all the weight."""
     vocabulary, words = kernel_input(aligner._model, [tuple(["a"] * length for length in lengths)])
-    lattice = FeatureContext(aligner._model, vocabulary, Batch(words), "portable").bare_lattice()
-    scorer = Scorer(Candidates(lattice, 0, groups=[group]), NO_STATISTICS.log_fertilities)
+    posteriors = FeatureContext(
+        aligner._model, vocabulary, Batch(words), "portable"
+    ).bare_posteriors()
+    scorer = LinkGains(Candidates(posteriors, 0, groups=[group]), EMPTY_MODEL.log_fertilities)
     scorer.set_weights(np.equal(scorer.names, group.names[0]).astype(float))
     return scorer
 
@@ -149,12 +151,12 @@ def test_counts_are_those_around_a_local_optimum(model, seed, words, others, cli
     """The neighbours' weights are the kernel's ratios for moves and swaps."""
     direction = random_direction(model, 1, seed)
     twin, pair = Twin(direction, words, others), pair_of(direction, words, others)
-    path = {j: i + 1 for i, j in links_of(next(Chain(pair).align().lists()))}
+    path = {j: i + 1 for i, j in pair_up_links(next(Chain(pair).align().lists()))}
     top, neighbours = [path.get(j, 0) for j in range(len(others))], []
     if climbing:
         top = climbed(twin, top)
         neighbours = [new for j in range(twin.length) for new in changes(twin, top, j)]
-        links = links_of(next(climbed_links(pair).lists()))
+        links = pair_up_links(next(climbed_links(pair).lists()))
         assert sorted(links) == sorted((i - 1, j) for j, i in enumerate(top) if i)
     total, translations, dense = (
         sum(map(twin.probability, [top, *neighbours])),
@@ -214,7 +216,7 @@ def bigram_likelihood(text, classes):
 @fewer
 @given(st.lists(st.sampled_from([0, *range(FIRST_STEM, 10)]), min_size=30, max_size=80))
 def test_no_single_move_improves_the_word_classes(text):
-    bigrams = Sparse(*np.unique(pair_keys(text[:-1], text[1:]), return_counts=True))
+    bigrams = SparseCounts(*np.unique(pair_keys(text[:-1], text[1:]), return_counts=True))
     classes = cluster(bigrams, 10, size=4).tolist()
     found = bigram_likelihood(text, classes)
     assert classes[:FIRST_STEM] == [0] * FIRST_STEM
@@ -227,7 +229,7 @@ def test_no_single_move_improves_the_word_classes(text):
 
 def test_words_in_like_places_share_a_class():
     text = (np.random.default_rng(0).integers(3, size=300) + np.tile([2, 5, 8], 100)).tolist()
-    bigrams = Sparse(*np.unique(pair_keys(text[:-1], text[1:]), return_counts=True))
+    bigrams = SparseCounts(*np.unique(pair_keys(text[:-1], text[1:]), return_counts=True))
     classes = cluster(bigrams, 11, size=4)[2:].reshape(3, 3)
     assert sorted(classes.tolist()) == [[1] * 3, [2] * 3, [3] * 3]
 

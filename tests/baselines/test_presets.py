@@ -12,7 +12,7 @@ import pytest
 from generated import cipher
 
 from vigne import Aligner, Corpus, Gold, VigneError, evaluate
-from vigne.io.corpus.public import stored_of
+from vigne.io.corpus.public import get_stored
 from vigne.io.formats.container import read_container, write_container
 from vigne.model_file import FORMAT
 from vigne.weights import preset_names
@@ -50,7 +50,7 @@ def test_it_aligns_alike_after_loading_and_pickling(system, tiny):
 def test_threads_do_not_change_the_model(system, tmp_path, monkeypatch):
     monkeypatch.setattr("vigne.io.corpus.store.CHUNK_CELLS", (1000, 1000))
     with parsed(cipher(40, vocabulary=50)[0]) as corpus:
-        assert len(stored_of(corpus).chunks) > 3
+        assert len(get_stored(corpus).chunks) > 3
         for threads in 1, 3:
             Aligner.train(corpus, preset=system.name, threads=threads).save(tmp_path / str(threads))
     assert (tmp_path / "1").read_bytes() == (tmp_path / "3").read_bytes()

@@ -27,8 +27,8 @@ from vigne.baselines.generative._tables import Tally
 from vigne.baselines.generative.direction import LONGEST, WORD_BITS
 from vigne.decode.submodels import sparse_arrays
 from vigne.em.tallies import Tallies
-from vigne.io.links.alignment import links_of
-from vigne.runtime.rows import Rows
+from vigne.io.links.alignment import pair_up_links
+from vigne.runtime.ragged import RaggedArray
 from vigne.tuning.evaluation.gold import GoldSet
 
 BITS = int(WORD_BITS)
@@ -108,7 +108,7 @@ class PhraseTwin(Twin):
 
 def chain_for(direction, words, others, arcs):
     row = [number for head, label in arcs for number in (head, label, 1)]
-    return Chain(pair_of(direction, words, others), Rows.from_lists([row]))
+    return Chain(pair_of(direction, words, others), RaggedArray.from_lists([row]))
 
 
 @st.composite
@@ -163,7 +163,7 @@ def test_posteriors_counts_and_the_best_path_are_those_of_all_paths(case):
     np.testing.assert_allclose(found, posteriors, atol=1e-6)
     for counts, right in zip(counted(chain.count), expected, strict=True):
         assert_same_counts(counts, right, 0.01)  # the kernel drops each count under 0.001
-    path = frozenset(links_of(next(chain.align().lists())))
+    path = frozenset(pair_up_links(next(chain.align().lists())))
     assert best[path] == pytest.approx(max(best.values()))
 
 

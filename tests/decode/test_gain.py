@@ -13,9 +13,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vigne import Aligner, Weights
-from vigne._gain import FEATURES, Scorer
+from vigne._gain import FEATURES, LinkGains
 from vigne.decode._candidates import Candidates
-from vigne.em.simd import lattice_type
+from vigne.em.simd import posteriors_type
 from vigne.features import needs_statistics
 from vigne.runtime._counter import COUNT_UNIT
 
@@ -68,12 +68,12 @@ def defined_values(model, pair, hints, links):
     (_, described, _), sentences = kernel_input(model, [pair])
     words = [some[side.values] for some, side in zip(described, sentences, strict=True)]
     statistics = model.statistics
-    lattice = lattice_type("portable")(statistics.parameters, described, sentences)
-    Scorer(
-        Candidates(lattice, 0, replace(model, dictionary=DICTIONARY).listed_pairs),
+    posteriors = posteriors_type("portable")(statistics.parameters, described, sentences)
+    LinkGains(
+        Candidates(posteriors, 0, replace(model, dictionary=DICTIONARY).listed_pairs),
         statistics.log_fertilities,
     ).select(0)
-    p, q = lattice.posteriors(0)  # with the dictionary's counts
+    p, q = posteriors.compute(0)  # with the dictionary's counts
     table = twins.Table(statistics, -1)
     stems = [twins.stems_of(side, len(statistics.stems[0]) - 1)[1:] for side in words]
     everything = 1 + statistics.counts.translations[-1].counts.sum() / COUNT_UNIT

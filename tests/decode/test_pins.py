@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 import vigne as api
 from vigne import Aligner, Alignment, VigneError
-from vigne.io.links.alignment import alignments_of, rows_of
-from vigne.io.links.matrices import Matrices
+from vigne.io.links.alignment import iter_alignments, to_link_rows
 from vigne.io.links.pins import with_pins
-from vigne.runtime.rows import Rows
+from vigne.io.links.probabilities import LinkProbabilities
+from vigne.runtime.ragged import RaggedArray
 
 LINKS = st.sets(st.tuples(st.integers(0, 4), st.integers(0, 4)), max_size=6)
 
@@ -21,9 +21,9 @@ LINKS = st.sets(st.tuples(st.integers(0, 4), st.integers(0, 4)), max_size=6)
 @given(st.lists(st.tuples(LINKS, LINKS, st.booleans()), min_size=1, max_size=4))
 def test_pinning_equals_its_twin(pairs):
     found, pinned, whole = zip(*pairs, strict=True)
-    pins = [rows_of(pinned), Rows.from_lists([1] * one for one in whole)]
-    result = with_pins(Matrices.certain(rows_of(found)), pins, ())
-    for links, (own, kept, is_whole) in zip(alignments_of(result.links()), pairs, strict=True):
+    pins = [to_link_rows(pinned), RaggedArray.from_lists([1] * one for one in whole)]
+    result = with_pins(LinkProbabilities.certain(to_link_rows(found)), pins, ())
+    for links, (own, kept, is_whole) in zip(iter_alignments(result.links()), pairs, strict=True):
         free = {(i, j) for i, j in own if all(i != k and j != n for k, n in kept)}
         assert links == Alignment(kept if is_whole else kept | free)
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from vigne import Weights
-from vigne.io.links.alignment import links_of
+from vigne.io.links.alignment import pair_up_links
 
 
 def scoring(search, weights):
@@ -45,7 +45,7 @@ def test_the_search_is_the_papers(aligner, pair, seed, beam, threshold, size):
     assert len(set(found)) == len(found)
     assert [claimed for claimed, _ in best] == pytest.approx(expected, abs=1e-3)
     assert list(map(score, found)) == pytest.approx(expected, abs=1e-3)
-    assert links_of(next(search.align().lists())) == sorted(cells[link] for link in found[0])
+    assert pair_up_links(next(search.align().lists())) == sorted(cells[link] for link in found[0])
 
 
 @given(pairs(3), seeds)

@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from twins import shrunk
 
-from vigne.em._counts import drawn
+from vigne.em._counts import draw_pairs
 from vigne.em._table import TranslationTable
 from vigne.runtime._counter import COUNT_UNIT, Counter
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.workers import Threads
 
 
@@ -54,12 +54,12 @@ def test_the_table_holds_frequent_and_rare_stems(seed, size):
 
 @given(st.lists(st.tuples(*[st.lists(st.integers(0, 2), max_size=3)] * 2), max_size=30), seeds)
 def test_a_pair_is_drawn_by_its_rarest_word_and_its_line_alone(pairs, first):
-    sentences = [Rows.from_lists(pair[side] for pair in pairs) for side in range(2)]
+    sentences = [RaggedArray.from_lists(pair[side] for pair in pairs) for side in range(2)]
     chances = [np.array([0, 0.5, 1], np.float32)] * 2
-    halves = drawn([Rows.from_lists([[1]] * (1000 + first % 99))] * 2, chances, 0)
+    halves = draw_pairs([RaggedArray.from_lists([[1]] * (1000 + first % 99))] * 2, chances, 0)
     assert 0.45 < halves.mean() < 0.55
     expected = [
         [False, half, True][max(source + target, default=0)]
         for (source, target), half in zip(pairs, halves[first % 99 :], strict=False)
     ]
-    assert drawn(sentences, chances, first % 99).tolist() == expected
+    assert draw_pairs(sentences, chances, first % 99).tolist() == expected

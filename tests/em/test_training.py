@@ -8,8 +8,8 @@ from generated import cipher
 
 from vigne import Aligner, Gold, evaluate
 from vigne.em import noise, schedule
-from vigne.em.views import add_views
-from vigne.runtime.words import View
+from vigne.em.stem_schemes import add_views
+from vigne.runtime.words import StemScheme
 
 
 def counts_by_stems(statistics, view):
@@ -23,14 +23,14 @@ def counts_by_stems(statistics, view):
 def large_model(tiny, monkeypatch):
     """It has the one view of a very large corpus."""
     with monkeypatch.context() as patch:
-        patch.setattr(schedule, "_choose_views", lambda size: [View(5, whole_from=2)])
+        patch.setattr(schedule, "_choose_views", lambda size: [StemScheme(5, whole_from=2)])
         return Aligner.train(tiny.pairs)
 
 
 @pytest.mark.parametrize(("letters", "part"), [(3, slice(3)), (-3, slice(-3, None))])
 def test_an_added_view_sums_the_counts_of_the_last(large_model, letters, part):
     old = large_model._model.statistics
-    new, expected = add_views(old, [View(letters)]), Counter()
+    new, expected = add_views(old, [StemScheme(letters)]), Counter()
     for (source, target), count in counts_by_stems(old, -1).items():
         expected[source[part], target[part]] += count
     assert counts_by_stems(new, 0) == expected

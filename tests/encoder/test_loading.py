@@ -13,7 +13,7 @@ import pytest
 
 from vigne import Aligner, VigneError, Weights
 from vigne.encoder import loading
-from vigne.encoder.loading import HEAVY, LIGHT, encoder_of
+from vigne.encoder.loading import HEAVY, LIGHT, get_encoder
 
 needs_light, needs_heavy = (
     pytest.mark.skipif(
@@ -51,7 +51,7 @@ def weights_for(encoder, **settings):
 
 
 def states(encoder, **settings):
-    found = encoder_of(weights_for(encoder, **settings)).encode(SENTENCES)
+    found = get_encoder(weights_for(encoder, **settings)).encode(SENTENCES)
     return np.concatenate([one.states for one in found], axis=1)
 
 
@@ -161,7 +161,7 @@ def test_telemetry_is_off_before_the_libraries_are_imported(tmp_path, monkeypatc
 @needs_light
 @pytest.mark.parametrize(("kind", "first_position"), [("bert", 0), ("xlm-roberta", 2)])
 def test_eight_bits_against_plain_arithmetic(kind, first_position, tmp_path, without_torch):
-    encoder = encoder_of(weights_for(save_encoder(tmp_path, kind), layer=4))
+    encoder = get_encoder(weights_for(save_encoder(tmp_path, kind), layer=4))
     [found] = encoder.encode([["aB", "\u200b", "c"]])
     expected = np.array(list(slow_states(random_tensors(), [2, 5, 9, 0, 7, 3], first_position)))
     assert np.abs(found.states - expected[[1, 3], 1:-1]).max() < 0.15 < expected.std()

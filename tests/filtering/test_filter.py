@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 import vigne as api
 from vigne.filtering import copying
 from vigne.filtering import rows as filtering
-from vigne.io.corpus.text import Text
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.formats import compression
 
 PAIRS = [
@@ -256,7 +256,7 @@ def test_rows_are_cut_where_the_readers_cut_them(tmp_path_factory, body, format)
     """Each row has the letters of its pair, whatever the line ends and quotes."""
     path = tmp_path_factory.getbasetemp() / "rows"
     path.write_bytes(body.encode())
-    text, sides = Text(path, None, input_format=format, skip_bad=True), [b"", b""]
+    text, sides = ParallelReader(path, None, input_format=format, skip_bad=True), [b"", b""]
     try:
         for side, lines in text.read_lines():
             sides[side] += lines

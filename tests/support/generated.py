@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from vigne import Corpus, Weights
 from vigne._gain import FEATURES
 from vigne.features import in_use
-from vigne.io.corpus.public import stored_of
+from vigne.io.corpus.public import get_stored
 from vigne.io.corpus.store import Batch
 from vigne.io.formats.dictionary import Dictionary
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 # Words of the example corpus, and some that its model has never seen.
 SOURCE_WORDS = ["the", "The", "house", "red", "is", "table", "Paris", ".", "horse", "national"]
@@ -38,7 +38,7 @@ def random_weights(seed, **search):
 
 def kernel_input(model, some_pairs):
     with Corpus(some_pairs, threads=1) as corpus:
-        return model.describe(stored_of(corpus).words), stored_of(corpus).store.read(
+        return model.describe(get_stored(corpus).words), get_stored(corpus).store.read(
             range(len(corpus))
         ).sentences
 
@@ -46,7 +46,7 @@ def kernel_input(model, some_pairs):
 def search_for(aligner, pair, weights, hints=(), variant="portable"):
     model = replace(aligner._model, weights=weights, dictionary=DICTIONARY)
     vocabulary, sentences = kernel_input(model, [pair])
-    rows = [Rows.from_lists([[n for link in hint for n in link]]) for hint in hints]
+    rows = [RaggedArray.from_lists([[n for link in hint for n in link]]) for hint in hints]
     return model.search(vocabulary, Batch(sentences, rows), variant)
 
 

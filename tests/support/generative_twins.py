@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from vigne.baselines.generative._tables import DENSE, Pair, Tally
 from vigne.baselines.generative.direction import DISPLACEMENTS, LONGEST, REACH, Direction
 from vigne.decode.submodels import sparse_arrays
-from vigne.em.statistics import FERTILITIES, pair_keys
 from vigne.em.tallies import Tallies
+from vigne.em.translation_model import FERTILITIES, pair_keys
 from vigne.runtime._counter import COUNT_UNIT
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 WORDS = 16
 FAR = 2 * REACH + 1
@@ -41,7 +41,7 @@ def random_direction(model, side, seed):
 
 
 def pair_of(direction, given, generated):
-    sides = [Rows.from_lists([given]), Rows.from_lists([generated])]
+    sides = [RaggedArray.from_lists([given]), RaggedArray.from_lists([generated])]
     return Pair(direction.tables, sides if direction.side else sides[::-1])
 
 

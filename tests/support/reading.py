@@ -1,12 +1,12 @@
 """What a reader makes of its input."""
 
-from vigne.io.corpus.text import Text
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.runtime.workers import Threads
 
 
 def read(source, target=None, **options):
     """The pairs with single spaces between their tokens, and the notes."""
-    text, sides = Text(source, target, **{"tokenize": False} | options), ([], [])
+    text, sides = ParallelReader(source, target, **{"tokenize": False} | options), ([], [])
     for blocks in text.read(lambda blocks: blocks, Threads(1)):
         for block in blocks:
             words = block.words.decode().split("\n")

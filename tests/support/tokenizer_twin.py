@@ -47,10 +47,10 @@ class _PlainKinds(dict[int, str]):
     """A table for str.translate: w letter, 0 digit, m accent, space, - and . or else x."""
 
     def __missing__(self, code: int) -> str:
-        self[code] = self.kind_of(chr(code))
+        self[code] = self.find_kind(chr(code))
         return self[code]
 
-    def kind_of(self, character: str) -> str:
+    def find_kind(self, character: str) -> str:
         category = unicodedata.category(character)
         if character.isspace():
             return " "
@@ -67,7 +67,7 @@ class _Kinds(_PlainKinds):
     """More finely: h ideograph, k katakana, t Tibetan letter, s tsheg, u other unspaced letter,
     p vowel before its consonant, v virama, j joiner, f half a flag."""
 
-    def kind_of(self, character: str) -> str:
+    def find_kind(self, character: str) -> str:
         name = unicodedata.name(character, "")
         for characters, kind in (
             ("\N{ZERO WIDTH SPACE}", " "),
@@ -91,13 +91,13 @@ class _Kinds(_PlainKinds):
             ):
                 if name.startswith(scripts):
                     return kind
-        return super().kind_of(character)
+        return super().find_kind(character)
 
 
 _PLAIN_KINDS, _KINDS = _PlainKinds(), _Kinds()
 
 
-def token_spans(word, costs=None, placeholders=False):
+def split_word(word, costs=None, placeholders=False):
     """Without the `costs` of units, each Chinese or Japanese character is a token."""
     pattern, table = (PLAIN_TOKEN, _PLAIN_KINDS) if costs is None else (TOKEN_OR_RUN, _KINDS)
     kinds, spans, start = word.translate(table), [], 0

@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from vigne.em._lattice import SHAPES
-from vigne.em.statistics import EMPTY_PROBABILITY, MOST_SMOOTHING, SMOOTHING
+from vigne.em._posteriors import SHAPES
+from vigne.em.translation_model import EMPTY_PROBABILITY, MOST_SMOOTHING, SMOOTHING
 from vigne.runtime._counter import COUNT_UNIT
 
 ODDS = EMPTY_PROBABILITY / (1 - EMPTY_PROBABILITY)

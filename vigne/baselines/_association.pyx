@@ -6,10 +6,10 @@ from libcpp.algorithm cimport sort, unique
 from libcpp.vector cimport vector
 
 from vigne.runtime._counter cimport CountBuffer
-from vigne.decode._groups cimport FeatureGroup, Links, Partners, add_cell, emit, partners_of
+from vigne.decode._groups cimport FeatureGroup, Links, Partners, add_cell, emit, get_partners
 from vigne.runtime._hashing cimport scatter
 from vigne.runtime._lookup cimport Lookup
-from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
+from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 from vigne.runtime._types cimport SOURCE, TARGET, Cell, pair_key, position_in
 
 cdef int WIDEST = 10  # from a cluster's first partner to its last
@@ -28,7 +28,8 @@ cdef int distinct(RowView rows, Py_ssize_t row, vector[int32_t]& words) except -
 def count_cooccurrences(sentences, counter, int share, int shares):
     """In how many pairs each two words occur; with word 0, in how many one does. Only source
     words that leave `share` when divided by `shares` are counted with target words."""
-    cdef RowView source_rows = view_of(sentences[SOURCE]), target_rows = view_of(sentences[TARGET])
+    cdef RowView source_rows = view_rows(sentences[SOURCE])
+    cdef RowView target_rows = view_rows(sentences[TARGET])
     cdef CountBuffer buffer = CountBuffer(counter)
     cdef vector[int32_t] sources, targets
     cdef int32_t source, target
@@ -46,13 +47,13 @@ def count_cooccurrences(sentences, counter, int share, int shares):
 
 
 cdef class WordGroup(FeatureGroup):
-    """A group that looks up the words of `sentences`, which are Rows of ids by side."""
+    """A group that looks up the words of `sentences`, which are RaggedArray of ids by side."""
 
     def __init__(self, names, sentences, bint depends_on_links=False):
         super().__init__(names, depends_on_links)
         self.owners = sentences
-        self.sentences[SOURCE] = view_of(sentences[SOURCE])
-        self.sentences[TARGET] = view_of(sentences[TARGET])
+        self.sentences[SOURCE] = view_rows(sentences[SOURCE])
+        self.sentences[TARGET] = view_rows(sentences[TARGET])
 
     cdef void select_words(self, Py_ssize_t pair) noexcept nogil:
         cdef int side
@@ -139,11 +140,11 @@ cdef inline uint64_t cluster_from(
     1 for links that are no proper cluster. Its keys with fewer partners go to `prefixes`."""
     cdef const Cell* cells = links.cells.const_data()
     cdef Cell cell = cells[index]
-    cdef int side = partners_of(links, TARGET, cell.target).count > 1
-    cdef const Partners* partners = partners_of(links, side, position_in(cell, side))
+    cdef int side = get_partners(links, TARGET, cell.target).count > 1
+    cdef const Partners* partners = get_partners(links, side, position_in(cell, side))
     if partners.count == 1:
         return first_key(self, cell, SOURCE)
-    if partners_of(links, 1 - side, position_in(cell, 1 - side)).count > 1:
+    if get_partners(links, 1 - side, position_in(cell, 1 - side)).count > 1:
         return 1
     if partners.first != position_in(cell, 1 - side):
         return 0
@@ -155,7 +156,7 @@ cdef inline uint64_t cluster_from(
         index += 1
         if position_in(cells[index], side) == position_in(cell, side):
             partner = position_in(cells[index], 1 - side)
-            if partners_of(links, 1 - side, partner).count > 1:
+            if get_partners(links, 1 - side, partner).count > 1:
                 return 1
             if prefixes is not None:
                 prefixes.add(key, 1)
@@ -183,8 +184,9 @@ cdef class Clusters(WordGroup):
         self.scores, self.prefixes, self.least = scores, prefixes, least
 
     def count_linked(self, links, counter, prefix_counter):
-        """Count the pairs in which Rows of links have each cluster, and note its prefixes."""
-        cdef RowView rows = view_of(links)
+        """Count the pairs in which RaggedArray of links have each cluster, and note its
+        prefixes."""
+        cdef RowView rows = view_rows(links)
         cdef CountBuffer buffer = CountBuffer(counter), prefixes = CountBuffer(prefix_counter)
         cdef const int32_t* row
         cdef vector[uint64_t] keys

@@ -1,8 +1,8 @@
 from vigne._core import Search
-from vigne._gain import Scorer
+from vigne._gain import LinkGains
 from vigne.baselines._association import Clusters
 
 class ClusterSearch(Search):
     def __init__(
-        self, scorer: Scorer, beam: int, threshold: float, clusters: Clusters | None = None
+        self, scorer: LinkGains, beam: int, threshold: float, clusters: Clusters | None = None
     ) -> None: ...

@@ -6,8 +6,8 @@ from libcpp.algorithm cimport lower_bound, stable_sort
 from libcpp.vector cimport vector
 
 from vigne._core cimport Search
-from vigne.decode._groups cimport partners_of, precedes
-from vigne._gain cimport Scorer
+from vigne.decode._groups cimport get_partners, precedes
+from vigne._gain cimport LinkGains
 from vigne.runtime._types cimport SOURCE, TARGET, BySide, Cell, position_in
 from vigne.baselines._association cimport Cluster, Clusters
 
@@ -37,7 +37,7 @@ cdef class ClusterSearch(Search):
     cdef size_t capacity, width
     cdef double empty_score
 
-    def __init__(self, Scorer scorer, size_t beam, double threshold, Clusters clusters=None):
+    def __init__(self, LinkGains scorer, size_t beam, double threshold, Clusters clusters=None):
         super().__init__(scorer, beam, threshold)
         self.clusters = clusters
 
@@ -79,14 +79,16 @@ cdef class ClusterSearch(Search):
                 self.associations[index].cells[0] = self.scorer.candidates.cells[index]
         stable_sort(self.associations.begin(), self.associations.end(), is_better)
         self.width = self.beam
-        if max(self.scorer.lattice.sides[0].length, self.scorer.lattice.sides[1].length) > LONG:
+        if max(
+            self.scorer.posteriors.sides[0].length, self.scorer.posteriors.sides[1].length
+        ) > LONG:
             self.narrow()
         return 0
 
     cdef int narrow(self) except -1 nogil:
         """Keep one alignment, and each word's best few associations near the diagonal."""
-        cdef int rows = self.scorer.lattice.sides[SOURCE].length
-        cdef int columns = self.scorer.lattice.sides[TARGET].length
+        cdef int rows = self.scorer.posteriors.sides[SOURCE].length
+        cdef int columns = self.scorer.posteriors.sides[TARGET].length
         cdef size_t kept = 0
         cdef Cluster cluster
         cdef Cell cell
@@ -122,7 +124,7 @@ cdef class ClusterSearch(Search):
         cdef int side, index, link
         cdef Cell cell
         for side in range(2):
-            self.taken[side].assign(self.scorer.lattice.sides[side].length + 1, 0)
+            self.taken[side].assign(self.scorer.posteriors.sides[side].length + 1, 0)
             for index in range(cluster.size):
                 self.taken[side][position_in(cluster.cells[index], side)] = 1
         for link in old:
@@ -152,8 +154,8 @@ cdef class ClusterSearch(Search):
             return 0
         for cell in self.scorer.scored.cells:
             if (
-                partners_of(&self.scorer.scored, SOURCE, cell.source).count > 1
-                and partners_of(&self.scorer.scored, TARGET, cell.target).count > 1
+                get_partners(&self.scorer.scored, SOURCE, cell.source).count > 1
+                and get_partners(&self.scorer.scored, TARGET, cell.target).count > 1
             ):
                 return 0
         return self.offer_found(self.links, score, self.capacity)

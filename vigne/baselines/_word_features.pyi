@@ -1,20 +1,20 @@
 from collections.abc import Sequence
 
 from vigne.decode._groups import FeatureGroup
-from vigne.em._lattice import Lattice
+from vigne.em._posteriors import Posteriors
 from vigne.runtime._lookup import Lookup
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
-def key_of(source: int, target: int) -> int: ...
+def make_key(source: int, target: int) -> int: ...
 
 class FrequentWords(FeatureGroup):
-    def __init__(self, names: Sequence[str], indices: Lookup, lattice: Lattice) -> None: ...
+    def __init__(self, names: Sequence[str], indices: Lookup, posteriors: Posteriors) -> None: ...
 
 class Cohesion(FeatureGroup):
     def __init__(
         self,
         names: Sequence[str],
-        sentences: Sequence[Rows],
+        sentences: Sequence[RaggedArray],
         shares: Sequence[Lookup],
-        lattice: Lattice,
+        posteriors: Posteriors,
     ) -> None: ...

@@ -5,40 +5,40 @@ from libcpp.vector cimport vector
 
 from vigne.decode._groups cimport FeatureGroup, emit
 from vigne.runtime._hashing cimport scatter
-from vigne.em._lattice cimport Lattice, mean_posterior
+from vigne.em._posteriors cimport Posteriors, mean_posterior
 from vigne.runtime._lookup cimport Lookup
-from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
+from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 from vigne.runtime._types cimport SOURCE, TARGET, BySide, Cell, pair_key, position_in
 
 
-cdef inline float beside(Lattice lattice, Cell cell, int side, int step) noexcept nogil:
+cdef inline float beside(Posteriors posteriors, Cell cell, int side, int step) noexcept nogil:
     """The mean posterior of the link of the word `step` on from the cell's word on `side`."""
-    return mean_posterior(lattice, cell.source + step * (1 - side), cell.target + step * side)
+    return mean_posterior(posteriors, cell.source + step * (1 - side), cell.target + step * side)
 
 
 cdef inline uint64_t word_key(uint64_t source, uint64_t target) noexcept nogil:
     return (scatter(source) + target) | 1
 
 
-def key_of(source, target):
+def make_key(source, target):
     """Of two words' identities, or of one and 0."""
     return word_key(source, target)
 
 
 cdef class FrequentWords(FeatureGroup):
-    """`indices` gives the place in `names` for a `key_of`. That of one word is followed by those
+    """`indices` gives the place in `names` for a `make_key`. That of one word is followed by those
     for joining the next word's link and the previous word's."""
 
-    cdef Lattice lattice
+    cdef Posteriors posteriors
     cdef Lookup indices
 
-    def __init__(self, names, Lookup indices not None, Lattice lattice not None):
+    def __init__(self, names, Lookup indices not None, Posteriors posteriors not None):
         super().__init__(names)
-        self.indices, self.lattice = indices, lattice
+        self.indices, self.posteriors = indices, posteriors
 
     cdef int of_link(self, Cell cell) except -1 nogil:
-        cdef uint64_t source = self.lattice.sides[SOURCE].words[cell.source].identity
-        cdef uint64_t target = self.lattice.sides[TARGET].words[cell.target].identity
+        cdef uint64_t source = self.posteriors.sides[SOURCE].words[cell.source].identity
+        cdef uint64_t target = self.posteriors.sides[TARGET].words[cell.target].identity
         cdef int side, name = <int>self.indices.get(word_key(source, target), -1)
         if name >= 0:
             emit(self, name, 1)
@@ -46,8 +46,8 @@ cdef class FrequentWords(FeatureGroup):
             name = <int>self.indices.get(word_key(source * (1 - side), target * side), -1)
             if name >= 0:
                 emit(self, name, 1)
-                emit(self, name + 1, beside(self.lattice, cell, side, 1))
-                emit(self, name + 2, beside(self.lattice, cell, side, -1))
+                emit(self, name + 1, beside(self.posteriors, cell, side, 1))
+                emit(self, name + 2, beside(self.posteriors, cell, side, -1))
         return 0
 
 
@@ -56,17 +56,17 @@ cdef class Cohesion(FeatureGroup):
     of the rarer word's occurrences in which the two stand together. `shares` has those."""
 
     cdef object owner
-    cdef Lattice lattice
+    cdef Posteriors posteriors
     cdef Lookup source_shares, target_shares
     cdef RowView sentences[2]
     cdef BySide[vector[float]] with_next  # by position
 
-    def __init__(self, names, sentences, shares, Lattice lattice not None):
+    def __init__(self, names, sentences, shares, Posteriors posteriors not None):
         super().__init__(names)
-        self.owner, self.lattice = sentences, lattice
+        self.owner, self.posteriors = sentences, posteriors
         self.source_shares, self.target_shares = shares
-        self.sentences[SOURCE] = view_of(sentences[SOURCE])
-        self.sentences[TARGET] = view_of(sentences[TARGET])
+        self.sentences[SOURCE] = view_rows(sentences[SOURCE])
+        self.sentences[TARGET] = view_rows(sentences[TARGET])
 
     cdef int select(self, Py_ssize_t pair, vector[Cell]& proposed) except -1 nogil:
         cdef const int32_t* words
@@ -87,7 +87,7 @@ cdef class Cohesion(FeatureGroup):
         cdef int side
         for side in range(2):
             shares = &self.with_next[side][position_in(cell, side) - 1]
-            emit(self, side, shares[1] * beside(self.lattice, cell, side, 1))
-            emit(self, 2 + side, shares[0] * beside(self.lattice, cell, side, -1))
+            emit(self, side, shares[1] * beside(self.posteriors, cell, side, 1))
+            emit(self, 2 + side, shares[0] * beside(self.posteriors, cell, side, -1))
             emit(self, 4 + side, shares[1] + shares[0])
         return 0

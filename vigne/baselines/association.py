@@ -15,13 +15,13 @@ from vigne.decode._groups import FeatureGroup
 from vigne.decode.batches import LinkedBatch
 from vigne.decode.decoding import decode_stored
 from vigne.decode.submodels import Submodel, renumbered, sparse_arrays
-from vigne.em.statistics import NO_STATISTICS, Sparse
 from vigne.em.tallies import Tallies
+from vigne.em.translation_model import EMPTY_MODEL, SparseCounts
 from vigne.io.corpus.store import Batch
 from vigne.model import FeatureContext, LinearModel
 from vigne.runtime._lookup import Lookup
 from vigne.runtime.caching import once
-from vigne.runtime.rows import RowFile, Rows
+from vigne.runtime.ragged import RaggedArray, RowFile
 from vigne.weights import Weights
 
 CELLS_PER_PASS = 100_000_000  # more passes, each over some source words, keep the memory down
@@ -55,7 +55,9 @@ def _cooccurrences(share: int, shares: int, batch: Batch, tallies: Tallies) -> N
     count_cooccurrences(batch.sentences, tallies.counters[0], share, shares)
 
 
-def likelihood_ratios(counts: Sparse, pairs: int, sizes: Sequence[int]) -> NDArray[np.float32]:
+def likelihood_ratios(
+    counts: SparseCounts, pairs: int, sizes: Sequence[int]
+) -> NDArray[np.float32]:
     """0 for words that avoid each other, and for the counts of one word."""
     rows, columns, both = counts.rows, counts.columns, counts.counts
     source = np.bincount(rows, both * (columns == 0), sizes[0]).astype(np.int64)[rows]
@@ -81,7 +83,7 @@ class LinkChances(Submodel):
         else:
             source = replace(
                 training.model,
-                statistics=replace(NO_STATISTICS, pairs=len(corpus)),
+                statistics=replace(EMPTY_MODEL, pairs=len(corpus)),
                 weights=Weights.preset("llr"),
             )
             source = replace(source, submodels={"llr": training.submodel("llr")})
@@ -107,7 +109,7 @@ class LinkChances(Submodel):
         Clusters(batch.sentences, *self.lookups, 0).count_present(tallies.counters[0])
 
 
-def _linked(aligned: LinkedBatch) -> tuple[Sequence[Rows], Rows]:
+def _linked(aligned: LinkedBatch) -> tuple[Sequence[RaggedArray], RaggedArray]:
     return aligned.batch.sentences, aligned.links()
 
 

@@ -9,8 +9,8 @@ from vigne.baselines._word_features import Cohesion
 from vigne.baselines.submodel_training import Training
 from vigne.decode._groups import FeatureGroup
 from vigne.decode.submodels import Arrays, Submodel, sparse_arrays
-from vigne.em.statistics import pair_keys
 from vigne.em.tallies import Tallies
+from vigne.em.translation_model import pair_keys
 from vigne.features import COHESION
 from vigne.io.corpus.store import Batch
 from vigne.model import FeatureContext
@@ -53,4 +53,4 @@ def count_bigrams(batch: Batch, tallies: Tallies) -> None:
 def feature_groups(name: str, context: FeatureContext) -> list[FeatureGroup]:
     submodel = context.model.submodels["bigrams"]
     assert isinstance(submodel, Bigrams)
-    return [Cohesion(COHESION, context.sentences, submodel.shares, context.lattice)]
+    return [Cohesion(COHESION, context.sentences, submodel.shares, context.posteriors)]

@@ -8,9 +8,9 @@ from itertools import product
 
 import numpy as np
 
-from vigne.baselines._word_features import FrequentWords, key_of
+from vigne.baselines._word_features import FrequentWords, make_key
 from vigne.decode._groups import FeatureGroup
-from vigne.features import WORD_PAIR, WORDS, kind_of
+from vigne.features import WORD_PAIR, WORDS, find_kind
 from vigne.io.corpus.store import Batch
 from vigne.model import BatchVocabulary, FeatureContext, LinearModel
 from vigne.runtime._lookup import Lookup
@@ -39,13 +39,13 @@ def with_word_features(
 
 def feature_groups(name: str, context: FeatureContext) -> list[FeatureGroup]:
     names, indices = context.model.keep(name, lambda model: _indexed(model.weights.features))
-    return [FrequentWords(names, indices, context.lattice)]
+    return [FrequentWords(names, indices, context.posteriors)]
 
 
 def _indexed(features: Iterable[str]) -> tuple[list[str], Lookup]:
     names, places = list[str](), dict[tuple[str, str], int]()
     for name in features:
-        kind, words = kind_of(name), name.partition(":")[2].split(" ")
+        kind, words = find_kind(name), name.partition(":")[2].split(" ")
         if kind == WORD_PAIR:
             places[words[0], words[1]] = len(names)
             names.append(name)
@@ -53,7 +53,7 @@ def _indexed(features: Iterable[str]) -> tuple[list[str], Lookup]:
             if kind in WORDS[side] and pair not in places:
                 places[pair] = len(names)
                 names += [own + words[0] for own in WORDS[side]]
-    keys = np.array([key_of(*map(_identity, pair)) for pair in places], np.uint64)
+    keys = np.array([make_key(*map(_identity, pair)) for pair in places], np.uint64)
     return names, Lookup(keys, np.array(list(places.values()), np.float32))
 
 

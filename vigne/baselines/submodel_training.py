@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.decode.submodels import Submodel, renumbered, submodel_type
-from vigne.em.statistics import Sparse
 from vigne.em.tallies import Tallies
+from vigne.em.translation_model import SparseCounts
 from vigne.io.corpus.store import Batch, Store
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.model import LinearModel
@@ -49,7 +49,7 @@ class Training:
         stage: str,
         chunks: Sequence[range] | None = None,
         least: Sequence[float] = (),
-    ) -> list[Sparse]:
+    ) -> list[SparseCounts]:
         """One pass over the corpus or some `chunks`, as the vocabularies' ids. `count` must
         survive pickling, and `least` is as for Tallies.counts."""
         job = _Pass(count, self.corpus.store.without_text(), self.ids)
@@ -62,7 +62,7 @@ class Training:
         stage: str,
         chunks: Sequence[range] | None = None,
         least: Sequence[float] = (),
-    ) -> list[Sparse]:
+    ) -> list[SparseCounts]:
         """The same for a job that reads each chunk of lines itself."""
         tallies, chunks = Tallies(kinds), chunks or self.corpus.chunks
         with self.execution.progress(stage, len(chunks)) as advance:

@@ -14,10 +14,10 @@ from types import ModuleType
 from typing import NoReturn
 
 from vigne import VigneError, __version__
-from vigne.cli.parsing import actions_of, check_link_options
+from vigne.cli.parsing import check_link_options, list_actions
 from vigne.cli.starting import importing
 from vigne.cli.wording import say
-from vigne.runtime.terminal import harmless
+from vigne.runtime.terminal import escape_controls
 
 GROUPS = {
     "links": {
@@ -66,7 +66,7 @@ class _Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"-\.?\d")  # -1e3 too, as from Python 3.14
 
     def error(self, message: str) -> NoReturn:
-        super().error(harmless(message))
+        super().error(escape_controls(message))
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
@@ -82,9 +82,9 @@ def run(arguments: Sequence[str] | None = None) -> int:
             warnings.simplefilter("always", UserWarning)
             warnings.showwarning = lambda message, *where, **more: say("note", message, parser)
             if vars(options).get("report") is not None:
-                from vigne.cli.reports import report_of
+                from vigne.cli.reports import open_report
 
-                stack.enter_context(report_of(parser, options, arguments))
+                stack.enter_context(open_report(parser, options, arguments))
             check_link_options(options)
             module.run(options)
     except (VigneError, MemoryError, RecursionError) as error:
@@ -101,7 +101,7 @@ def _command(arguments: Sequence[str]) -> tuple[str, ModuleType]:
 def _usage(parser: argparse.ArgumentParser) -> str:
     """One line, with only the files and the options that must be given."""
     words = [parser.prog]
-    for action in sorted(actions_of(parser), key=lambda action: bool(action.option_strings)):
+    for action in sorted(list_actions(parser), key=lambda action: bool(action.option_strings)):
         if action.required or not action.option_strings:
             shown = " ".join([*action.option_strings[:1], str(action.metavar or action.dest)])
             words.append(shown if action.required else f"[{shown}]")

@@ -11,7 +11,7 @@ from vigne.io.formats.output import check_outputs
 from vigne.options import ModelOptions, ReadOptions
 
 if TYPE_CHECKING:  # the stand-in for fast_align does not wait for these imports
-    from vigne.linking import Job
+    from vigne.pipeline import Job
 
 FILES = (
     *("source", "target", "source_parse", "target_parse", "gold", "links", "pin"),
@@ -71,9 +71,9 @@ def arguments(
         yield found | {"client": client}
 
 
-def job_of(source: str, found: dict[str, Any]) -> "Job":
+def start_job(source: str, found: dict[str, Any]) -> "Job":
     """For a command that writes as it goes what its public function would return whole."""
-    from vigne.linking import Job
+    from vigne.pipeline import Job
 
     rest = dict(found)
     target, aligner, links = (rest.pop(name, None) for name in ("target", "aligner", "links"))

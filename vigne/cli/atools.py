@@ -10,7 +10,7 @@ from vigne.io.formats.links import read_link_blocks
 from vigne.io.formats.output import write_all
 from vigne.io.links.link_rows import sorted_links, swapped
 from vigne.io.links.symmetrization import METHODS, join
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.compat.link_files import side_by_side
 from vigne.tuning.evaluation.gold import GoldSet
 from vigne.tuning.evaluation.metrics import score
@@ -46,13 +46,13 @@ def run(options: argparse.Namespace) -> None:
         write_all("-", map(grids if command == "display" else format_links, ordered))
 
 
-def _taking_turns() -> Iterator[tuple[Rows, Rows]]:
+def _taking_turns() -> Iterator[tuple[RaggedArray, RaggedArray]]:
     """With `-i - -j -`, the two files' lines alternate, which is how force_align.py calls it."""
     rows: list[list[int]] = []
     for block in read_link_blocks("-"):
         rows += block.links.lists()
         whole = len(rows) // 2 * 2
-        yield Rows.from_lists(rows[0:whole:2]), Rows.from_lists(rows[1:whole:2])
+        yield RaggedArray.from_lists(rows[0:whole:2]), RaggedArray.from_lists(rows[1:whole:2])
         del rows[:whole]
     if rows:
         raise VigneError("standard input ends after a forward line; give a reverse line for each")

@@ -8,7 +8,7 @@ from vigne import VigneError
 from vigne.cli.arguments import given_options
 from vigne.cli.options import add_reading
 from vigne.io.formats.output import check_outputs
-from vigne.linking import Job
+from vigne.pipeline import Job
 from vigne.runtime.execution import Execution
 from vigne.tools.compat.eflomal import Output, load_priors, write_outputs
 

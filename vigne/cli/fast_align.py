@@ -6,7 +6,7 @@ import os
 from vigne import VigneError
 from vigne.cli.arguments import given_options
 from vigne.cli.options import add_reading
-from vigne.io.corpus.text import Text
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.formats.output import check_outputs, write_text
 from vigne.runtime.errors import warn
 from vigne.runtime.execution import Execution
@@ -44,7 +44,9 @@ def run(options: argparse.Namespace) -> None:
     threads = os.environ.get("OMP_NUM_THREADS", "")  # which is how fast_align is told
     execution = Execution(int(threads) or None if threads.isdecimal() else None, None, True)
     stand_in = FastAlign(options.reverse, _settings(options), execution)
-    text = Text(options.input, None, skip_long=True, tokenize=False, **given_options(options))
+    text = ParallelReader(
+        options.input, None, skip_long=True, tokenize=False, **given_options(options)
+    )
     text.layout.like_fast_align = True
     check_outputs([options.table], [options.input])
     if options.force_align is not None:

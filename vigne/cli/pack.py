@@ -3,12 +3,12 @@
 import argparse
 from contextlib import ExitStack
 
-from vigne.cli.arguments import arguments, job_of
+from vigne.cli.arguments import arguments, start_job
 from vigne.cli.options import add_corpus, add_direction, add_output, add_rounds
 from vigne.io.formats._pharaoh import format_links
 from vigne.io.formats.output import open_text, write_text
 from vigne.options import ModelOptions
-from vigne.tools.transforms.packing import LONGEST, ROUNDS, packing, packs_of
+from vigne.tools.transforms.packing import LONGEST, ROUNDS, list_packs, packing
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,13 +22,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     longest = LONGEST if options.max_length is None else options.max_length
     with arguments(options, [options.output], options.save_packs) as given, ExitStack() as stack:
-        job = job_of(options.source, given)
+        job = start_job(options.source, given)
         system: ModelOptions = {"weights": job.configuration.weights}
         rounds = options.round or ROUNDS
         packed = stack.enter_context(
             packing(job.text, rounds, longest, system, None, job.execution)
         )
         if options.save_packs is not None:
-            lines = ("{}\t{}\t{}\t{:.4g}\n".format(*entry) for entry in packs_of(packed))
+            lines = ("{}\t{}\t{}\t{:.4g}\n".format(*entry) for entry in list_packs(packed))
             stack.enter_context(open_text(options.save_packs))("".join(lines).encode())
         write_text(options.output, map(format_links, packed.links()))

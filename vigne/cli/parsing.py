@@ -6,7 +6,7 @@ import re
 from vigne import VigneError
 
 
-def actions_of(parser: argparse.ArgumentParser) -> list[argparse.Action]:
+def list_actions(parser: argparse.ArgumentParser) -> list[argparse.Action]:
     return parser._actions  # noqa: SLF001
 
 

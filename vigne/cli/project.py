@@ -7,7 +7,7 @@ import argparse
 
 from vigne.cli.arguments import arguments
 from vigne.cli.options import add_corpus, add_link_source, add_output
-from vigne.cli.parsing import actions_of
+from vigne.cli.parsing import list_actions
 from vigne.tools.projection.formats import FORMATS
 from vigne.tools.projection.offsets import UNITS
 from vigne.tools.projection.projecting import write_projection
@@ -25,7 +25,7 @@ PROJECTION_OPTIONS = (
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_corpus(parser)
-    for action in actions_of(parser):
+    for action in list_actions(parser):
         if action.dest in NOT_FOR_ANNOTATIONS:
             action.help = argparse.SUPPRESS
         elif action.dest == "source":

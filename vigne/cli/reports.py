@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from functools import partial
 
-from vigne.cli.parsing import actions_of
-from vigne.cli.wording import text_of
+from vigne.cli.parsing import list_actions
+from vigne.cli.wording import reword
 from vigne.io.formats.output import check_outputs, is_written_directly
 from vigne.io.report import reporting
 
 
-def report_of(
+def open_report(
     parser: argparse.ArgumentParser, options: argparse.Namespace, arguments: Sequence[str]
 ) -> AbstractContextManager[None]:
     """It is written first, so it must differ from every other file of the command line."""
-    for action in actions_of(parser):
+    for action in list_actions(parser):
         given = vars(options).get(action.dest)
         if action.dest == "report" or action.choices or action.metavar == "NAME":
             continue
@@ -28,4 +28,4 @@ def report_of(
                 check_outputs([options.report], [path])
     if not is_written_directly(options.report):
         check_outputs([options.report], ["/dev/stderr"])
-    return reporting(options.report, arguments, partial(text_of, parser))
+    return reporting(options.report, arguments, partial(reword, parser))

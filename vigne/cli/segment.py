@@ -4,7 +4,7 @@ import argparse
 from contextlib import ExitStack
 
 from vigne import VigneError
-from vigne.cli.arguments import arguments, job_of
+from vigne.cli.arguments import arguments, start_job
 from vigne.cli.options import add_corpus, add_output, add_rounds
 from vigne.io.formats.output import check_outputs, open_text, write_text
 from vigne.io.links.alignment import SIDES
@@ -32,7 +32,7 @@ def run(options: argparse.Namespace) -> None:
     longest = LONGEST if options.max_length is None else options.max_length
     side = options.side or "source"
     with arguments(options, [options.output], options.save_words) as given, ExitStack() as stack:
-        job = job_of(options.source, given)
+        job = start_job(options.source, given)
         rounds, weights = options.round or ROUNDS, job.configuration.weights
         learning = Learning(side, rounds, longest, options.links_only, weights)
         corpus = stack.enter_context(learning.read(job.text, job.execution))

@@ -5,7 +5,7 @@ import argparse
 import sys
 
 from vigne import VigneError
-from vigne.cli.arguments import arguments, job_of
+from vigne.cli.arguments import arguments, start_job
 from vigne.cli.options import add_corpus, add_gold, add_link_options, add_link_source, link_file
 from vigne.tools.pictures.picture import FIGURE_FORMATS, LIMIT, choose_format, show, write_picture
 from vigne.tools.pictures.selection import ORDERS, Selection
@@ -73,7 +73,7 @@ def run(options: argparse.Namespace) -> None:
             picture.save(options.output)
         else:
             selection = Selection(**choice)
-            write_picture(job_of(options.source, given), selection, options.output, options.grid)
+            write_picture(start_job(options.source, given), selection, options.output, options.grid)
 
 
 def _default_limit(options: argparse.Namespace, format: str, order: str) -> int | None:

@@ -3,7 +3,7 @@
 import argparse
 from functools import partial
 
-from vigne.cli.parsing import actions_of
+from vigne.cli.parsing import list_actions
 from vigne.runtime.messages import Option, worded
 from vigne.runtime.terminal import tell
 
@@ -20,12 +20,12 @@ def as_flag(parser: argparse.ArgumentParser, option: Option) -> str:
         value = ":".join("" if end is None else str(end) for end in (value.start, value.stop))
     elif isinstance(value, tuple):
         value = ",".join(map(str, value))
-    is_own = any(flag in action.option_strings for action in actions_of(parser))
+    is_own = any(flag in action.option_strings for action in list_actions(parser))
     shown = flag if value is None or value is True else f"{flag} {value}"
     return shown if is_own else f"{shown} (an option of vigne align)"
 
 
-def text_of(parser: argparse.ArgumentParser, message: object) -> str:
+def reword(parser: argparse.ArgumentParser, message: object) -> str:
     """An error or a note, which may be an exception that holds one."""
     if isinstance(message, MemoryError):
         return "out of memory; use fewer --threads or less text"
@@ -37,4 +37,4 @@ def text_of(parser: argparse.ArgumentParser, message: object) -> str:
 
 
 def say(kind: str, message: object, parser: argparse.ArgumentParser) -> None:
-    tell(f"vigne: {kind}: {text_of(parser, message)}")
+    tell(f"vigne: {kind}: {reword(parser, message)}")

@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, int64_t, uint16_t, uint64_t
 from libcpp.unordered_set cimport unordered_set
 from libcpp.vector cimport vector
 
-from vigne.em._lattice cimport Lattice
+from vigne.em._posteriors cimport Posteriors
 from vigne.runtime._types cimport MAX_HINTS, BySide, Cell
 
 cdef enum:
@@ -18,7 +18,7 @@ cdef class WordPairs:
 
 @cython.final
 cdef class Candidates:
-    cdef readonly Lattice lattice
+    cdef readonly Posteriors posteriors
     cdef float floor
     cdef int reach
     cdef WordPairs dictionary

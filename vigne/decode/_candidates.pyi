@@ -1,8 +1,8 @@
 from collections.abc import Sequence
 
 from vigne.decode._groups import FeatureGroup
-from vigne.em._lattice import Lattice
-from vigne.runtime.rows import Rows
+from vigne.em._posteriors import Posteriors
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import Words
 
 class WordPairs:
@@ -11,10 +11,10 @@ class WordPairs:
 class Candidates:
     def __init__(
         self,
-        lattice: Lattice,
+        posteriors: Posteriors,
         floor: float,
         dictionary: WordPairs | None = None,
-        hints: Sequence[Rows] = (),
+        hints: Sequence[RaggedArray] = (),
         groups: Sequence[FeatureGroup] = (),
         reach: int = 1,
     ) -> None: ...

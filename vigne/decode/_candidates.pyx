@@ -7,7 +7,7 @@ from libc.stdint cimport int32_t, int64_t, uint16_t, uint64_t
 from vigne.decode._groups cimport FeatureGroup
 from vigne.runtime._hashing cimport scatter
 from vigne.runtime.lanes cimport lowest_bit
-from vigne.em._lattice cimport Lattice, Side, mean_posterior, posterior
+from vigne.em._posteriors cimport Posteriors, Side, mean_posterior, posterior
 from vigne.runtime._types cimport MAX_HINTS, SOURCE, TARGET, Cell, Word, position_in
 
 cdef uint16_t LIKELY = IN_DICTIONARY << 1
@@ -36,7 +36,7 @@ cdef class Candidates:
     """
 
     def __cinit__(
-        self, Lattice lattice not None, float floor, WordPairs dictionary=None, hints=(),
+        self, Posteriors posteriors not None, float floor, WordPairs dictionary=None, hints=(),
         groups=(), int reach=1,
     ):
         cdef FeatureGroup group
@@ -45,7 +45,7 @@ cdef class Candidates:
         cdef int hint
         if len(hints) > MAX_HINTS:
             raise ValueError("too many hints")
-        self.lattice, self.floor, self.dictionary = lattice, floor, dictionary
+        self.posteriors, self.floor, self.dictionary = posteriors, floor, dictionary
         self.reach = reach
         self.owned_groups = tuple(groups)
         for group in self.owned_groups:
@@ -60,22 +60,22 @@ cdef class Candidates:
         cdef size_t index
         cdef int i, j
         self.cells.clear()
-        self.lattice.listed.clear()
-        if self.lattice.select(pair):
+        self.posteriors.listed.clear()
+        if self.posteriors.select(pair):
             if self.dictionary is not None:
                 self.look_up()
-            if self.lattice.views:
-                self.lattice.infer(NULL, 0)
-                self.lattice.find_cells(0, 0.5, self.floor, self.cells)
+            if self.posteriors.views:
+                self.posteriors.infer(NULL, 0)
+                self.posteriors.find_cells(0, 0.5, self.floor, self.cells)
                 self.add_neighbours()
             elif self.floor == 0:
-                for i in range(1, self.lattice.sides[SOURCE].length + 1):
-                    for j in range(1, self.lattice.sides[TARGET].length + 1):
+                for i in range(1, self.posteriors.sides[SOURCE].length + 1):
+                    for j in range(1, self.posteriors.sides[TARGET].length + 1):
                         self.cells.push_back(Cell(i, j))
         cdef size_t likely = self.cells.size()
         for index in range(self.groups.size()):
             (<FeatureGroup>self.groups[index]).select(pair, self.cells)
-        if self.hints or self.lattice.listed.size() or self.cells.size() > likely:
+        if self.hints or self.posteriors.listed.size() or self.cells.size() > likely:
             self.add_marked(pair)
         else:
             self.marks.assign(self.cells.size(), 0)
@@ -84,7 +84,7 @@ cdef class Candidates:
     cdef int restore(self, Py_ssize_t pair, const Cell* cells, size_t size) except -1 nogil:
         """As `select`, with the cells that it found before, but no posteriors and no marks."""
         cdef size_t index
-        self.lattice.select(pair)
+        self.posteriors.select(pair)
         self.cells.clear()
         for index in range(self.groups.size()):
             (<FeatureGroup>self.groups[index]).recall(pair, self.cells)
@@ -94,18 +94,18 @@ cdef class Candidates:
 
     cdef int add_neighbours(self) except -1 nogil:
         """Add the cells by which up to `reach` free words would join a neighbour's likely link."""
-        cdef int rows = self.lattice.sides[SOURCE].length
-        cdef int columns = self.lattice.sides[TARGET].length
+        cdef int rows = self.posteriors.sides[SOURCE].length
+        cdef int columns = self.posteriors.sides[TARGET].length
         cdef int side, step, i, j, word, _distance
         cdef uint64_t found
         cdef float agreed, mean, source_share, target_share, least = JOINING * self.floor
         cdef Cell cell
         for side in range(2):
-            self.free[side].assign(self.lattice.sides[side].length + 2, 1)
-            self.free[side][0] = self.free[side][self.lattice.sides[side].length + 1] = 0
+            self.free[side].assign(self.posteriors.sides[side].length + 2, 1)
+            self.free[side][0] = self.free[side][self.posteriors.sides[side].length + 1] = 0
         for cell in self.cells:
-            agreed = posterior(self.lattice, SOURCE, cell.source, cell.target)
-            agreed *= posterior(self.lattice, TARGET, cell.source, cell.target)
+            agreed = posterior(self.posteriors, SOURCE, cell.source, cell.target)
+            agreed *= posterior(self.posteriors, TARGET, cell.source, cell.target)
             self.free[SOURCE][cell.source] -= agreed
             self.free[TARGET][cell.target] -= agreed
         if self.floor == 0:
@@ -114,7 +114,7 @@ cdef class Candidates:
         self.bits.assign((rows + 2) * self.row_words, 0)
         for cell in self.cells:
             self.mark(cell.source, cell.target, True)
-            mean = mean_posterior(self.lattice, cell.source, cell.target)
+            mean = mean_posterior(self.posteriors, cell.source, cell.target)
             if mean < least:
                 continue
             for step in range(-1, 2, 2):
@@ -138,18 +138,18 @@ cdef class Candidates:
         self.bits.data()[source * self.row_words + target // 64] |= bit << (target & 63)
 
     cdef int look_up(self) except -1 nogil:
-        cdef const Side* source = &self.lattice.sides[SOURCE]
-        cdef const Side* target = &self.lattice.sides[TARGET]
+        cdef const Side* source = &self.posteriors.sides[SOURCE]
+        cdef const Side* target = &self.posteriors.sides[TARGET]
         cdef int i, j
         for i in range(1, source.length + 1):
             for j in range(1, target.length + 1):
                 if self.dictionary.keys.count(word_pair_key(&source.words[i], &target.words[j])):
-                    self.lattice.listed.push_back(Cell(i, j))
+                    self.posteriors.listed.push_back(Cell(i, j))
         return 0
 
     cdef int add_marked(self, Py_ssize_t pair) except -1 nogil:
-        cdef const Side* source = &self.lattice.sides[SOURCE]
-        cdef const Side* target = &self.lattice.sides[TARGET]
+        cdef const Side* source = &self.posteriors.sides[SOURCE]
+        cdef const Side* target = &self.posteriors.sides[TARGET]
         cdef int hint, row, column, width = target.length + 1
         cdef const int32_t* link
         cdef int64_t index
@@ -158,7 +158,7 @@ cdef class Candidates:
         self.mark_matrix.assign((source.length + 1) * width, 0)
         for cell in self.cells:
             self.mark_matrix[cell.source * width + cell.target] = LIKELY
-        for cell in self.lattice.listed:
+        for cell in self.posteriors.listed:
             self.mark_matrix[cell.source * width + cell.target] |= IN_DICTIONARY
         for hint in range(self.hints):
             for index in range(self.hint_offsets[hint][pair], self.hint_offsets[hint][pair + 1], 2):
@@ -176,7 +176,8 @@ cdef class Candidates:
 
     cdef int index(self, int side) except -1 nogil:
         """A counting sort of the cells by their word on one side."""
-        cdef int index, position, size = self.cells.size(), length = self.lattice.sides[side].length
+        cdef int index, position, size = self.cells.size()
+        cdef int length = self.posteriors.sides[side].length
         self.edges[side].assign(length + 3, 0)
         self.positions[side].resize(size)
         self.by_word[side].resize(size)

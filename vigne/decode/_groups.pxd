@@ -44,7 +44,7 @@ cdef inline int add_cell(Links* links, Cell cell) except -1 nogil:
     return 0
 
 
-cdef inline const Partners* partners_of(const Links* links, int side, int position) noexcept nogil:
+cdef inline const Partners* get_partners(const Links* links, int side, int position) noexcept nogil:
     return links.partners[side].const_data() + position
 
 

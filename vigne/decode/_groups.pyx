@@ -46,11 +46,11 @@ cdef class FeatureGroup:
         return self.of_alignment(&self.trial)
 
 
-cdef class Listed(FeatureGroup):
+cdef class PrecomputedFeatures(FeatureGroup):
     """Features of a link that are known beforehand, such as another aligner's verdict.
 
-    `cells` are Rows of sorted links, all of which are proposed, and `table` has a row for each
-    and a column per name. Every other link's features are 0.
+    `cells` are RaggedArray of sorted links, all of which are proposed, and `table` has a row for
+    each and a column per name. Every other link's features are 0.
     """
 
     cdef const int64_t[::1] offsets

@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 from vigne.io.corpus._storing import unpack_lines
 from vigne.io.corpus.store import Batch
 from vigne.io.corpus.survey import find_raw_lines
-from vigne.io.links._places import join_tokens
-from vigne.io.links.alignment import Alignment, alignments_of, rows_of
-from vigne.io.links.matrices import Matrices, probabilities_of
+from vigne.io.links._token_spans import join_tokens
+from vigne.io.links.alignment import Alignment, iter_alignments, to_link_rows
 from vigne.io.links.pins import with_pins
-from vigne.io.links.places import between_words, word_counts, words_of_cells
+from vigne.io.links.probabilities import LinkProbabilities, to_probabilities
+from vigne.io.links.token_spans import between_words, word_counts, words_of_cells
 from vigne.model import BatchVocabulary, LinearModel
 from vigne.runtime.caching import once
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import WordList
 
 
@@ -24,25 +24,29 @@ class LinkedBatch:
     """`words` are what the batch's ids stand for. Links are between tokens; these are given."""
 
     def __init__(
-        self, words: Sequence[WordList], batch: Batch, links: Rows, translated_share: float = 1
+        self,
+        words: Sequence[WordList],
+        batch: Batch,
+        links: RaggedArray,
+        translated_share: float = 1,
     ) -> None:
         self.words, self.batch, self._links = words, batch, links
         self.translated_share = translated_share  # of the whole corpus, for the pair score
 
-    def links(self) -> Rows:
+    def links(self) -> RaggedArray:
         return self._links
 
-    def word_links(self) -> Rows:
+    def word_links(self) -> RaggedArray:
         """Return the links between the words between spaces."""
-        return between_words(self.links(), self.batch.places)
+        return between_words(self.links(), self.batch.token_spans)
 
-    def listed_links(self) -> Rows:
+    def listed_links(self) -> RaggedArray:
         """Return the links between the tokens of `listing`."""
         return between_words(self.links(), self.listing.merging)
 
     @once
-    def matrices(self) -> Matrices:
-        return Matrices.certain(self._links)
+    def matrices(self) -> LinkProbabilities:
+        return LinkProbabilities.certain(self._links)
 
     def support(self) -> NDArray[np.float32] | None:
         """For each cell of `matrices`, how far its words are known to go together, wherever they
@@ -50,7 +54,7 @@ class LinkedBatch:
         return None
 
     def word_counts(self) -> list[NDArray[np.int64]]:
-        return word_counts(self.batch.sentences, self.batch.places)
+        return word_counts(self.batch.sentences, self.batch.token_spans)
 
     def spelt(self) -> Iterator[tuple[list[bytes], ...]]:
         """Each pair's source and target tokens."""
@@ -77,20 +81,20 @@ class LinkedBatch:
         """Whatever lists words shows the user's tokens in tokenised text, and ours in raw text."""
         batch = self.batch
         if not batch.tokenizer.splits_words or all(batch.tokenizer.is_raw):
-            return Listing(batch.places, ())
+            return Listing(batch.token_spans, ())
         sides = []
         for side, is_raw in enumerate(batch.tokenizer.is_raw):
-            size = batch.places[side].size
+            size = batch.token_spans[side].size
             raw_lines = find_raw_lines(self.text(side)) if is_raw is None else np.full(size, is_raw)
-            sides.append(join_tokens(batch.places[side], ~raw_lines))
+            sides.append(join_tokens(batch.token_spans[side], ~raw_lines))
         return Listing(*zip(*sides, strict=True))
 
 
 class Listing(NamedTuple):
-    """By side, the `places` of the tokens to list, and places that lead to them from ours."""
+    """By side, the `token_spans` of the tokens to list, and places that lead to them from ours."""
 
-    places: Sequence[Rows]
-    merging: Sequence[Rows]  # for `between_words`; empty if the tokens are the same
+    token_spans: Sequence[RaggedArray]
+    merging: Sequence[RaggedArray]  # for `between_words`; empty if the tokens are the same
 
 
 class ListedBatch(LinkedBatch):
@@ -99,16 +103,16 @@ class ListedBatch(LinkedBatch):
     def __init__(self, linked: LinkedBatch, words: Sequence[WordList], batch: Batch) -> None:
         self.linked, self.words, self.batch = linked, words, batch
 
-    def links(self) -> Rows:
+    def links(self) -> RaggedArray:
         return self.linked.listed_links()
 
     @once
-    def matrices(self) -> Matrices:
+    def matrices(self) -> LinkProbabilities:
         return self.linked.matrices.between_words(self.linked.listing.merging)
 
     @once
     def listing(self) -> "Listing":
-        return Listing(self.batch.places, ())
+        return Listing(self.batch.token_spans, ())
 
 
 class DecodedBatch(LinkedBatch):
@@ -133,38 +137,38 @@ class DecodedBatch(LinkedBatch):
         )
         return statistics.parameters.tables[views[0]].support(sources, targets, views[0])
 
-    def links(self) -> Rows:
+    def links(self) -> RaggedArray:
         needs_matrices = self._weights.min_probability or self._has_pins
         return self.matrices.links() if needs_matrices else self._search.align()
 
     @once
-    def matrices(self) -> Matrices:
+    def matrices(self) -> LinkProbabilities:
         found = self._weighed()
-        places = () if "pin" in self.batch.span_roles else self.batch.places
-        return with_pins(found, self.batch.pins, places) if self._has_pins else found
+        token_spans = () if "pin" in self.batch.span_roles else self.batch.token_spans
+        return with_pins(found, self.batch.pins, token_spans) if self._has_pins else found
 
-    def _weighed(self) -> Matrices:
+    def _weighed(self) -> LinkProbabilities:
         cells, gains, chosen = self._search.weigh()
-        probabilities = probabilities_of(gains, self._weights.scale, self._weights.shift)
+        probabilities = to_probabilities(gains, self._weights.scale, self._weights.shift)
         if self._weights.min_probability:
             chosen = probabilities >= self._weights.min_probability
-            return Matrices(cells, probabilities, chosen).only(chosen)
-        return Matrices(cells, probabilities, chosen).without_small()
+            return LinkProbabilities(cells, probabilities, chosen).only(chosen)
+        return LinkProbabilities(cells, probabilities, chosen).without_small()
 
     def nbest(self, pair: int, size: int) -> list[tuple[Alignment, float]]:
         """Up to `size` alignments between words, with probabilities that add up to 1."""
         found = self._search.nbest(pair, size)
-        cells = words_of_cells(self._search.scorer.cells(), self.batch.places, pair)
+        cells = words_of_cells(self._search.scorer.cells(), self.batch.token_spans, pair)
         pins = [rows.part(range(pair, pair + 1)) for rows in self.batch.pins]
         if pins := pins * any(len(rows.values) for rows in pins):
-            places = [side.part(range(pair, pair + 1)) for side in self.batch.places]
-            pins[0] = between_words(pins[0], places)
+            token_spans = [side.part(range(pair, pair + 1)) for side in self.batch.token_spans]
+            pins[0] = between_words(pins[0], token_spans)
         shares = np.exp(self._weights.scale * (np.array([s for s, _ in found]) - found[0][0]))
         merged: dict[Alignment, float] = {}
         for (_, links), share in zip(found, (shares / shares.sum()).tolist(), strict=True):
             alignment = tuple.__new__(Alignment, sorted({cells[link] for link in links}))
             if pins:
-                pinned = with_pins(Matrices.certain(rows_of([alignment])), pins, ())
-                alignment = next(alignments_of(pinned.cells))
+                pinned = with_pins(LinkProbabilities.certain(to_link_rows([alignment])), pins, ())
+                alignment = next(iter_alignments(pinned.cells))
             merged[alignment] = merged.get(alignment, 0) + share
         return sorted(merged.items(), key=lambda item: -item[1])

@@ -12,7 +12,7 @@ from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.links.link_rows import sorted_links
 from vigne.model import BatchVocabulary, LinearModel
 from vigne.runtime.execution import Execution
-from vigne.runtime.rows import RowFile
+from vigne.runtime.ragged import RowFile
 from vigne.runtime.side_pool import sharing_on, side_pool
 from vigne.runtime.words import WordList
 from vigne.runtime.workers import Result

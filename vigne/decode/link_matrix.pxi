@@ -11,14 +11,14 @@ cdef class LinkMatrix:
     It is sparse, since a group may have a name for each of hundreds of words.
     """
 
-    def __cinit__(self, Scorer scorer not None):
+    def __cinit__(self, LinkGains scorer not None):
         self.candidates, self.width = scorer.candidates, len(scorer.names)
         self.first_rows.push_back(0)
         self.first_facts.push_back(0)
         self.first_entries.push_back(0)
 
     def cells(self):
-        """The rows' links, as Rows."""
+        """The rows' links, as RaggedArray."""
         cdef vector[int64_t] offsets = self.first_rows
         cdef vector[int32_t] positions
         cdef size_t index
@@ -38,7 +38,7 @@ cdef class LinkMatrix:
         return found
 
 
-cdef int record(Scorer self, LinkMatrix matrix, vector[double]& row) except -1 nogil:
+cdef int record(LinkGains self, LinkMatrix matrix, vector[double]& row) except -1 nogil:
     """Append the current pair. `row` has a 0 for each name, and is left so."""
     cdef LinkFeatures h
     cdef int candidate, column, side
@@ -82,9 +82,9 @@ cdef int emit_into(FeatureGroup group, Cell cell, double* values) except -1 nogi
         group.values = NULL
 
 
-cdef int recall(Scorer self, Py_ssize_t pair) except -1 nogil:
+cdef int recall(LinkGains self, Py_ssize_t pair) except -1 nogil:
     """What `begin` does, from the matrix. The sums are in the same order, and so the same."""
-    cdef const Facts* facts = self.matrix.facts.data() + self.matrix.first_facts[pair]
+    cdef const WordStats* facts = self.matrix.facts.data() + self.matrix.first_facts[pair]
     cdef LinkFeatures h
     cdef int side, candidate, column, start
     cdef size_t index
@@ -99,7 +99,7 @@ cdef int recall(Scorer self, Py_ssize_t pair) except -1 nogil:
         self.matrix.first_rows[pair + 1] - self.first_row,
     )
     for side in range(2):
-        self.facts[side].assign(facts, facts + self.lattice.sides[side].length + 1)
+        self.facts[side].assign(facts, facts + self.posteriors.sides[side].length + 1)
         facts += self.facts[side].size()
     self.has_facts = True
     self.link_gains.resize(self.candidates.cells.size())
@@ -127,7 +127,9 @@ cdef int recall(Scorer self, Py_ssize_t pair) except -1 nogil:
     return 0
 
 
-cdef inline int64_t recalled_features(Scorer self, int candidate, LinkFeatures* h) noexcept nogil:
+cdef inline int64_t recalled_features(
+    LinkGains self, int candidate, LinkFeatures* h
+) noexcept nogil:
     """Returns the first of the candidate's entries that `h` has no field for."""
     cdef int64_t entry = self.matrix.first_entries[self.first_row + candidate]
     cdef int64_t end = self.matrix.first_entries[self.first_row + candidate + 1]
@@ -138,7 +140,7 @@ cdef inline int64_t recalled_features(Scorer self, int candidate, LinkFeatures* 
     return entry
 
 
-cdef void add_recalled(Scorer self, int candidate, double* values) noexcept nogil:
+cdef void add_recalled(LinkGains self, int candidate, double* values) noexcept nogil:
     """Add the groups' features of a candidate to `values`, which are by name."""
     cdef int64_t entry, row = self.first_row + candidate
     for entry in range(self.matrix.first_entries[row], self.matrix.first_entries[row + 1]):

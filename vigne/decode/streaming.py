@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from vigne.decode.batches import DecodedBatch, LinkedBatch
-from vigne.decode.suitability import parse_and_hint_notes, reading_notes, word_notes
+from vigne.decode.diagnostics import parse_and_hint_notes, reading_notes, word_notes
 from vigne.io.corpus._storing import pack_lines
 from vigne.io.corpus.diagnosis import looks_shifted
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.store import Batch, Store
 from vigne.io.corpus.survey import Survey, describe_unsplit
-from vigne.io.corpus.text import Text
 from vigne.io.corpus.tokens import Block, Tokenizer
 from vigne.io.formats.objects import Sentence, pair_as_lines
 from vigne.io.links.alignment import SIDES
@@ -25,7 +25,7 @@ from vigne.runtime.workers import Result
 
 def decode_stream(
     model: LinearModel,
-    text: Text,
+    text: ParallelReader,
     finish: Callable[[LinkedBatch], Result],
     execution: Execution,
     stage: str,
@@ -79,14 +79,14 @@ def _decode_blocks(
 def _make_batch(blocks: Sequence[Block], tokenizer: Tokenizer) -> Batch:
     return Batch(
         [block.sentences for block in blocks],
-        places=[block.places for block in blocks if block.places],
+        token_spans=[block.token_spans for block in blocks if block.token_spans],
         texts=[pack_lines(block.text) for block in blocks],
         tokenizer=tokenizer,
     )
 
 
 def _check_start(
-    model: LinearModel, text: Text, blocks: Sequence[Block], counts_words: bool
+    model: LinearModel, text: ParallelReader, blocks: Sequence[Block], counts_words: bool
 ) -> None:
     """Raise or warn if the first chunk does not suit the model."""
     tokenizer, batch = text.tokenizer, _make_batch(blocks, text.tokenizer)

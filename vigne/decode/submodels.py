@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from vigne.features import GENERATIVE
 from vigne.runtime._lookup import Lookup
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -69,5 +69,10 @@ def submodel_type(name: str) -> Any:
     return getattr(import_module(module), kind)
 
 
-def renumbered(sentences: Sequence[Rows], ids: Sequence[NDArray[np.int32]]) -> list[Rows]:
-    return [Rows(side.offsets, new[side.values]) for side, new in zip(sentences, ids, strict=True)]
+def renumbered(
+    sentences: Sequence[RaggedArray], ids: Sequence[NDArray[np.int32]]
+) -> list[RaggedArray]:
+    return [
+        RaggedArray(side.offsets, new[side.values])
+        for side, new in zip(sentences, ids, strict=True)
+    ]

@@ -3,21 +3,25 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.em._lattice import Lattice
+from vigne.em._posteriors import Posteriors
 from vigne.em.schedule import Step
 from vigne.runtime._counter import Counter
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
-class Shares: ...
+class PairCounts: ...
 
 class Expectation:
-    remembered: Shares
+    remembered: PairCounts
     jumps: NDArray[np.float32]
     diagonal: NDArray[np.float32]
     def __init__(
-        self, lattice: Lattice, step: Step, own: Shares | None, counters: Sequence[Counter]
+        self,
+        posteriors: Posteriors,
+        step: Step,
+        own: PairCounts | None,
+        counters: Sequence[Counter],
     ) -> None: ...
 
-def drawn(
-    sentences: Sequence[Rows], chances: Sequence[NDArray[np.float32]], first_line: int
+def draw_pairs(
+    sentences: Sequence[RaggedArray], chances: Sequence[NDArray[np.float32]], first_line: int
 ) -> NDArray[np.bool_]: ...

@@ -14,8 +14,8 @@ from libcpp.vector cimport vector
 
 from vigne.runtime._counter cimport CountBuffer
 from vigne.runtime._hashing cimport scatter
-from vigne.runtime._rows cimport RowView, view_of
-from vigne.em._lattice cimport JUMP_COLUMNS, Lattice, Share, Side, posterior
+from vigne.runtime._ragged cimport RowView, view_rows
+from vigne.em._posteriors cimport JUMP_COLUMNS, Posteriors, Share, Side, posterior
 from vigne.runtime._types cimport (
     DIAGONAL_BUCKETS, FERTILITIES, JUMP_CLASSES, ONE, SOURCE, TARGET, BySide, Cell, Word, pair_key
 )
@@ -23,7 +23,7 @@ from vigne.runtime._types cimport (
 cdef float LINKED = 0.25  # the count from which a cell is a link in the fertility tables
 
 
-cdef class Shares:
+cdef class PairCounts:
     """What each pair of a batch added to the counts, cell by cell."""
 
     cdef vector[size_t] offsets
@@ -31,7 +31,7 @@ cdef class Shares:
 
     def __reduce__(self):
         size = self.shares.size() * sizeof(Share)
-        return Shares, (), (self.offsets, (<char*>self.shares.data())[:size])
+        return PairCounts, (), (self.offsets, (<char*>self.shares.data())[:size])
 
     def __setstate__(self, state):
         self.offsets, packed = state
@@ -40,23 +40,23 @@ cdef class Shares:
 
 
 cdef class Expectation:
-    """Counts the batch in `lattice` as a `Step` of the schedule says.
+    """Counts the batch in `posteriors` as a `Step` of the schedule says.
 
-    `own` is None, or the Shares of the last step on this batch, to be discounted. The sparse
+    `own` is None, or the PairCounts of the last step on this batch, to be discounted. The sparse
     counts go to `counters`: one of fertilities per side, then one of translations per view.
     """
 
-    cdef Lattice lattice
+    cdef Posteriors posteriors
     cdef vector[Cell] cells
     cdef vector[Share] shares
     cdef BySide[vector[float]] linked
     cdef BySide[vector[int32_t]] fertility
     cdef vector[PyObject*] buffers
-    cdef readonly Shares remembered
+    cdef readonly PairCounts remembered
     cdef readonly object jumps
     cdef readonly object diagonal
 
-    def __cinit__(self, Lattice lattice, step, Shares own, counters):
+    def __cinit__(self, Posteriors posteriors, step, PairCounts own, counters):
         buffers = [CountBuffer(counter) for counter in counters]
         for buffer in buffers:
             self.buffers.push_back(<PyObject*>buffer)
@@ -65,24 +65,24 @@ cdef class Expectation:
         cdef float softness = step.softness, least = step.least_count
         cdef Py_ssize_t pair
         cdef int side
-        self.lattice, self.remembered = lattice, Shares()
+        self.posteriors, self.remembered = posteriors, PairCounts()
         self.jumps = np.zeros((2, JUMP_CLASSES, JUMP_COLUMNS), np.float32)
         self.diagonal = np.zeros((2, DIAGONAL_BUCKETS), np.float32)
         cdef float[:, :, ::1] jumps = self.jumps
         cdef float[:, ::1] diagonal = self.diagonal
-        lattice.is_hmm, lattice.discount = step.model == "hmm", step.discount
-        lattice.diagonal_counts = &diagonal[0, 0] if step.model != "hmm" else NULL
+        posteriors.is_hmm, posteriors.discount = step.model == "hmm", step.discount
+        posteriors.diagonal_counts = &diagonal[0, 0] if step.model != "hmm" else NULL
         for side in range(2):
-            lattice.jump_counts[side] = &jumps[side, 0, 0] if details else NULL
+            posteriors.jump_counts[side] = &jumps[side, 0, 0] if details else NULL
         try:
             with nogil:
                 self.remembered.offsets.push_back(0)
-                for pair in range(lattice.size):
-                    if lattice.select(pair):
+                for pair in range(posteriors.size):
+                    if posteriors.select(pair):
                         if own is None:
-                            lattice.infer(NULL, 0)
+                            posteriors.infer(NULL, 0)
                         else:
-                            lattice.infer(
+                            posteriors.infer(
                                 own.shares.data() + own.offsets[pair],
                                 own.offsets[pair + 1] - own.offsets[pair],
                             )
@@ -95,14 +95,15 @@ cdef class Expectation:
                                 self.remembered.shares.end(), self.shares.begin(), self.shares.end()
                             )
                     self.remembered.offsets.push_back(self.remembered.shares.size())
-                for side in range(2 + lattice.views):
+                for side in range(2 + posteriors.views):
                     (<CountBuffer>self.buffers[side]).close()
         finally:
-            lattice.diagonal_counts = lattice.jump_counts[0] = lattice.jump_counts[1] = NULL
+            posteriors.diagonal_counts = NULL
+            posteriors.jump_counts[0] = posteriors.jump_counts[1] = NULL
 
     cdef int agree(self, float softness, float least) except -1 nogil:
         """Find the current pair's shares. Those under `least` are left out."""
-        cdef Side* sides = self.lattice.sides
+        cdef Side* sides = self.posteriors.sides
         cdef Cell cell
         cdef float count
         cdef int side, position
@@ -113,10 +114,10 @@ cdef class Expectation:
         self.shares.clear()
         # The root r at which (1 - softness) r^2 + softness r is `least`.
         count = 2 * least / (softness + sqrtf(softness * softness + 4 * (1 - softness) * least))
-        self.lattice.find_cells(1, 0, count * count, self.cells)
+        self.posteriors.find_cells(1, 0, count * count, self.cells)
         for cell in self.cells:
-            count = posterior(self.lattice, SOURCE, cell.source, cell.target)
-            count *= posterior(self.lattice, TARGET, cell.source, cell.target)
+            count = posterior(self.posteriors, SOURCE, cell.source, cell.target)
+            count *= posterior(self.posteriors, TARGET, cell.source, cell.target)
             count += softness * (sqrtf(count) - count)
             self.shares.push_back(Share(cell, count))
             self.linked[SOURCE][cell.source] += count
@@ -132,11 +133,11 @@ cdef class Expectation:
         return 0
 
     cdef int tally_translations(self) except -1 nogil:
-        cdef const Word* sources = self.lattice.sides[SOURCE].words
-        cdef const Word* targets = self.lattice.sides[TARGET].words
+        cdef const Word* sources = self.posteriors.sides[SOURCE].words
+        cdef const Word* targets = self.posteriors.sides[TARGET].words
         cdef Share share
         cdef int view
-        for view in range(self.lattice.views):
+        for view in range(self.posteriors.views):
             for share in self.shares:
                 (<CountBuffer>self.buffers[2 + view]).add(
                     pair_key(
@@ -148,7 +149,7 @@ cdef class Expectation:
         return 0
 
     cdef int tally_fertilities(self) except -1 nogil:
-        cdef Side* sides = self.lattice.sides
+        cdef Side* sides = self.posteriors.sides
         cdef int side, position, links
         for side in range(2):
             for position in range(1, sides[side].length + 1):
@@ -159,7 +160,7 @@ cdef class Expectation:
         return 0
 
 
-def drawn(sentences, chances, uint64_t first_line):
+def draw_pairs(sentences, chances, uint64_t first_line):
     """Whether each pair is in a sample. Its chance is the highest of its words' `chances`, which
     are by side and id. The draw depends on the line alone."""
     cdef RowView rows
@@ -169,7 +170,7 @@ def drawn(sentences, chances, uint64_t first_line):
     found = np.zeros(sentences[SOURCE].size, np.bool_)
     cdef unsigned char[::1] is_drawn = found.view(np.uint8)
     for side, of_word in zip(sentences, chances):
-        rows = view_of(side)
+        rows = view_rows(side)
         with nogil:
             for pair in range(rows.size):
                 top = 0

@@ -5,25 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from vigne.em.statistics import Counts, Sparse, Statistics, pair_keys
 from vigne.em.totals import add_counts
-from vigne.io.links.matrices import Matrices
+from vigne.em.translation_model import Counts, SparseCounts, TranslationModel, pair_keys
+from vigne.io.links.probabilities import LinkProbabilities
 from vigne.runtime._counter import COUNT_UNIT
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import FIRST_STEM, Words
 
 
 def with_links(
-    statistics: Statistics,
+    statistics: TranslationModel,
     words: Sequence[Words],
-    sentences: Sequence[Rows],
-    links: Rows,
+    sentences: Sequence[RaggedArray],
+    links: RaggedArray,
     worth: float,
     whole: bool = True,
-) -> Statistics:
+) -> TranslationModel:
     """Each link counts `worth` times. If the links are `whole`, a word without one goes to the
     empty word, whose stem is 0. `sentences` are indices into `words`."""
-    tokens, translations = Matrices.certain(links).tokens(sentences), []
+    tokens, translations = LinkProbabilities.certain(links).tokens(sentences), []
     for view in range(len(statistics.stems[0])):
         stems = [
             some["stems"][side.values, view] for some, side in zip(words, sentences, strict=True)
@@ -37,6 +37,6 @@ def with_links(
                 pair_keys(0, target[target >= FIRST_STEM]),
             ]
         distinct, counts = np.unique(np.concatenate(keys), return_counts=True)
-        translations.append(Sparse(distinct, (counts * worth * COUNT_UNIT).astype(np.int64)))
+        translations.append(SparseCounts(distinct, (counts * worth * COUNT_UNIT).astype(np.int64)))
     counts_of_links = Counts.empty(len(translations))._replace(translations=translations)
     return replace(statistics, counts=add_counts(statistics.counts, counts_of_links))

@@ -17,11 +17,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.runtime.words import WHOLE_WORDS, View
+from vigne.runtime.words import WHOLE_WORDS, StemScheme
 
 # A frequent word has counts enough of its own, and a rare one shares its stem's. With 20
 # occurrences, a word's commonest translation has been seen several times.
-BY_FREQUENCY = View(5, whole_from=20)
+BY_FREQUENCY = StemScheme(5, whole_from=20)
 
 # Up to here, about 25,000 pairs, five passes over four views take only seconds.
 SMALL_CORPUS = 15_000_000
@@ -77,7 +77,7 @@ class Step(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    views: Sequence[View]  # each has a table
+    views: Sequence[StemScheme]  # each has a table
     steps: list[Step]
 
 
@@ -96,20 +96,20 @@ def plan(cells: int, chunks: Sequence[range], effort: float = 1) -> Schedule:
     return Schedule(_choose_views(size), steps)
 
 
-def _choose_views(size: float) -> list[View]:
+def _choose_views(size: float) -> list[StemScheme]:
     """Short stems and endings pool the counts of rare words, which matters less with more text."""
     if size <= SMALL_CORPUS:
-        return [View(3), View(4), View(-3), WHOLE_WORDS]
+        return [StemScheme(3), StemScheme(4), StemScheme(-3), WHOLE_WORDS]
     if size <= 2 * SMALL_CORPUS:
-        return [View(4), BY_FREQUENCY]
+        return [StemScheme(4), BY_FREQUENCY]
     if size <= 4 * SMALL_CORPUS:  # One stepwise pass leaves time for a third view again.
-        return [View(4), View(-3), BY_FREQUENCY]
+        return [StemScheme(4), StemScheme(-3), BY_FREQUENCY]
     if size <= LARGE_CORPUS:
-        return [View(4), BY_FREQUENCY]
+        return [StemScheme(4), BY_FREQUENCY]
     return [BY_FREQUENCY]
 
 
-def views_to_go_on_with(cells: int, pairs: int, old_pairs: int, effort: float) -> list[View]:
+def views_to_go_on_with(cells: int, pairs: int, old_pairs: int, effort: float) -> list[StemScheme]:
     """Return the views that a model of `old_pairs` needs, beside its last, for a new corpus."""
     all_cells = cells * (old_pairs + pairs) / max(pairs, 1)
     views = _choose_views(max(cells, all_cells / OLD_TEXT_DISCOUNT) / effort)[:-1]
@@ -129,7 +129,8 @@ def _plan_whole_passes(chunks: Sequence[range], hmm_passes: int) -> list[Step]:
 def _plan_stepwise(cells: int, chunks: Sequence[range], effort: float) -> list[Step]:
     size = int(max(SAMPLE[0], min(cells // CORPUS_PER_SAMPLE, SAMPLE[1])) * min(effort, 1))
     samples = [
-        sample_of(chunks, cells // size, turn / WARM_UP_SAMPLES) for turn in range(WARM_UP_SAMPLES)
+        sample_chunks(chunks, cells // size, turn / WARM_UP_SAMPLES)
+        for turn in range(WARM_UP_SAMPLES)
     ]
     # A pair is counted only once, so its counts are kept softer than in whole passes.
     model2 = Step("model2", samples[1], LEAST_STEPWISE_COUNT, softness=0.4)
@@ -153,7 +154,7 @@ def _plan_stepwise(cells: int, chunks: Sequence[range], effort: float) -> list[S
     ]
 
 
-def sample_of(chunks: Sequence[range], one_in: int, phase: float) -> list[range]:
+def sample_chunks(chunks: Sequence[range], one_in: int, phase: float) -> list[range]:
     """Return a part of every n-th chunk. `phase`, from 0 to 1, says which chunks."""
     stride = max(1, min(one_in, len(chunks) // SAMPLE_PLACES))
     return [

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from vigne.em.statistics import Sparse
+from vigne.em.translation_model import SparseCounts
 from vigne.runtime._counter import COUNT_UNIT, SHARD_COUNT, Counter
 from vigne.runtime.workers import Threads
 
@@ -27,21 +27,21 @@ class Tallies:
     def fresh(self) -> Self:
         return type(self)(len(self.counters))
 
-    def packed(self, least: Sequence[float] = ()) -> list[Sparse]:
+    def packed(self, least: Sequence[float] = ()) -> list[SparseCounts]:
         """Return each kind's counts in no order. `least` may give each kind's smallest to keep."""
         tables = []
         for counter, bound in zip(self.counters, least or [0] * len(self.counters), strict=True):
             list_items = partial(counter.items, max(int(bound * COUNT_UNIT), 1))
             parts = self._pool.in_parts(list_items, SHARD_COUNT, counter.size // 4)
             columns = map(np.concatenate, zip(*parts, strict=True)) if parts[1:] else parts[0]
-            tables.append(Sparse(*columns))
+            tables.append(SparseCounts(*columns))
         return tables
 
-    def counts(self, least: Sequence[float] = ()) -> list[Sparse]:
+    def counts(self, least: Sequence[float] = ()) -> list[SparseCounts]:
         """Return the same in the order of the keys, so that sums of floats repeat exactly."""
         return [table.sorted() for table in self.packed(least)]
 
-    def merge(self, packed: Sequence[Sparse], weights: Sequence[float] = ()) -> None:
+    def merge(self, packed: Sequence[SparseCounts], weights: Sequence[float] = ()) -> None:
         """Add a table to each kind, times that kind's weight if `weights` are given."""
         for kind, table in enumerate(packed):
             counter, weight = self.counters[kind], weights[kind] if weights else 1
@@ -50,6 +50,6 @@ class Tallies:
                 self._pool.in_parts(partial(_add_part, counter, table, weight), size, size)
 
 
-def _add_part(counter: Counter, table: Sparse, weight: float, part: range) -> None:
+def _add_part(counter: Counter, table: SparseCounts, weight: float, part: range) -> None:
     entries = slice(part.start, part.stop)
     counter.update(table.keys[entries], table.counts[entries], weight)

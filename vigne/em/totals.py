@@ -6,17 +6,17 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.em._counts import Shares
+from vigne.em._counts import PairCounts
 from vigne.em.schedule import Step
-from vigne.em.statistics import Counts
 from vigne.em.tallies import Tallies
+from vigne.em.translation_model import Counts
 from vigne.runtime._counter import COUNT_UNIT
 from vigne.runtime.workers import Threads
 
 
 class PackedTotals(NamedTuple):
     counts: Counts
-    shares: dict[range, Shares]
+    shares: dict[range, PairCounts]
 
 
 class Totals:
@@ -24,7 +24,7 @@ class Totals:
 
     def __init__(self, views: int, pool: Threads | None = None) -> None:
         self.tallies = Tallies(2 + views, pool)
-        self.shares: dict[range, Shares] = {}  # by chunk
+        self.shares: dict[range, PairCounts] = {}  # by chunk
         self._views = views
         _, _, self._jumps, self._diagonal = Counts.empty(views)
         self._lock = Lock()

@@ -8,16 +8,16 @@ from itertools import zip_longest
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.em._counts import Expectation, Shares, drawn
+from vigne.em._counts import Expectation, PairCounts, draw_pairs
 from vigne.em.schedule import Schedule, Step, plan
-from vigne.em.simd import lattice_type
-from vigne.em.statistics import Counts, Statistics
+from vigne.em.simd import posteriors_type
 from vigne.em.totals import PackedTotals, Totals, add_counts
+from vigne.em.translation_model import Counts, TranslationModel
 from vigne.io.corpus.store import Batch, Store
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.runtime.cluster import Cluster
 from vigne.runtime.execution import Execution
-from vigne.runtime.words import Stems, View, Words, rank_stems
+from vigne.runtime.words import Stems, StemScheme, Words, rank_stems
 from vigne.runtime.workers import Threads
 
 
@@ -25,21 +25,23 @@ from vigne.runtime.workers import Threads
 class _Counting:
     """What the tasks of one step share."""
 
-    statistics: Statistics
+    statistics: TranslationModel
     words: Sequence[Words]
     store: Store
     step: Step
     variant: str
-    chances: Sequence[NDArray[np.float32]]  # as for `drawn`, unless the step takes every pair
+    chances: Sequence[NDArray[np.float32]]  # as for `draw_pairs`, unless the step takes every pair
 
-    def __call__(self, task: tuple[range, Shares | None], totals: Totals) -> None:
+    def __call__(self, task: tuple[range, PairCounts | None], totals: Totals) -> None:
         lines, own = task
         batch, parameters = self.store.read(lines), self.statistics.parameters
         if self.chances:
-            is_drawn = drawn(batch.sentences, self.chances, lines.start)
+            is_drawn = draw_pairs(batch.sentences, self.chances, lines.start)
             batch = Batch(batch.sentences, pins=batch.pins).only(is_drawn | batch.is_pinned)
-        lattice = lattice_type(self.variant)(parameters, self.words, batch.sentences, batch.pins)
-        expectation = Expectation(lattice, self.step, own, totals.tallies.counters)
+        posteriors = posteriors_type(self.variant)(
+            parameters, self.words, batch.sentences, batch.pins
+        )
+        expectation = Expectation(posteriors, self.step, own, totals.tallies.counters)
         totals.add_dense(expectation.jumps, expectation.diagonal)
         if self.step.remember:
             totals.shares[lines] = expectation.remembered
@@ -48,10 +50,10 @@ class _Counting:
 def train_statistics(
     corpus: StoredCorpus,
     execution: Execution,
-    old: Statistics | None = None,
+    old: TranslationModel | None = None,
     effort: float = 1,
     schedule: Schedule | None = None,
-) -> Statistics:
+) -> TranslationModel:
     """Run EM by `schedule`, or by the one that the corpus's size and `effort` call for.
 
     The counts of `old` stay as they are, and those of the corpus come on top.
@@ -64,7 +66,7 @@ def train_statistics(
     counts = total = Counts.empty(len(statistics.stems[0]))
     if steps[0].alone:
         statistics = replace(statistics, counts=total)
-    shares: dict[range, Shares] = {}
+    shares: dict[range, PairCounts] = {}
     with execution.progress("training", sum(len(step.chunks) for step in steps)) as advance:
         for step, next_step in zip_longest(steps, steps[1:]):
             tasks = [(lines, shares.pop(lines, None)) for lines in step.chunks]
@@ -100,11 +102,11 @@ def _with_carried(old: Counts, step: Step, totals: Totals) -> PackedTotals:
 
 
 def _start(
-    corpus: StoredCorpus, views: Sequence[View], old: Statistics | None, pool: Threads
-) -> Statistics:
+    corpus: StoredCorpus, views: Sequence[StemScheme], old: TranslationModel | None, pool: Threads
+) -> TranslationModel:
     if old is None:
         blank = [Stems(view, b"") for view in views]
-        old = Statistics([blank, blank], Counts.empty(len(views)), 0)
+        old = TranslationModel([blank, blank], Counts.empty(len(views)), 0)
 
     def extend_stems(side: int) -> list[Stems]:
         words, frequencies = _drop_absent_words(corpus.words[side].folded, corpus.frequencies[side])

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.encoder.encoder import Floats
-from vigne.encoder.similarity import View
+from vigne.encoder.similarity import Similarities
 from vigne.encoder.word_classes import CLASSES
 
 Indices = NDArray[np.intp]
@@ -20,7 +20,7 @@ LEAST_EVIDENCE = 0.1  # for a cell to be a candidate
 LEAST_JOINING = 0.25
 
 
-def proposed(view: View) -> NDArray[np.bool_]:
+def proposed(view: Similarities) -> NDArray[np.bool_]:
     """The cells that something speaks for, and those that give a free word a neighbour's link."""
     evidence = np.maximum.reduce([2 * view.piece_chain, view.word_chain, view.softmax])
     near, free = view.bordered[:, 2:-2], view.free[:, None]
@@ -31,15 +31,15 @@ def proposed(view: View) -> NDArray[np.bool_]:
     )
 
 
-def _next_free(view: View) -> Floats:
+def _next_free(view: Similarities) -> Floats:
     return np.append(view.free[1:], np.float32(0))
 
 
-def _beside(down: int, right: int, view: View, i: Indices, j: Indices) -> Floats:
+def _beside(down: int, right: int, view: Similarities, i: Indices, j: Indices) -> Floats:
     return view.bordered[i + 2 + down, j + 2 + right]
 
 
-def _near(view: View, i: Indices, j: Indices) -> Any:
+def _near(view: Similarities, i: Indices, j: Indices) -> Any:
     """How close j is to the links of the words round i."""
     rows, columns = (np.arange(size, dtype=np.float32) for size in view.belief.shape)
     closeness = np.exp(-0.5 * np.minimum(np.abs(rows[:, None] - rows), 60))  # no denormals
@@ -54,11 +54,11 @@ def _log(probabilities: Floats) -> Any:
     return 1 + np.log(probabilities + 1e-3) / 7
 
 
-def _word_class(index: int, view: View, i: Indices, j: Indices) -> Any:
+def _word_class(index: int, view: Similarities, i: Indices, j: Indices) -> Any:
     return view.own.classes[i, index]
 
 
-FACTORS: dict[str, Callable[[View, Indices, Indices], Any]] = {
+FACTORS: dict[str, Callable[[Similarities, Indices, Indices], Any]] = {
     "cosine": lambda view, i, j: view.cosine[i, j],
     "early_cosine": lambda view, i, j: view.early_cosine[i, j],
     "margin": lambda view, i, j: view.cosine.max(axis=1)[i] - view.cosine[i, j],

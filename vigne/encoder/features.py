@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vigne.decode._groups import FeatureGroup, Listed
+from vigne.decode._groups import FeatureGroup, PrecomputedFeatures
 from vigne.encoder.encoder import Encoder, Floats
 from vigne.encoder.factors import FACTORS, SCORER_FACTORS, proposed
-from vigne.encoder.loading import encoder_of
-from vigne.encoder.similarity import Sentence, View, views
+from vigne.encoder.loading import get_encoder
+from vigne.encoder.similarity import Sentence, Similarities, views
 from vigne.encoder.word_classes import prototypes
-from vigne.features import kind_of, needs_statistics
+from vigne.features import find_kind, needs_statistics
 from vigne.io.links.alignment import SIDES
 from vigne.model import FeatureContext
 from vigne.runtime.errors import VigneError
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.side_pool import shared_out
 
 WORDS_AT_ONCE = 2000  # about half a second's work
@@ -28,7 +28,7 @@ class Products:
     """The encoder's among some features. Raises if one is misspelt."""
 
     def __init__(self, features: Iterable[str]) -> None:
-        self.names = [name for name in features if kind_of(name) == "encoder:"]
+        self.names = [name for name in features if find_kind(name) == "encoder:"]
         products = list(map(_parsed, self.names))
         self._factors = sorted({factor for product in products for factor in product})
         # Short products are padded with -1, which stands for a row of ones.
@@ -36,7 +36,7 @@ class Products:
         for rows, product in zip(self._rows, products, strict=True):
             rows[: len(product)] = list(map(self._factors.index, product))
 
-    def of(self, sides: Sequence[View]) -> tuple[list[int], Floats]:
+    def of(self, sides: Sequence[Similarities]) -> tuple[list[int], Floats]:
         """A pair's candidates as a row of links, and their features by candidate and name."""
         cells = np.nonzero(proposed(sides[0]) | proposed(sides[1]).T)
         values = np.ones((len(self._factors) + 1, len(cells[0])), np.float32)
@@ -68,26 +68,26 @@ class Pair(NamedTuple):
 
 def feature_groups(name: str, context: FeatureContext) -> list[FeatureGroup]:
     products = Products(context.model.weights.features)
-    return [Listed(products.names, *_cells_with(products, context))]
+    return [PrecomputedFeatures(products.names, *_cells_with(products, context))]
 
 
-def scorer_inputs(context: FeatureContext) -> tuple[Rows, Floats]:
+def scorer_inputs(context: FeatureContext) -> tuple[RaggedArray, Floats]:
     names = [f"encoder:{side}:{factor}" for side in SIDES for factor in SCORER_FACTORS]
     return _cells_with(Products(names), context)
 
 
-def _cells_with(products: Products, context: FeatureContext) -> tuple[Rows, Floats]:
+def _cells_with(products: Products, context: FeatureContext) -> tuple[RaggedArray, Floats]:
     runs = _runs(context.batch.sentences)
-    job = partial(_weigh, encoder_of(context.model.weights), products)
+    job = partial(_weigh, get_encoder(context.model.weights), products)
     results = shared_out(job, ([_pair(context, pair) for pair in run] for run in runs))
     found = dict(zip(chain(*runs), chain.from_iterable(results), strict=True))
-    cells = (found[pair][0] if pair in found else [] for pair in range(context.lattice.size))
+    cells = (found[pair][0] if pair in found else [] for pair in range(context.posteriors.size))
     tables = [np.zeros((0, len(products.names)), np.float32), *(found[n][1] for n in sorted(found))]
     table = np.ascontiguousarray(np.concatenate(tables))
-    return Rows.from_lists(cells), table
+    return RaggedArray.from_lists(cells), table
 
 
-def _runs(sentences: Sequence[Rows]) -> list[list[int]]:
+def _runs(sentences: Sequence[RaggedArray]) -> list[list[int]]:
     """The pairs that have words on both sides, in groups of like length."""
     sources, targets = (side.lengths for side in sentences)
     order = np.argsort(sources + targets, kind="stable")
@@ -102,7 +102,7 @@ def _pair(context: FeatureContext, pair: int) -> Pair:
         for known, side in zip(context.vocabulary.words, context.batch.sentences, strict=True)
     ]
     has_statistics = needs_statistics(context.model.weights.features)
-    return Pair(words, context.lattice.posteriors(pair) if has_statistics else None)
+    return Pair(words, context.posteriors.compute(pair) if has_statistics else None)
 
 
 def _weigh(

@@ -31,7 +31,7 @@ NO_TELEMETRY = ("ORT_DISABLE_TELEMETRY", "HF_HUB_DISABLE_TELEMETRY")
 _lock = Lock()
 
 
-def encoder_of(weights: Weights) -> Encoder:
+def get_encoder(weights: Weights) -> Encoder:
     """The one that the weights name. A process keeps the last two."""
     with _lock:
         return _load(weights.encoder, weights.layer, weights.precision)

@@ -5,19 +5,19 @@ from dataclasses import replace
 from pathlib import Path
 
 from vigne.decode.moves import MOVES
-from vigne.decode.scorer.network import network_of
-from vigne.features import SCORER, providers_of, submodels_for
+from vigne.decode.scorer.network import parse_network
+from vigne.features import SCORER, find_providers, submodels_for
 from vigne.runtime.errors import StrPath, VigneError, warn
 from vigne.runtime.messages import Message
-from vigne.weights import Weights, adopting, weights_are
+from vigne.weights import Weights, adopt_features, weights_are
 
 FEWEST_PAIRS = 50  # for statistics to help an encoder
 
 
 def has_encoder(weights: Weights) -> bool:
-    if SCORER in weights.features and network_of(weights.network).extra:
+    if SCORER in weights.features and parse_network(weights.network).extra:
         return True
-    return "encoder" in providers_of(weights.features)
+    return "encoder" in find_providers(weights.features)
 
 
 def name_and_revision(encoder: str) -> tuple[str, str | None]:
@@ -54,7 +54,7 @@ def with_encoder(weights: Weights, name: StrPath | bool) -> Weights:
         if not any(weights_are(weights, name) for name in ("default", "linear")):
             note = "the encoder's weights replace the model's own; to fit them, tune with {encoder}"
             warn([Message(note, encoder=True)])
-        weights = replace(adopting(weights, preset), encode_sample=0)
+        weights = replace(adopt_features(weights, preset), encode_sample=0)
     chosen = weights.encoder or preset.encoder
     if name and name is not True:
         path = Path(name)
@@ -70,10 +70,10 @@ def check_encoder(weights: Weights) -> None:
     """Raise unless the features are spelt right and the encoder loads, if they need one."""
     if has_encoder(weights):
         from vigne.encoder.features import Products
-        from vigne.encoder.loading import encoder_of
+        from vigne.encoder.loading import get_encoder
 
         Products(weights.features)
-        encoder_of(weights)
+        get_encoder(weights)
 
 
 def for_corpus(weights: Weights, pairs: int) -> Weights:
@@ -81,16 +81,18 @@ def for_corpus(weights: Weights, pairs: int) -> Weights:
     if not has_encoder(weights):
         return weights
     if weights.encode_sample:
-        return adopting(weights, Weights.default())
+        return adopt_features(weights, Weights.default())
     is_preset = any(weights_are(weights, name) for name in ("encoder", "encoder-linear"))
     if pairs < FEWEST_PAIRS and is_preset:
-        return adopting(weights, Weights.preset("encoder-alone"))
+        return adopt_features(weights, Weights.preset("encoder-alone"))
     return weights
 
 
-def teacher_of(weights: Weights) -> Weights:
+def make_teacher(weights: Weights) -> Weights:
     """The weights that align the sample."""
     if not has_encoder(weights):
         preset = Weights.preset("encoder")
-        weights = replace(adopting(weights, preset), encoder=weights.encoder or preset.encoder)
+        weights = replace(
+            adopt_features(weights, preset), encoder=weights.encoder or preset.encoder
+        )
     return replace(weights, encode_sample=0)

@@ -26,7 +26,7 @@ class Sentence:
         self.classes = _softmax(CLASS_SHARPNESS * self.whole @ prototypes.T)
 
 
-class View(NamedTuple):
+class Similarities(NamedTuple):
     """Matrices have a row per word of `own`, and a column per word of `facing`."""
 
     own: Sentence
@@ -46,8 +46,10 @@ class View(NamedTuple):
     bordered: Floats  # the same, with two zeros on every side
 
 
-def views(source: Sentence, target: Sentence, posteriors: Floats | None) -> tuple[View, View]:
-    """`posteriors` are the statistical model's, as Lattice.posteriors gives them."""
+def views(
+    source: Sentence, target: Sentence, posteriors: Floats | None
+) -> tuple[Similarities, Similarities]:
+    """`posteriors` are the statistical model's, as Posteriors.posteriors gives them."""
     pieces = _nearer_first(source.late @ target.late.T)
     cosine = _largest(pieces, source, target)
     early_cosine = _largest(source.early @ target.early.T, source, target)
@@ -65,11 +67,11 @@ def views(source: Sentence, target: Sentence, posteriors: Floats | None) -> tupl
     bordered[2:-2, 2:-2] = belief
     shared = cosine, early_cosine, piece_agreement, word_agreement, belief, bordered
 
-    def view(side: int, own: Sentence, facing: Sentence) -> View:
+    def view(side: int, own: Sentence, facing: Sentence) -> Similarities:
         def turned(matrix: Floats) -> Floats:
             return matrix.T if side else matrix
 
-        return View(
+        return Similarities(
             own,
             facing,
             1 - turned(belief).max(axis=1),

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from vigne.em.observed import with_links
-from vigne.em.statistics import Statistics
+from vigne.em.translation_model import TranslationModel
 from vigne.io.corpus.store import Batch, Store
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.model import BatchVocabulary, LinearModel
 from vigne.runtime.execution import Execution
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 WORTH = 10  # a link of the sample counts as so many of the corpus
 PAIRS_IN_A_TASK = 100
@@ -21,16 +21,16 @@ class _Aligning:
     store: Store
     variant: str
 
-    def __call__(self, lines: list[int]) -> tuple[Rows, ...]:
+    def __call__(self, lines: list[int]) -> tuple[RaggedArray, ...]:
         """The sources, the targets and the links."""
         pairs = (self.store.read(range(line, line + 1)).sentences for line in lines)
-        batch = Batch([Rows.join(side) for side in zip(*pairs, strict=True)])
+        batch = Batch([RaggedArray.join(side) for side in zip(*pairs, strict=True)])
         return *batch.sentences, self.teacher.search(self.vocabulary, batch, self.variant).align()
 
 
 def count_sample_links(
     teacher: LinearModel, size: int, corpus: StoredCorpus, execution: Execution
-) -> Statistics:
+) -> TranslationModel:
     """Return the teacher's statistics with its links of `size` evenly spaced pairs counted in."""
     statistics, size = teacher.statistics, min(size, len(corpus))
     if not size:
@@ -45,5 +45,5 @@ def count_sample_links(
         ):
             found.append(rows)
             advance(1)
-    *sentences, links = map(Rows.join, zip(*found, strict=True))
+    *sentences, links = map(RaggedArray.join, zip(*found, strict=True))
     return with_links(statistics, vocabulary.described, sentences, links, WORTH)

@@ -18,7 +18,7 @@ from vigne.aligner import Aligner, Options, split_options
 from vigne.decode.pair_scores import THRESHOLD, pair_scores
 from vigne.filtering.copying import Copy, Mask, Scores, changed_meanwhile, copy_parquet, copy_text
 from vigne.filtering.scores import check_fraction
-from vigne.io.corpus.text import Text
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.formats.compression import CopiedPipe, is_pipe
 from vigne.io.formats.layout import Layout
 from vigne.io.formats.lines import by_side
@@ -28,12 +28,12 @@ from vigne.io.formats.memories.filtering import write_filtered
 from vigne.io.formats.memories.writing import check_folders
 from vigne.io.formats.names import misleading_name
 from vigne.io.formats.output import Write, open_texts
-from vigne.linking import Job
+from vigne.pipeline import Job
 from vigne.runtime.errors import StrPath, VigneError, warn
 from vigne.runtime.execution import Execution
 from vigne.runtime.leftovers import make_held
 from vigne.runtime.messages import Message, Option
-from vigne.runtime.rows import writing_in
+from vigne.runtime.ragged import writing_in
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -83,7 +83,7 @@ def filter_pairs(
         files = [
             stack.enter_context(_readable_twice(file, reading.get("temp_dir"))) for file in files
         ]
-        text = Text(files[0], None if target is None else files[1], **reading)
+        text = ParallelReader(files[0], None if target is None else files[1], **reading)
         if text.is_sharded and not all(map(MEMORY_NAME.search, map(str, chain(*text.shards)))):
             raise VigneError(
                 f"{source}: shards have no one file's rows; filter each with one model"

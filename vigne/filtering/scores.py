@@ -14,12 +14,12 @@ from vigne.decode.batches import LinkedBatch
 from vigne.decode.output._printers import format_columns
 from vigne.decode.pair_scores import THRESHOLD, pair_scores
 from vigne.io.corpus._storing import pack_lines, unpack_lines
+from vigne.io.corpus.parallel_reader import Source
 from vigne.io.corpus.public import Pairs
-from vigne.io.corpus.text import Source
 from vigne.io.formats.links import Links
 from vigne.io.formats.names import suffix_among
 from vigne.io.formats.output import open_text
-from vigne.linking import Job
+from vigne.pipeline import Job
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message

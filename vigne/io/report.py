@@ -8,7 +8,7 @@ from pathlib import Path
 
 from vigne.io.formats.compression import compressor_for
 from vigne.io.formats.output import check_outputs, is_written_directly, write_all
-from vigne.runtime.errors import StrPath, VigneError, explained
+from vigne.runtime.errors import StrPath, VigneError, wrap_os_errors
 from vigne.runtime.record import Record, Stage, peak_memory, recording
 from vigne.runtime.ticking import every
 from vigne.runtime.version import VERSION
@@ -83,7 +83,7 @@ def reporting(
 
 def _check_replaceable(path: StrPath) -> None:
     """A block may read or write any file, so the name alone cannot show that this one is free."""
-    unreadable = explained(f"{path}: cannot be read", "remove it or name another file")
+    unreadable = wrap_os_errors(f"{path}: cannot be read", "remove it or name another file")
     with unreadable, suppress(FileNotFoundError), Path(path).open("rb") as file:
         if file.read(len(START)) not in (b"", START):
             raise VigneError(f"{path}: it exists, and is no report; remove it or name another file")

@@ -43,7 +43,7 @@ cdef inline object to_array(const void* items, size_t size, object dtype):
 
 
 cdef inline object to_rows(const vector[int64_t]& offsets, const vector[int32_t]& values):
-    return imported(&rows_type, "vigne.runtime.rows", "Rows")(
+    return imported(&rows_type, "vigne.runtime.ragged", "RaggedArray")(
         to_array(offsets.const_data(), offsets.size(), "i8"),
         to_array(values.const_data(), values.size(), "i4"),
     )

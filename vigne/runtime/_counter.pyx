@@ -18,11 +18,11 @@ cdef enum:
     LOOK_AHEAD = 8  # slots that are on their way from memory
 
 
-cdef inline size_t shard_of(uint64_t key) noexcept nogil:
+cdef inline size_t choose_shard(uint64_t key) noexcept nogil:
     return scatter(key) >> (64 - SHARD_BITS)
 
 
-cdef inline size_t home_of(const Shard* shard, uint64_t key) noexcept nogil:
+cdef inline size_t home_slot(const Shard* shard, uint64_t key) noexcept nogil:
     return scatter(key) << SHARD_BITS >> (64 - shard.bits)
 
 
@@ -31,8 +31,8 @@ cdef void insert(Shard* shard, const Tally* tallies, size_t size) noexcept nogil
     cdef size_t index, slot, mask = shard.slots.size() - 1
     for index in range(size):
         if index + LOOK_AHEAD < size:
-            prefetch(slots + home_of(shard, tallies[index + LOOK_AHEAD].key))
-        slot = home_of(shard, tallies[index].key)
+            prefetch(slots + home_slot(shard, tallies[index + LOOK_AHEAD].key))
+        slot = home_slot(shard, tallies[index].key)
         while (slots[slot].key != tallies[index].key) & (slots[slot].key != 0):
             slot = (slot + 1) & mask
         shard.size += slots[slot].key != tallies[index].key
@@ -68,11 +68,11 @@ cdef class Counter:
         cdef size_t index, shard, needed
         memset(edges, 0, sizeof(edges))
         for index in range(size):  # a counting sort, to take each lock once
-            edges[shard_of(tallies[index].key) + 2] += 1
+            edges[choose_shard(tallies[index].key) + 2] += 1
         for shard in range(<size_t>SHARDS):
             edges[shard + 2] += edges[shard + 1]
         for index in range(size):
-            shard = shard_of(tallies[index].key)
+            shard = choose_shard(tallies[index].key)
             grouped[edges[shard + 1]] = tallies[index]
             edges[shard + 1] += 1
         for index in range(<size_t>SHARDS):

@@ -11,12 +11,12 @@ from vigne.runtime._hashing cimport TEXT_HASH_SEED, extend_hash, scatter
 
 
 cdef struct Slot:
-    uint64_t key        # see key_of
+    uint64_t key        # see make_key
     int32_t word        # -1 while the slot is free
     uint32_t start      # of the word in `spellings`
 
 
-cdef inline uint64_t key_of(uint64_t packed, uint64_t hashed, size_t length) noexcept nogil:
+cdef inline uint64_t make_key(uint64_t packed, uint64_t hashed, size_t length) noexcept nogil:
     """A word under 8 bytes is its own key, which spares most comparisons of text. `packed` is 1
     with the word's bytes shifted in."""
     return packed if length < 8 else hashed | <uint64_t>1 << 63
@@ -64,8 +64,8 @@ cdef class Vocabulary:
                     packed, hashed = packed << 8 | cursor[0], extend_hash(hashed, cursor[0])
                     cursor += 1
                 if cursor > token:
-                    key = key_of(packed, hashed, cursor - token)
-                    slot = self.slot_of(token, cursor - token, key)
+                    key = make_key(packed, hashed, cursor - token)
+                    slot = self.find_slot(token, cursor - token, key)
                     word = slot.word
                     if word < 0:
                         word = self.insert(slot, token, cursor - token, key)
@@ -120,7 +120,7 @@ cdef class Vocabulary:
             packed, hashed = packed << 8 | stop[0], extend_hash(hashed, stop[0])
             stop += 1
         cursor[0] = stop + 1
-        return self.slot_of(word, stop - word, key_of(packed, hashed, stop - word)).word
+        return self.find_slot(word, stop - word, make_key(packed, hashed, stop - word)).word
 
     def reordered(self, const int64_t[::1] ids):
         """The word list of `ids`."""
@@ -137,7 +137,7 @@ cdef class Vocabulary:
             words.append(self.spellings.data() + start, starts.at(ids[index] + 1) - start)
         return words
 
-    cdef inline Slot* slot_of(
+    cdef inline Slot* find_slot(
         self, const uint8_t* token, size_t length, uint64_t key
     ) noexcept nogil:
         """The slot that holds a word, or else the free one where it belongs."""

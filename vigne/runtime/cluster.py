@@ -23,7 +23,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from vigne.runtime import cpu
-from vigne.runtime.errors import StrPath, VigneError, explained, missing_extra
+from vigne.runtime.errors import StrPath, VigneError, missing_extra, wrap_os_errors
 from vigne.runtime.messages import Message
 from vigne.runtime.progress import Advance
 from vigne.runtime.version import VERSION
@@ -205,7 +205,7 @@ class Cluster:
         path = self._folder / f"job-{os.urandom(8).hex()}"
         try:
             with (
-                explained(f"{self._folder}: cannot be written", "make room there"),
+                wrap_os_errors(f"{self._folder}: cannot be written", "make room there"),
                 path.open("wb") as file,
             ):
                 pickle.dump(job, file, pickle.HIGHEST_PROTOCOL)  # which copies no arrays
@@ -262,7 +262,7 @@ def _stamps(paths: Sequence[Path]) -> list[tuple[int, int] | None]:
 @lru_cache(maxsize=1)
 def _load(path: Path) -> Any:
     remedy = Message("every machine must mount {temp_dir}")
-    with explained(f"{path}: a worker cannot read it", remedy), path.open("rb") as file:
+    with wrap_os_errors(f"{path}: a worker cannot read it", remedy), path.open("rb") as file:
         return pickle.load(file)
 
 

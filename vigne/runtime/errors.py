@@ -91,7 +91,7 @@ def unequal_lengths(
 
 
 @contextmanager
-def explained(what: str, remedy: str) -> Iterator[None]:
+def wrap_os_errors(what: str, remedy: str) -> Iterator[None]:
     """Turn a failure of the operating system into a VigneError."""
     try:
         yield

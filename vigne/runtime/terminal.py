@@ -7,7 +7,7 @@ from contextlib import suppress
 CONTROL = re.compile("[\0-\b\v-\x1f\x7f-\x9f]")
 
 
-def harmless(text: str) -> str:
+def escape_controls(text: str) -> str:
     """With each control character but tab and line feed spelt out."""
     return CONTROL.sub(lambda found: f"\\x{ord(found[0]):02x}", text)
 
@@ -16,4 +16,4 @@ def tell(line: str) -> None:
     """One line on standard error. If that is closed or full, the work goes on without it."""
     if sys.stderr is not None:
         with suppress(OSError, ValueError):
-            print(harmless(line).replace("\n", "\\n"), file=sys.stderr)
+            print(escape_controls(line).replace("\n", "\\n"), file=sys.stderr)

@@ -35,21 +35,21 @@ WORD = np.dtype(
 Words = NDArray[np.void]
 
 
-class View(NamedTuple):
+class StemScheme(NamedTuple):
     """How words are cut to stems."""
 
     letters: int  # the first so many; if negative, the last
     whole_from: int = 0  # unless 0, a word that occurs so often in training is not cut
 
 
-WHOLE_WORDS = View(99)
+WHOLE_WORDS = StemScheme(99)
 
 
 @dataclass(frozen=True)
 class Stems:
     """One language's stems in a view, as a word list by falling frequency."""
 
-    view: View
+    view: StemScheme
     words: bytes
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -84,7 +84,7 @@ def fold(words: bytes) -> bytes:
     return unicodedata.normalize("NFC", composed.casefold()).encode()
 
 
-def rank_stems(folded: bytes, frequencies: NDArray[np.int64], view: View) -> Stems:
+def rank_stems(folded: bytes, frequencies: NDArray[np.int64], view: StemScheme) -> Stems:
     """The stems of a folded word list whose words occur `frequencies` times."""
     if view.whole_from:
         vocabulary, counts = _counted(folded, frequencies)

@@ -26,7 +26,7 @@ def calibrated(problems: Sequence[Problem], weights: Weights) -> Weights:
 
 def _examples(problem: Problem, weights: Weights) -> tuple[Vector, Vector]:
     """The gain of each candidate that the gold judges, and whether it is right."""
-    cells, gains, _ = problem.search(problem.vector_of(weights)).weigh()
+    cells, gains, _ = problem.search(problem.to_vector(weights)).weigh()
     judged, _, is_right = problem.gold.verdicts(cells).T
     usable = (judged > 0) & np.isfinite(gains)
     return gains[usable].astype(np.float64), is_right[usable].astype(np.float64)

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from itertools import islice
 
-from vigne.io.links.alignment import Gold, Link, links_of, rows_of
-from vigne.io.links.places import between_tokens, words_of_cells
+from vigne.io.links.alignment import Gold, Link, pair_up_links, to_link_rows
+from vigne.io.links.token_spans import between_tokens, words_of_cells
 from vigne.model import LinearModel
 from vigne.tuning.evaluation.metrics import Judge
 from vigne.tuning.problem import GoldPairs
@@ -13,23 +13,23 @@ from vigne.tuning.problem import GoldPairs
 def by_tokens(gold: GoldPairs, model: LinearModel) -> GoldPairs:
     """Gold links words, and not each of their tokens with each other, such as a noun with the
     other's comma. So a sure link goes to the tokens that the model links, or else likes best."""
-    if not gold.places:
+    if not gold.token_spans:
         return gold
     cells, gains, chosen = model.search(gold.vocabulary, gold.batch, gold.variant).weigh()
     merits = zip(chosen.tolist(), gains.tolist(), strict=True)
-    doubtful = rows_of(judge.possible - judge.sure for judge in gold.judges)
+    doubtful = to_link_rows(judge.possible - judge.sure for judge in gold.judges)
     rows = zip(
-        gold.judges, cells.lists(), between_tokens(doubtful, gold.places).lists(), strict=True
+        gold.judges, cells.lists(), between_tokens(doubtful, gold.token_spans).lists(), strict=True
     )
     judges = []
     for pair, (judge, row, possible) in enumerate(rows):
-        own = links_of(row)
+        own = pair_up_links(row)
         by_words: dict[Link, dict[Link, tuple[bool, float]]] = defaultdict(dict)
-        words = words_of_cells(own, gold.places, pair)
+        words = words_of_cells(own, gold.token_spans, pair)
         for cell, link, merit in zip(own, words, islice(merits, len(own)), strict=True):
             by_words[link][cell] = merit
         sure = [cell for link in judge.sure & by_words.keys() for cell in _best(by_words[link])]
-        judges.append(Judge(Gold(sure, links_of(possible)), judge.is_partial))
+        judges.append(Judge(Gold(sure, pair_up_links(possible)), judge.is_partial))
     return gold._replace(judges=judges, by_tokens=True)
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.decode.scorer.network import Floats, Round
+from vigne.decode.scorer.network import MLP, Floats
 from vigne.decode.scorer.portable import Inputs
 from vigne.runtime import cpu
 from vigne.tuning.scorer_examples import Examples
@@ -40,7 +40,7 @@ def first_inputs(examples: Examples, words: NDArray[np.uint64], vectors: Floats)
     return inputs
 
 
-def scored(inputs: Inputs, parameters: Round) -> Floats:
+def scored(inputs: Inputs, parameters: MLP) -> Floats:
     parts = np.split(np.arange(inputs.size, dtype=np.int64), range(AT_ONCE, inputs.size, AT_ONCE))
     return np.concatenate([inputs.log_odds(parameters, part) for part in parts])
 
@@ -66,37 +66,37 @@ class Standard(NamedTuple):
         spread = both.std(axis=0)
         return cls(both.mean(axis=0), np.where(spread > 0, np.maximum(spread, LEAST_SPREAD), 1))
 
-    def into(self, own: Round) -> Round:
+    def into(self, own: MLP) -> MLP:
         """New parameters that give the same from standard inputs."""
         weights = own.weights * self.spread[:, None]
-        return Round(
+        return MLP(
             weights,
             own.biases + np.einsum("i,ij", self.mean, own.weights),
             own.outputs.copy(),
             own.offset.copy(),
         )
 
-    def out_of(self, standard: Round) -> Round:
+    def unstandardize(self, standard: MLP) -> MLP:
         weights = standard.weights / self.spread[:, None]
         return standard._replace(
             weights=weights, biases=standard.biases - np.einsum("i,ij", self.mean, weights)
         )
 
-    def gradient(self, own: Round) -> Round:
+    def gradient(self, own: MLP) -> MLP:
         """For the standard parameters, from that for the others."""
         weights = (own.weights - np.outer(self.mean, own.biases)) / self.spread[:, None]
         return own._replace(weights=weights)
 
 
 def fitted(
-    start: Round | int,
+    start: MLP | int,
     inputs: Inputs,
     labels: Floats,
     shares: Floats,
     schedule: Schedule,
     mirror: Indices | None = None,
     seed: int = 0,
-) -> Round:
+) -> MLP:
     """`start` may be a number of units. The examples with a share of 0 are left out.
 
     `mirror` orders the inputs as if the languages were swapped. The second half of the units then
@@ -108,7 +108,7 @@ def fitted(
     is_new = isinstance(start, int)  # then the biases do not decay
     if isinstance(start, int):
         own = _tied(_random_round(len(standard.mean), start, random), mirror)
-        anchor = Round(*map(np.zeros_like, own))
+        anchor = MLP(*map(np.zeros_like, own))
     else:
         own, anchor = standard.into(start), standard.into(start)
     arrays = [array.reshape(-1) for array in (*own, inputs.vectors[:-1])]
@@ -120,28 +120,28 @@ def fitted(
     adam_step = _kernels().adam_step
     for step in range(schedule.steps):
         chosen = usable[random.integers(len(usable), size=schedule.batch)]
-        *plain, of_vectors = inputs.gradients(standard.out_of(own), chosen, labels, shares)
-        gradients = *_tied(standard.gradient(Round(*plain)), mirror), of_vectors[:-1]
+        *plain, of_vectors = inputs.gradients(standard.unstandardize(own), chosen, labels, shares)
+        gradients = *_tied(standard.gradient(MLP(*plain)), mirror), of_vectors[:-1]
         pace = min((step + 1) / 30, 1) * (1 - step / schedule.steps)
         for array, gradient, memory, (rate, decay) in zip(
             arrays, gradients, memories, rates, strict=True
         ):
             adam_step(array, gradient.ravel(), memory, step + 1, pace * rate, decay)
-    return standard.out_of(own)
+    return standard.unstandardize(own)
 
 
-def mean_of(rounds: Sequence[Round]) -> Round:
+def average_networks(rounds: Sequence[MLP]) -> MLP:
     """It is as good as they are if they were fitted from one start."""
-    return Round(*(np.mean(arrays, axis=0) for arrays in zip(*rounds, strict=True)))
+    return MLP(*(np.mean(arrays, axis=0) for arrays in zip(*rounds, strict=True)))
 
 
-def _random_round(inputs: int, units: int, random: np.random.Generator) -> Round:
+def _random_round(inputs: int, units: int, random: np.random.Generator) -> MLP:
     weights = random.standard_normal((inputs, units), np.float32) * (2 / inputs) ** 0.5
     outputs = random.standard_normal(units, np.float32) * (4 / units) ** 0.5
-    return Round(weights, np.zeros(units, np.float32), outputs, np.zeros(1, np.float32))
+    return MLP(weights, np.zeros(units, np.float32), outputs, np.zeros(1, np.float32))
 
 
-def _tied(parameters: Round, mirror: Indices | None) -> Round:
+def _tied(parameters: MLP, mirror: Indices | None) -> MLP:
     if mirror is None:
         return parameters
     weights, biases, outputs, offset = parameters
@@ -151,4 +151,4 @@ def _tied(parameters: Round, mirror: Indices | None) -> Round:
         biases + biases[other],
         outputs + outputs[other],
     )
-    return Round(halves[0] / 2, halves[1] / 2, halves[2] / 2, offset)
+    return MLP(halves[0] / 2, halves[1] / 2, halves[2] / 2, offset)

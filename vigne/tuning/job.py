@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.decode.suitability import corpus_notes
+from vigne.decode.diagnostics import corpus_notes
 from vigne.features import SCORER
 from vigne.io.corpus.copies import find_copies
+from vigne.io.corpus.parallel_reader import Source
 from vigne.io.corpus.stored import StoredCorpus
-from vigne.io.corpus.text import Source
 from vigne.io.links.alignment import Link, is_reviewed
 from vigne.model import DIGEST_SIZE, LinearModel
 from vigne.runtime.errors import VigneError, warn

@@ -16,26 +16,33 @@ from numpy.typing import NDArray
 
 from vigne.decode.scorer.network import (
     CELL_INPUTS,
+    MLP,
     WINDOW,
     WORD_INPUTS,
     Floats,
     Network,
-    Round,
-    network_of,
+    parse_network,
 )
 from vigne.decode.scorer.portable import second_inputs
 from vigne.em.observed import with_links
-from vigne.em.statistics import Statistics
-from vigne.io.links.alignment import rows_of
+from vigne.em.translation_model import TranslationModel
+from vigne.io.links.alignment import to_link_rows
 from vigne.model import LinearModel
 from vigne.runtime.execution import Execution
 from vigne.tuning.calibration import calibrated
 from vigne.tuning.completion import by_tokens, filled
-from vigne.tuning.descent import Schedule, first_inputs, fitted, mean_of, scored, table_inputs
+from vigne.tuning.descent import (
+    Schedule,
+    average_networks,
+    first_inputs,
+    fitted,
+    scored,
+    table_inputs,
+)
 from vigne.tuning.problem import GoldPairs, Loss, Problem
 from vigne.tuning.regression import Vector, regress
 from vigne.tuning.scorer_examples import Examples
-from vigne.tuning.validation import FOLDS, folds_of
+from vigne.tuning.validation import FOLDS, split_folds
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -54,7 +61,7 @@ def network(
     """The tuned model, and the loss of such a one on pairs that it has not seen."""
     known = by_tokens(gold, model)
     whole = filled(known, model)
-    folds = [_Fold(model, known, whole, unseen) for unseen in folds_of(len(gold.judges))]
+    folds = [_Fold(model, known, whole, unseen) for unseen in split_folds(len(gold.judges))]
     with execution.progress("tuning", 4 * FOLDS) as advance:
 
         def each(job: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
@@ -70,7 +77,7 @@ def network(
         shares = [examples.shares(0) * (fold_of != fold) for fold in range(FOLDS)]
         if not all(map(np.any, shares)):
             return model, np.inf
-        start = _with_vectors(network_of(model.weights.network), examples)
+        start = _with_vectors(parse_network(model.weights.network), examples)
         firsts = each(partial(_first_round, start, examples), shares)
         odds = [answers[fold_of == fold] for fold, (_, answers) in enumerate(firsts)]
         again = second_inputs(examples.cells, np.concatenate(odds))
@@ -87,8 +94,8 @@ def network(
     held_out = float(loss(np.sum(counts, axis=0)))
     weights = calibrated(problems, problems[0].weights_with(vector))
     mean = start._replace(
-        first=mean_of([one.first for one in networks]),
-        second=mean_of(seconds),
+        first=average_networks([one.first for one in networks]),
+        second=average_networks(seconds),
         vectors=np.mean([one.vectors for one in networks], axis=0),
     )
     weights = replace(weights, network=mean.text())
@@ -113,8 +120,8 @@ class _Fold:
         return Problem(model, self.whole.only(self.unseen))
 
 
-def _having_counted(model: LinearModel, gold: GoldPairs) -> Statistics:
-    batch, links = gold.batch, rows_of(judge.sure for judge in gold.judges)
+def _having_counted(model: LinearModel, gold: GoldPairs) -> TranslationModel:
+    batch, links = gold.batch, to_link_rows(judge.sure for judge in gold.judges)
     is_whole = not any(judge.is_partial for judge in gold.judges)
     return with_links(
         model.statistics, gold.vocabulary.described, batch.sentences, links, WORTH, is_whole
@@ -149,7 +156,7 @@ def _first_round(start: Network, examples: Examples, shares: Floats) -> tuple[Ne
     return start._replace(first=first, vectors=inputs.vectors[:-1]), scored(inputs, first)
 
 
-def _second_round(start: Round, table: Floats, labels: Floats, shares: Floats) -> Round:
+def _second_round(start: MLP, table: Floats, labels: Floats, shares: Floats) -> MLP:
     return fitted(start, table_inputs(table), labels, shares, _schedule(shares, PASSES / 3))
 
 
@@ -166,9 +173,9 @@ def _linear_weights(problems: Sequence[Problem], loss: Loss) -> Vector:
     )
     return min(
         (vector + shift * bias for shift in SHIFTS),
-        key=lambda some: _loss_of(some, problems, loss),
+        key=lambda some: _compute_loss(some, problems, loss),
     )
 
 
-def _loss_of(vector: Vector, problems: Sequence[Problem], loss: Loss) -> float:
+def _compute_loss(vector: Vector, problems: Sequence[Problem], loss: Loss) -> float:
     return float(loss(np.vstack([problem.counts(vector) for problem in problems]).sum(axis=0)))

@@ -20,7 +20,7 @@ LIST_SIZE = 200
 def perceptron(problem: Problem, pairs: Sequence[int], loss: Loss) -> Vector:
     """Of the averages of each pass, the one that does best on `pairs`."""
 
-    def loss_of(weights: Vector) -> float:
+    def compute_loss(weights: Vector) -> float:
         return float(loss(problem.counts(weights)[list(pairs)].sum(axis=0)))
 
     errors = np.array([_error(problem, problem.start, pair, loss) for pair in pairs])
@@ -28,7 +28,7 @@ def perceptron(problem: Problem, pairs: Sequence[int], loss: Loss) -> Vector:
     units = np.where(spreads > 1e-6, spreads, np.inf) ** -2
     size = np.linalg.norm(problem.start * spreads) or 1.0
     units *= size / np.sqrt(int(np.count_nonzero(units)) or 1)
-    best, lowest, random = problem.start, loss_of(problem.start), np.random.default_rng(0)
+    best, lowest, random = problem.start, compute_loss(problem.start), np.random.default_rng(0)
     for rate in RATES:
         weights, in_vain = best, 0
         for _ in range(MOST_PASSES):
@@ -37,7 +37,7 @@ def perceptron(problem: Problem, pairs: Sequence[int], loss: Loss) -> Vector:
                 weights = weights + rate * units * _error(problem, weights, pair, loss)
                 total += weights
             in_vain += 1
-            if (found := loss_of(total / len(pairs))) < lowest:
+            if (found := compute_loss(total / len(pairs))) < lowest:
                 best, lowest, in_vain = total / len(pairs), found, 0
             if in_vain == PATIENCE:
                 break

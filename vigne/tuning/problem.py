@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from vigne._core import Search
 from vigne.decode.moves import MOVES
-from vigne.features import ANY_WORD, in_use, kind_of
+from vigne.features import ANY_WORD, find_kind, in_use
 from vigne.io.corpus.store import Batch
-from vigne.io.links.alignment import Link, links_of
-from vigne.io.links.places import between_words, places_of_links, words_of_cells
+from vigne.io.links.alignment import Link, pair_up_links
+from vigne.io.links.token_spans import between_words, locate_links, words_of_cells
 from vigne.model import BatchVocabulary, LinearModel
 from vigne.runtime.errors import VigneError
 from vigne.runtime.messages import Message
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tuning.evaluation.metrics import Judge, check_alpha, rates
 from vigne.tuning.regression import Vector
 from vigne.weights import LARGEST_WEIGHT, Weights
@@ -61,9 +61,9 @@ class GoldPairs(NamedTuple):
     by_tokens: bool = False  # the judges' links are between tokens, and not between words
 
     @property
-    def places(self) -> Sequence[Rows]:
+    def token_spans(self) -> Sequence[RaggedArray]:
         """From the tokens to what the judges' links are between."""
-        return () if self.by_tokens else self.batch.places
+        return () if self.by_tokens else self.batch.token_spans
 
     def only(self, wanted: NDArray[np.bool_]) -> "GoldPairs":
         judges = list(compress(self.judges, wanted.tolist()))
@@ -74,17 +74,19 @@ class GoldPairs(NamedTuple):
 
     def best_links(self, search: Search) -> list[list[Link]]:
         """Each pair's best alignment, as the judges count it."""
-        return list(map(links_of, between_words(search.align(), self.places).lists()))
+        return list(map(pair_up_links, between_words(search.align(), self.token_spans).lists()))
 
     def counts(self, links: Sequence[Sequence[Link]]) -> NDArray[np.int64]:
         """The sum of the judges' counts."""
         return np.asarray(np.sum(list(map(Judge.count, self.judges, links)), axis=0))
 
-    def verdicts(self, cells: Rows) -> NDArray[np.int64]:
+    def verdicts(self, cells: RaggedArray) -> NDArray[np.int64]:
         """For each link between tokens, whether it is judged, sure and possible."""
-        if self.places:
-            cells = Rows(cells.offsets, places_of_links(cells, self.places)[:, :, 0].ravel())
-        rows = zip(self.judges, map(links_of, cells.lists()), strict=True)
+        if self.token_spans:
+            cells = RaggedArray(
+                cells.offsets, locate_links(cells, self.token_spans)[:, :, 0].ravel()
+            )
+        rows = zip(self.judges, map(pair_up_links, cells.lists()), strict=True)
         found = [verdict for judge, links in rows for verdict in judge.verdicts(links)]
         return np.array(found, np.int64).reshape(-1, 3)
 
@@ -115,12 +117,12 @@ class Problem:
         features = in_use(model.weights.features, len(batch.hints))
         known = self._search.scorer.names
         self.columns = [
-            n for n, name in enumerate(known) if {name, kind_of(name)} & features.keys()
+            n for n, name in enumerate(known) if {name, find_kind(name)} & features.keys()
         ]
         self.names = [known[column] for column in self.columns]
-        self.start = self.vector_of(model.weights)
+        self.start = self.to_vector(model.weights)
 
-    def vector_of(self, weights: Weights) -> Vector:
+    def to_vector(self, weights: Weights) -> Vector:
         features = in_use(weights.features, len(self.batch.hints))
         return np.array([features.get(name, 0.0) for name in self.names])
 
@@ -153,7 +155,7 @@ class Problem:
 
     def candidates(self, search: Search, pair: int) -> list[Link]:
         """The words of the candidates of `pair`, which must be the scorer's current one."""
-        return words_of_cells(search.scorer.cells(), self.gold.places, pair)
+        return words_of_cells(search.scorer.cells(), self.gold.token_spans, pair)
 
 
 class Pool:

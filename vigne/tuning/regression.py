@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.links.matrices import probabilities_of
+from vigne.io.links.probabilities import to_probabilities
 
 Vector = NDArray[np.float64]
 
@@ -28,7 +28,7 @@ def regress(
 
     weights, lowest = prior, cost(prior)
     for _ in range(MOST_STEPS):
-        chances = probabilities_of(features @ weights, 1, 0)
+        chances = to_probabilities(features @ weights, 1, 0)
         gradient = features.T @ (shares * (chances - labels)) + ridge * (weights - prior)
         curvature = (features.T * (shares * chances * (1 - chances))) @ features
         step = np.linalg.solve(curvature + np.diag(ridge * np.ones(len(prior))), gradient)

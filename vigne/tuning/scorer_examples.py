@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from vigne.decode.scorer.group import link_scorer
 from vigne.decode.scorer.network import WORD_INPUTS, Floats
 from vigne.model import FeatureContext, LinearModel
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tuning.problem import GoldPairs
 
 
 class Examples(NamedTuple):
     """A row for each candidate. `words` and `identities` have one for each word and each end."""
 
-    cells: Rows
+    cells: RaggedArray
     cell_inputs: Floats
     word_rows: NDArray[np.int32]  # by side
     verdicts: NDArray[np.int64]  # whether the gold judges it, has it as sure, and allows it
@@ -53,7 +53,7 @@ class Examples(NamedTuple):
             p._replace(word_rows=p.word_rows + n) for p, n in zip(parts, firsts, strict=False)
         ]
         cells, *arrays = zip(*shifted, strict=True)
-        return cls(Rows.join(cells), *map(np.concatenate, arrays))
+        return cls(RaggedArray.join(cells), *map(np.concatenate, arrays))
 
     @property
     def labels(self) -> Floats:

@@ -23,7 +23,7 @@ class Outcome(NamedTuple):
     held_out: float
 
 
-def folds_of(pairs: int) -> list[NDArray[np.bool_]]:
+def split_folds(pairs: int) -> list[NDArray[np.bool_]]:
     """For each fold, which pairs are in it."""
     if pairs < FOLDS:
         raise VigneError(f"{pairs} gold pairs are too few to tune on; give {FOLDS} that differ")
@@ -38,7 +38,7 @@ def cross_validate(tuner: Tuner, problem: Problem, loss: Loss, progress: Progres
     pairs = np.arange(len(problem.judges))
     tuned, held_out_counts = [], []
     with progress("tuning", FOLDS) as advance:
-        for unseen in folds_of(len(pairs)):
+        for unseen in split_folds(len(pairs)):
             tuned.append(tuner(problem, pairs[~unseen].tolist(), loss))
             held_out_counts.append(problem.counts(tuned[-1])[unseen].sum(axis=0))
             advance(1)

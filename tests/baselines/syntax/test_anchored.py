@@ -13,23 +13,23 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vigne import Aligner, Corpus, VigneError, Weights, symmetrize
-from vigne._gain import FEATURES, Scorer
+from vigne._gain import FEATURES, LinkGains
 from vigne.baselines.syntax._anchored_search import AnchoredSearch
 from vigne.baselines.syntax.dependencies import Anchors, feature_groups
 from vigne.decode._candidates import Candidates
-from vigne.decode._groups import Listed
-from vigne.em.statistics import NO_STATISTICS
+from vigne.decode._groups import PrecomputedFeatures
+from vigne.em.translation_model import EMPTY_MODEL
 from vigne.features import ANCHORS, DEPENDENCIES, LABELLED
-from vigne.io.corpus.public import stored_of
-from vigne.io.links.alignment import links_of
+from vigne.io.corpus.public import get_stored
+from vigne.io.links.alignment import pair_up_links
 from vigne.model import FeatureContext, LinearModel
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
-MODEL = LinearModel(NO_STATISTICS, Weights(dict.fromkeys([*DEPENDENCIES, *LABELLED], 1)))
+MODEL = LinearModel(EMPTY_MODEL, Weights(dict.fromkeys([*DEPENDENCIES, *LABELLED], 1)))
 
 
 def flat(links):
-    return Rows.from_lists([[n for link in sorted(links) for n in link]])
+    return RaggedArray.from_lists([[n for link in sorted(links) for n in link]])
 
 
 def scene_of(lengths, anchors, parses=(None, None)):
@@ -38,17 +38,17 @@ def scene_of(lengths, anchors, parses=(None, None)):
     with Corpus([pair], source_parse=source, target_parse=target, threads=1) as corpus:
         context = FeatureContext(
             MODEL,
-            MODEL.describe(stored_of(corpus).words),
-            stored_of(corpus).store.read(range(1)),
+            MODEL.describe(get_stored(corpus).words),
+            get_stored(corpus).store.read(range(1)),
             "portable",
         )
-    context.found["anchors"] = Anchors(ANCHORS, flat(anchors), context.lattice)
+    context.found["anchors"] = Anchors(ANCHORS, flat(anchors), context.posteriors)
     return context
 
 
 def scorer_of(context, others):
-    candidates = Candidates(context.lattice, 0, groups=[context.found["anchors"], *others])
-    return Scorer(candidates, NO_STATISTICS.log_fertilities)
+    candidates = Candidates(context.posteriors, 0, groups=[context.found["anchors"], *others])
+    return LinkGains(candidates, EMPTY_MODEL.log_fertilities)
 
 
 def features_by_cell(lengths, anchors, parses):
@@ -134,7 +134,7 @@ def test_each_direction_finds_the_best_of_all_paths(lengths, seed, order):
     anchors, gains = random_anchors(random, lengths), random.normal(0, 3, lengths)
     context, found = scene_of(lengths, anchors), {}
     table = gains.reshape(-1, 1).astype(np.float32)
-    scorer = scorer_of(context, [Listed(["gain"], flat(np.ndindex(lengths)), table)])
+    scorer = scorer_of(context, [PrecomputedFeatures(["gain"], flat(np.ndindex(lengths)), table)])
     scorer.set_weights(np.equal(scorer.names, "gain").astype(float))
     directions = [random_direction("hmm", side, seed + side) for side in (0, 1)]
 
@@ -157,7 +157,7 @@ def test_each_direction_finds_the_best_of_all_paths(lengths, seed, order):
                     total += order * log(step) + (1 - order) * gain
                 origin = i or origin
             scores[path] = total
-        chosen = {link[side]: link[1 - side] for link in links_of(found[side])}
+        chosen = {link[side]: link[1 - side] for link in pair_up_links(found[side])}
         path = tuple(chosen.get(j + 1, 0) for j in range(twin.length))
         assert scores[path] == pytest.approx(max(scores.values()), abs=1e-4)
 

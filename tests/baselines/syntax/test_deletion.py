@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from vigne import Aligner, Alignment, Corpus, Gold, Weights, evaluate, symmetrize
 from vigne.features import DELETION
-from vigne.io.corpus.public import stored_of
-from vigne.io.links.alignment import rows_of
+from vigne.io.corpus.public import get_stored
+from vigne.io.links.alignment import to_link_rows
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "tree"
 PRESET = Weights.preset("link-deletion")
@@ -77,11 +77,11 @@ def test_features_and_search_against_their_definitions(deleter, tree, side, seed
     parse = {("source_parse", "target_parse")[side]: [brackets(tree, sentences[side])]}
     with Corpus([sentences], **parse, threads=1) as corpus:
         batch = (
-            stored_of(corpus)
+            get_stored(corpus)
             .store.read(range(1))
-            ._replace(hints=[rows_of([hint]) for hint in hints])
+            ._replace(hints=[to_link_rows([hint]) for hint in hints])
         )
-    search = model.search(vocabulary := model.describe(stored_of(corpus).words), batch, "portable")
+    search = model.search(vocabulary := model.describe(get_stored(corpus).words), batch, "portable")
     union, protected = (
         frozenset(symmetrize(hints[:1], hints[1:], method)[0]) for method in ("union", "grow-diag")
     )
@@ -105,7 +105,7 @@ def test_features_and_search_against_their_definitions(deleter, tree, side, seed
         known[links] = score
     best = next(iter(known))
     assert protected <= best <= union == set(cells)
-    assert rows_of([sorted(best)]).values.tolist() == search.align().values.tolist()
+    assert to_link_rows([sorted(best)]).values.tolist() == search.align().values.tolist()
     if np.diff(sorted(known.values())).min(initial=1) > 1e-6:  # ties may go either way
         assert slow_search(union, protected, known.__getitem__) == (best, set(known))
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from vigne.decode.batches import LinkedBatch
 from vigne.decode.pair_scores import evidence
-from vigne.linking import Job, model_of
+from vigne.pipeline import Job, get_model
 from vigne.runtime._counter import COUNT_UNIT
 from vigne.runtime.words import WordList, fold, in_latin_letters
 
@@ -144,7 +144,7 @@ class SlowLexicon:
 
 @cache
 def slow_tables(aligner):
-    statistics = model_of(aligner).statistics
+    statistics = get_model(aligner).statistics
     letters = [stems.view.letters for stems in statistics.stems[0]]
     lexicons = [SlowLexicon(statistics, letters.index(wanted)) for wanted in (4, 99)]
     return [SlowLanguage(statistics, side) for side in (0, 1)], lexicons
@@ -246,10 +246,10 @@ def test_the_evidence_is_its_twins(aligner, source, target):
 
 
 def test_bare_links_are_explained_by_spelling_alone(aligner):
-    def explained(*pair):
+    def wrap_os_errors(*pair):
         aligned = decoded(aligner, pair)
         assert len(aligned.links().values) == 2
         return evidence(LinkedBatch(aligned.words, aligned.batch, aligned.links()))[0, EXPLAINED]
 
-    assert explained("wine", "rouge") == pytest.approx(0.25 / 1.5)
-    assert explained("international", "internationale") == pytest.approx(1.25 / 1.5)
+    assert wrap_os_errors("wine", "rouge") == pytest.approx(0.25 / 1.5)
+    assert wrap_os_errors("international", "internationale") == pytest.approx(1.25 / 1.5)

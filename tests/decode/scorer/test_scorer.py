@@ -15,15 +15,15 @@ from hypothesis import strategies as st
 from vigne import Aligner, Gold, VigneError, Weights, evaluate
 from vigne.decode.scorer.network import (
     CELL_INPUTS,
+    MLP,
     SECOND_INPUTS,
     WORD_INPUTS,
     Network,
-    Round,
-    network_of,
+    parse_network,
 )
 from vigne.decode.scorer.portable import second_inputs
 from vigne.io.corpus.store import Batch
-from vigne.io.links.alignment import links_of, rows_of
+from vigne.io.links.alignment import pair_up_links, to_link_rows
 from vigne.model import FeatureContext
 from vigne.runtime._counter import COUNT_UNIT
 from vigne.runtime.cpu import variants
@@ -55,7 +55,7 @@ def rows_of_inputs(examples, words, vectors):
 
 def random_round(random, inputs, units):
     shapes = (inputs, units), units, units, 1
-    return Round(*(random.normal(0, 0.2, shape).astype(np.float32) for shape in shapes))
+    return MLP(*(random.normal(0, 0.2, shape).astype(np.float32) for shape in shapes))
 
 
 @pytest.mark.parametrize("variant", variants())
@@ -88,7 +88,7 @@ def test_the_gradients_are_the_slopes_of_the_loss(aligner, pair, seed):
     labels, shares = random.random((2, size), np.float32)
 
     def loss(*parts):
-        odds = Round(*parts[:4])(rows_of_inputs(examples, words, parts[4]))
+        odds = MLP(*parts[:4])(rows_of_inputs(examples, words, parts[4]))
         return shares @ (np.logaddexp(0, odds) - labels * odds)
 
     inputs, chosen = first_inputs(examples, words, arrays[4]), random.permutation(size)
@@ -109,7 +109,7 @@ def around(matrix, i, j):
 @given(st.dictionaries(st.tuples(*[st.integers(0, 5)] * 2), st.floats(-8, 8, width=32), min_size=1))
 def test_the_second_rounds_inputs_equal_their_twin(odds):
     cells = sorted(odds)
-    found = second_inputs(rows_of([[], cells]), np.array([odds[c] for c in cells], np.float32))
+    found = second_inputs(to_link_rows([[], cells]), np.array([odds[c] for c in cells], np.float32))
     chances = {cell: 1 / (1 + np.exp(-value)) for cell, value in odds.items()}
     turned = {cell[::-1]: value for cell, value in chances.items()}
     for (i, j), row in zip(cells, found, strict=True):
@@ -125,8 +125,8 @@ def test_the_second_rounds_inputs_equal_their_twin(odds):
 @given(pairs(9))
 def test_the_first_rounds_inputs_follow_the_posteriors(aligner, pair):
     gold, examples = examples_of(aligner._model, [pair])
-    p, q = FeatureContext(aligner._model, *gold[:2], "portable").lattice.posteriors(0)
-    cells = links_of(next(examples.cells.lists()))
+    p, q = FeatureContext(aligner._model, *gold[:2], "portable").posteriors.compute(0)
+    cells = pair_up_links(next(examples.cells.lists()))
     assert set(cells) >= set(zip(*np.nonzero(p + q > 2.01 * aligner.weights.floor), strict=True))
     for side, (own, other) in enumerate([(p, q), (q.T, p.T)]):
         mean, turned = dict(np.ndenumerate((own + other) / 2)), [c[:: 1 - 2 * side] for c in cells]
@@ -153,7 +153,7 @@ def test_habits_count_breaks_and_bigrams(aligner, tiny):
                 )
         words, bigrams = (
             {(r, c): n / COUNT_UNIT for r, c, n in zip(t.rows, t.columns, t.counts, strict=True)}
-            for t in statistics.habits[side::2]
+            for t in statistics.context_counts[side::2]
         )
         assert {(names[r], c): n for (r, c), n in words.items() if c < 3} == +expected
         seen = Counter(bigram for line in lines for bigram in pairwise(line))
@@ -172,7 +172,7 @@ def test_habits_count_breaks_and_bigrams(aligner, tiny):
     ],
 )
 def test_a_damaged_network_is_refused(spoil):
-    text = base64.b64encode(spoil(network_of(Weights.default().network).to_bytes())).decode()
+    text = base64.b64encode(spoil(parse_network(Weights.default().network).to_bytes())).decode()
     with pytest.raises(VigneError, match="network is damaged"):
         replace(Weights.default(), network=text)
 

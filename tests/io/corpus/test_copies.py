@@ -8,13 +8,13 @@ import pytest
 from vigne import Aligner
 from vigne.io.corpus import copies
 from vigne.io.corpus.copies import find_copies, without_copies
-from vigne.io.corpus.public import text_of
-from vigne.io.corpus.stored import stored
+from vigne.io.corpus.public import open_reader
+from vigne.io.corpus.stored import store_corpus
 from vigne.runtime.execution import Execution
 
 
 def stored_pairs(pairs, **reading):
-    return stored(text_of(pairs, None, reading), Execution(1))
+    return store_corpus(open_reader(pairs, None, reading), Execution(1))
 
 
 def are_copies(pairs):

@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 
 from vigne import Corpus, VigneError
 from vigne.io.corpus import parts, store
-from vigne.io.corpus.public import stored_of
+from vigne.io.corpus.public import get_stored
 from vigne.io.formats import compression, pieces
-from vigne.io.formats.shards import matches_of
+from vigne.io.formats.shards import expand_pattern
 from vigne.runtime.workers import Threads
 
 WORDS = [
@@ -51,11 +51,11 @@ def outcome(*files, **options):
         except VigneError as error:
             return str(error)
     with corpus:
-        stored = stored_of(corpus)
+        stored = get_stored(corpus)
         batch = stored.whole()
         return {
             "rows": [
-                list(rows.lists()) for rows in (*batch.sentences, *batch.places, *batch.texts)
+                list(rows.lists()) for rows in (*batch.sentences, *batch.token_spans, *batch.texts)
             ],
             "words": [side.spellings for side in stored.words],
             "frequencies": [side.tolist() for side in stored.frequencies],
@@ -120,7 +120,7 @@ def test_plain_files_are_really_cut(tmp_path, cut, kind, skip_bad):
         path.write_bytes(b"".join(lines))
     with Corpus(*paths, **options, skip_bad=skip_bad) as corpus:
         assert len(corpus) == 100
-        assert len(list(stored_of(corpus).folder.glob("*.table"))) >= 8
+        assert len(list(get_stored(corpus).folder.glob("*.table"))) >= 8
 
 
 @pytest.mark.parametrize(
@@ -187,8 +187,8 @@ def test_shards_give_the_same_links_and_model(vigne, tmp_path):
 
 def test_names_of_one_length_keep_their_order_and_a_file_is_no_pattern(vigne):
     write(x09="", x0a="", x10="", **{"y[1]": "", "y1": ""})
-    assert matches_of("x*") == ["x09", "x0a", "x10"]
-    assert matches_of("y[1]") == []
+    assert expand_pattern("x*") == ["x09", "x0a", "x10"]
+    assert expand_pattern("y[1]") == []
 
 
 @pytest.mark.parametrize(
@@ -269,7 +269,7 @@ def test_chunks_start_where_the_cells_reach_a_multiple(lengths, size):
     ):
         patch.setattr(store, "CHUNK_CELLS", (size, size))
         patch.setattr(store, "LINES_AT_ONCE", 7)
-        total, chunks = stored_of(corpus).store.cut_into_chunks(Threads(2))
+        total, chunks = get_stored(corpus).store.cut_into_chunks(Threads(2))
     assert total == cells[-1]
     assert chunks == list(starmap(range, pairwise(sorted({0, *cuts, len(lengths)}))))
 
@@ -286,5 +286,5 @@ def test_an_uneven_row_has_its_line_in_any_piece(tmp_path, cut):
     rows[150] = rows[190] = "la maison\t1"
     (path := tmp_path / "a").write_text("\n".join(rows))
     with Corpus(path, columns=("en", "fr"), threads=2) as corpus:
-        assert len(list(stored_of(corpus).folder.glob("*.table"))) >= 8
+        assert len(list(get_stored(corpus).folder.glob("*.table"))) >= 8
         assert ["line 151: 2 columns" in note for note in corpus.notes] == [True]

@@ -14,11 +14,11 @@ import vigne
 from vigne import VigneError
 from vigne.io.corpus._affinity import affinities
 from vigne.io.corpus.chance import translated_share
-from vigne.io.corpus.public import text_of
+from vigne.io.corpus.public import open_reader
 from vigne.io.corpus.shifts import check_in_step
-from vigne.io.corpus.stored import stored
+from vigne.io.corpus.stored import store_corpus
 from vigne.runtime.execution import Execution
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import WordList
 
 WORDS = WordList(b"nation\nnations\nration\ncat\nchat\n.\n").described
@@ -44,7 +44,7 @@ def slow_affinity(source, target, others):
 @given(st.lists(st.tuples(SENTENCES, SENTENCES), min_size=2, max_size=9))
 def test_affinities_are_their_twins(pairs):
     expected = [slow_affinity(*pair, pairs[:n] + pairs[n + 1 :]) for n, pair in enumerate(pairs)]
-    sides = map(Rows.from_lists, zip(*pairs, strict=True))
+    sides = map(RaggedArray.from_lists, zip(*pairs, strict=True))
     assert affinities(*sides, WORDS, WORDS).tolist() == pytest.approx(expected, abs=1e-4)
 
 
@@ -63,7 +63,7 @@ def sorted_apart(pairs):
 
 
 def notes_on(pairs):
-    with stored(text_of(pairs, None, {}), Execution(1)) as corpus:
+    with store_corpus(open_reader(pairs, None, {}), Execution(1)) as corpus:
         with warnings.catch_warnings(record=True) as notes:
             warnings.simplefilter("always")
             check_in_step(corpus)
@@ -73,7 +73,7 @@ def notes_on(pairs):
 @pytest.mark.parametrize("good", [0, 500, 1000])
 def test_the_share_of_translations_is_estimated(japanese, good):
     pairs = japanese[:good] + shuffled(japanese[good:])
-    with stored(text_of(pairs, None, {}), Execution(1)) as corpus:
+    with store_corpus(open_reader(pairs, None, {}), Execution(1)) as corpus:
         assert translated_share(corpus) == pytest.approx(good / 1000, abs=0.2)
 
 

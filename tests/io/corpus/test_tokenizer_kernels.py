@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from vigne.io.corpus._storing import pack_lines, pack_places, unpack_lines, unpack_places
 from vigne.io.corpus._tokenizer import UnitTrie, count_signs, split_words
-from vigne.io.corpus.tokens import join_pieces, token_spans
+from vigne.io.corpus.tokens import join_pieces, split_word
 from vigne.runtime._text import replace_odd_spaces
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 # Some of every kind of character, and some that composition changes.
 CHARACTERS = "aé1-.,!\xa0\u0301\u200b\u200d日本\uf900かが\u3099ターｶﾞกเั่ำ្ខ်္မབོ་😀🏽🇫🇷\0"
@@ -24,7 +24,7 @@ COSTS = st.dictionaries(st.text("日本かがกเั่", min_size=1, max_size
 def check_against_twin(words, costs, placeholders):
     listed = "".join(f"{word}\n" for word in words).encode()
     text, spans = split_words(listed, None if costs is None else UnitTrie(costs), placeholders, 999)
-    expected = [tokenizer_twin.token_spans(word, costs, placeholders) for word in words]
+    expected = [tokenizer_twin.split_word(word, costs, placeholders) for word in words]
     assert list(spans.lists()) == [[edge for span in one for edge in span] for one in expected]
     assert text.decode().split("\n")[:-1] == [
         "".join(f"{word[start:end]} " for start, end in one)
@@ -58,7 +58,7 @@ def test_placeholders_are_those_of_the_pattern(words):
 )
 def test_a_placeholder_is_one_token(expected):
     word = expected.replace(" ", "")
-    assert [word[start:end] for start, end in token_spans(word)] == expected.split()
+    assert [word[start:end] for start, end in split_word(word)] == expected.split()
 
 
 PIECES = {
@@ -89,7 +89,7 @@ def test_stored_lines_come_back(lines):
 @given(st.lists(st.lists(st.tuples(st.integers(0, 2), *[st.integers(0, 50_000)] * 2))))
 def test_stored_places_come_back(sentences):
     rows = [[number for place in sentence for number in place] for sentence in sentences]
-    assert list(unpack_places(pack_places(Rows.from_lists(rows))).lists()) == rows
+    assert list(unpack_places(pack_places(RaggedArray.from_lists(rows))).lists()) == rows
 
 
 @given(st.text("a\n é\xa0\u3000\u2028\x1c\x85…"))

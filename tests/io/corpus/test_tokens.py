@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vigne import Aligner, Alignment, Corpus, Gold
-from vigne.io.corpus.public import stored_of
-from vigne.io.corpus.tokens import Tokenizer, token_spans
+from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.tokens import Tokenizer, split_word
 
 
 @pytest.mark.parametrize(
@@ -26,20 +26,22 @@ from vigne.io.corpus.tokens import Tokenizer, token_spans
 )
 def test_tokens(expected):
     word = expected.replace(" ", "")
-    assert [word[start:end] for start, end in token_spans(word)] == expected.split()
+    assert [word[start:end] for start, end in split_word(word)] == expected.split()
 
 
 @given(st.lists(st.text("aé1.,- \t語😀\u0301\xa0", max_size=12)), st.booleans())
 def test_places_point_at_the_tokens(lines, split):
     block = Tokenizer(split, offsets=True).block(0, "".join(f"{x}\n" for x in lines).encode())
     vocabulary = block.words.decode().split("\n")
-    for line, ids, places in zip(lines, block.sentences.lists(), block.places.lists(), strict=True):
+    for line, ids, token_spans in zip(
+        lines, block.sentences.lists(), block.token_spans.lists(), strict=True
+    ):
         expected = [
             (index, word.start() + start, word.start() + end)
             for index, word in enumerate(re.finditer("[^ \t]+", line))
-            for start, end in (token_spans(word[0]) if split else [(0, len(word[0]))])
+            for start, end in (split_word(word[0]) if split else [(0, len(word[0]))])
         ]
-        assert places == [number for place in expected for number in place]
+        assert token_spans == [number for place in expected for number in place]
         assert [vocabulary[n] for n in ids] == [line[start:end] for _, start, end in expected]
 
 
@@ -73,7 +75,7 @@ def test_gold_and_hints_count_the_users_words_too(tiny, tmp_path):
     ]
     (tmp_path / "hint").write_text("".join(f"{Alignment(links)}\n" for links in gold))
     with Corpus(raw, tokenize=True, hints=[tmp_path / "hint"]) as corpus:
-        hint = next(stored_of(corpus).store.read(range(1)).hints[0].lists())
+        hint = next(get_stored(corpus).store.read(range(1)).hints[0].lists())
         tuning = Aligner.train(corpus).tune(corpus, map(Gold, gold))
     assert hint[:10] == [0, 0, 0, 1, 1, 0, 1, 1, 2, 2]  # "(" and "the" are one word
     assert tuning.after <= tuning.before < 0.05

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import vigne as api
 from vigne import Aligner, Corpus, VigneWarning
 from vigne.io.corpus import units as learning
-from vigne.io.corpus.tokens import token_spans
+from vigne.io.corpus.tokens import split_word
 from vigne.io.corpus.units import Units
 
 OLD_MODEL = Path(__file__).parents[2] / "releases" / "0.1.0" / "default.vigne.xz"
@@ -43,7 +43,7 @@ def test_the_cut_is_the_cheapest_of_all(run, costs):
 
     inner = range(1, len(run))
     every = [[*cuts, len(run)] for n in range(len(run)) for cuts in combinations(inner, n)]
-    assert cost([end for _, end in token_spans(run, Units(costs))]) == min(map(cost, every))
+    assert cost([end for _, end in split_word(run, Units(costs))]) == min(map(cost, every))
 
 
 @pytest.mark.parametrize(
@@ -61,12 +61,12 @@ def test_the_cut_is_the_cheapest_of_all(run, costs):
 )
 def test_no_grapheme_is_cut(expected):
     word = expected.replace(" ", "")
-    assert [word[a:b] for a, b in token_spans(word, Units())] == expected.split()
+    assert [word[a:b] for a, b in split_word(word, Units())] == expected.split()
 
 
 def test_a_unit_is_found_however_its_accents_are_encoded():
     word = unicodedata.normalize("NFD", "ですが")
-    assert token_spans(word, Units({"です": 1})) == [(0, 3), (3, 5)]
+    assert split_word(word, Units({"です": 1})) == [(0, 3), (3, 5)]
 
 
 def test_the_lexicon_has_the_words(thai):
@@ -153,4 +153,4 @@ def test_a_huge_line_is_refused(letters):
 
 def test_a_huge_word_is_one_token():
     word = "é-" * 100_000 + "é"
-    assert token_spans(word, Units()) == [(0, len(word))]
+    assert split_word(word, Units()) == [(0, len(word))]

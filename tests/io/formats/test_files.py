@@ -13,7 +13,7 @@ import pytest
 from generated import cipher, write_pairs
 
 from vigne import Aligner, Corpus, VigneError
-from vigne.io.corpus.public import stored_of
+from vigne.io.corpus.public import get_stored
 from vigne.io.formats import compression
 from vigne.runtime._text import find_odd_space
 
@@ -63,10 +63,10 @@ def tmx(units, header=""):
 
 
 def tokens(corpus):
-    sides = stored_of(corpus).whole().sentences
+    sides = get_stored(corpus).whole().sentences
     return [
         [[words.as_list[n].decode() for n in row] for row in rows.lists()]
-        for words, rows in zip(stored_of(corpus).words, sides, strict=True)
+        for words, rows in zip(get_stored(corpus).words, sides, strict=True)
     ]
 
 

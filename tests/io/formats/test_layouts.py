@@ -7,7 +7,7 @@ import pytest
 from reading import read
 
 from vigne import VigneError
-from vigne.io.corpus.text import Text
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.formats import compression
 
 TEA = [("green tea", "thé vert"), ("red wine", "vin rouge")]
@@ -24,7 +24,7 @@ def saved(tmp_path, *contents, suffix=""):
 def exact_pairs(*paths, **options):
     """The pairs with every space, as offsets count them."""
     sides = ["", ""]
-    for side, lines in Text(*[*paths, None][:2], **options).read_lines():
+    for side, lines in ParallelReader(*[*paths, None][:2], **options).read_lines():
         sides[side] += lines.decode()
     return list(zip(*(side.split("\n")[:-1] for side in sides), strict=True))
 

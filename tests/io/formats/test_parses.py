@@ -7,7 +7,7 @@ import pytest
 
 from vigne import Corpus, VigneError
 from vigne.io.corpus.parse_storing import symbol
-from vigne.io.corpus.public import stored_of
+from vigne.io.corpus.public import get_stored
 
 TREE = "(S (NP (DT the) (NN dog)) (VP (VBZ barks)))"
 NODES = [
@@ -51,7 +51,7 @@ WORD = conllu("1|a|X|0|root")
 def read(sentences, parses, **more):
     """Each sentence's nodes or arcs with names for symbols, and the notes."""
     with Corpus([(one, "x") for one in sentences], source_parse=parses, **more) as corpus:
-        batch = stored_of(corpus).whole()
+        batch = get_stored(corpus).whole()
     assert not (batch.trees and batch.arcs)
     assert all(symbol(name) == number for number, name in batch.symbols.items())
     rows, width = (batch.trees, 4) if batch.trees else (batch.arcs, 3)
@@ -222,6 +222,6 @@ def test_real_parses(data, name):
         for path in folder.glob(f"test.{end}.*")
     }
     with Corpus(folder / "test.src", folder / "test.trg", **parses) as corpus:
-        batch = stored_of(corpus).whole()
+        batch = get_stored(corpus).whole()
     assert all(rows.lengths.all() for rows in (batch.arcs or batch.trees[:1]))
     assert (bool(batch.arcs or batch.trees), corpus.notes) == (True, [])

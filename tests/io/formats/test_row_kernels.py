@@ -16,7 +16,7 @@ from vigne.io.formats._json_rows import read_json_rows
 from vigne.io.formats._rows import Quoting, RowStatus
 from vigne.io.formats.delimited import BARS, Table
 from vigne.io.formats.layout import Layout
-from vigne.io.formats.rows import RowReader, record_of
+from vigne.io.formats.rows import RowReader, make_record
 
 MARK = "\ufeff".encode()
 many = settings(max_examples=300)
@@ -198,7 +198,7 @@ def test_the_compiled_reader_takes_any_json_beside_the_sentences(value, sentence
     row = (
         json.dumps({"x": value, "é": sentence, "b": ["c"]}, ensure_ascii=is_ascii).encode() + b"\n"
     )
-    expected = record_of(0, sentence, "c")
+    expected = make_record(0, sentence, "c")
     assert read_json_rows(row, 0, b"", ("é", "b"), 0) == (*expected[1:3], len(row))
 
 
@@ -216,4 +216,4 @@ def test_columns_of_arrow_are_as_lists(cells, start):
     arrow = pytest.importorskip("pyarrow")
     kind = arrow.list_(arrow.string()) if isinstance(cells[0], list) else arrow.string()
     lines = datasets._join_arrow_sentences(arrow.array([cells[0]] * start + cells, kind)[start:])
-    assert lines == b"".join(record_of(0, cell, "").source for cell in cells)
+    assert lines == b"".join(make_record(0, cell, "").source for cell in cells)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from vigne import Aligner, Corpus, evaluate
 from vigne.io.links.spans import link_spanned_tokens
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 NOUNS = {"猫": "cat", "犬": "dog", "鳥": "bird", "馬": "horse", "魚": "fish"}
 PAIRS = [(f"{a}看{b}。", f"{NOUNS[a]} sees {NOUNS[b]}.") for a in NOUNS for b in NOUNS if a != b]
@@ -30,7 +30,9 @@ def text(vigne):
 @given(st.lists(st.text("ab ", min_size=1, max_size=9).filter(str.strip), max_size=4), st.data())
 def test_spans_link_the_tokens_that_they_overlap(lines, data):
     tokens = [[word.span() for word in re.finditer("a+|b+", line)] for line in lines]
-    places = Rows.from_lists([n for span in line for n in (0, *span)] for line in tokens)
+    token_spans = RaggedArray.from_lists(
+        [n for span in line for n in (0, *span)] for line in tokens
+    )
     links, expected = [], []
     for line in tokens:
         edges = st.integers(0, line[-1][1])
@@ -43,10 +45,10 @@ def test_spans_link_the_tokens_that_they_overlap(lines, data):
         cells = {(i, j) for a, b in links[-1] for i in overlaps[a] for j in overlaps[b]}
         expected.append([position for cell in sorted(cells) for position in cell])
     starts, ends = (
-        Rows.from_lists([span[edge] for link in pair for span in link] for pair in links)
+        RaggedArray.from_lists([span[edge] for link in pair for span in link] for pair in links)
         for edge in (0, 1)
     )
-    assert list(link_spanned_tokens(starts, ends, [places, places]).lists()) == expected
+    assert list(link_spanned_tokens(starts, ends, [token_spans, token_spans]).lists()) == expected
 
 
 def test_pins_are_kept_token_by_token(vigne, text):

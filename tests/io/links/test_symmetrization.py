@@ -6,15 +6,15 @@ from hypothesis import strategies as st
 
 from vigne import symmetrize
 from vigne.io.formats._pharaoh import format_links, parse_links
-from vigne.io.links.alignment import links_of
+from vigne.io.links.alignment import pair_up_links
 from vigne.io.links.symmetrization import METHODS, join
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 links = st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), max_size=10)
 
 
 def as_rows(*alignments):
-    return Rows.from_lists(list(chain(*some)) for some in alignments)
+    return RaggedArray.from_lists(list(chain(*some)) for some in alignments)
 
 
 def plain_join(forward, reverse, method):
@@ -41,7 +41,7 @@ def plain_join(forward, reverse, method):
 @given(links, links)
 def test_the_heuristics_against_plain_sets(name, forward, reverse):
     [_, found] = join(as_rows([(9, 9)], forward), as_rows([], reverse), name).lists()
-    assert links_of(found) == plain_join(forward, reverse, METHODS[name])
+    assert pair_up_links(found) == plain_join(forward, reverse, METHODS[name])
 
 
 def test_each_heuristic_adds_a_link_to_the_one_before():
@@ -55,4 +55,4 @@ def test_each_heuristic_adds_a_link_to_the_one_before():
 def test_pharaoh_text_both_ways(alignments):
     text = "".join(" ".join(f"{i}-{j}" for i, j in some) + "\n" for some in alignments).encode()
     assert format_links(as_rows(*alignments)) == text
-    assert list(map(links_of, parse_links(text)[0].lists())) == alignments
+    assert list(map(pair_up_links, parse_links(text)[0].lists())) == alignments

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vigne import evaluate, read_links
-from vigne.io.links.alignment import links_of, rows_of
-from vigne.io.links.matrices import Matrices
-from vigne.runtime.rows import Rows
+from vigne.io.links.alignment import pair_up_links, to_link_rows
+from vigne.io.links.probabilities import LinkProbabilities
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.compat.eflomal import one_link_per_word, surprisal
 
 WORST = -math.log(0.01)
@@ -31,9 +31,11 @@ def pairs_with_cells(draw):
 @given(st.lists(pairs_with_cells(), min_size=1, max_size=4), st.sampled_from([0, 1]))
 def test_links_and_scores_follow_their_definitions(pairs, side):
     table = np.array([one for _, cells in pairs for one in cells.values()], "f4").reshape(-1, 3)
-    sentences = [Rows.from_lists([0] * lengths[n] for lengths, _ in pairs) for n in (0, 1)]
+    sentences = [RaggedArray.from_lists([0] * lengths[n] for lengths, _ in pairs) for n in (0, 1)]
     aligned = SimpleNamespace(
-        matrices=Matrices(rows_of(cells for _, cells in pairs), table[:, 0], table[:, 2] > 0),
+        matrices=LinkProbabilities(
+            to_link_rows(cells for _, cells in pairs), table[:, 0], table[:, 2] > 0
+        ),
         batch=SimpleNamespace(sentences=sentences),
         support=lambda: table[:, 1],
     )
@@ -46,7 +48,7 @@ def test_links_and_scores_follow_their_definitions(pairs, side):
                 links.append(max(chosen, key=lambda cell: own[cell][0]))
             unlinked = math.prod(1 - chance * support for chance, support, _ in own.values())
             costs.append(-math.log(max(1 - unlinked, 0.01)))
-        assert links_of(row) == links
+        assert pair_up_links(row) == links
         assert score == pytest.approx(np.mean(costs) if all(lengths) else WORST, abs=1e-5)
 
 

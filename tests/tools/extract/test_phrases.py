@@ -14,10 +14,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vigne as package
-from vigne import linking
+from vigne import pipeline
 from vigne.decode.batches import LinkedBatch
-from vigne.io.links.matrices import Matrices
-from vigne.runtime.rows import Rows
+from vigne.io.links.probabilities import LinkProbabilities
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.extract import spill
 
 
@@ -34,13 +34,13 @@ def table_of(some_pairs, matrices, **limits):
 
     def decode(text, finish, stage):
         aligned = LinkedBatch(text.corpus.words, text.corpus.whole(), None)
-        cells = Rows.from_lists(np.argwhere(matrix).ravel().tolist() for matrix in matrices)
+        cells = RaggedArray.from_lists(np.argwhere(matrix).ravel().tolist() for matrix in matrices)
         values = np.concatenate([matrix[matrix > 0] for matrix in matrices], dtype=np.float32)
-        aligned.matrices = Matrices(cells, values, values > 0.5)
+        aligned.matrices = LinkProbabilities(cells, values, values > 0.5)
         yield finish(aligned)
 
     with pytest.MonkeyPatch.context() as patch, tempfile.TemporaryDirectory() as folder:
-        patch.setattr(linking.LinkedCorpus, "map", decode)
+        patch.setattr(pipeline.LinkedCorpus, "map", decode)
         patch.setattr(spill, "GROUP_CELLS", 300)
         blank, path = [[]] * len(matrices), Path(folder) / "table"
         package.write_phrases(some_pairs, path, links=blank, threads=1, **limits)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vigne import Corpus, Gold, VigneError, read_links
-from vigne.io.corpus.public import stored_of
+from vigne.io.corpus.public import get_stored
 from vigne.tools.extract.rules import rules
 from vigne.tuning.evaluation.metrics import rates
 from vigne.tuning.evaluation.rule_counts import rule_counts
@@ -52,10 +52,10 @@ def test_words_stay_words_and_unparsed_pairs_have_no_rules():
 
 def test_rule_f_measure():
     with Corpus(ENGLISH, GLOSS, source_parse=PARSE) as corpus:
-        assert rule_counts(stored_of(corpus), GOLD, UNION).tolist() == [[4, 8, 3, 3]]
-        assert rates(rule_counts(stored_of(corpus), GOLD, GOLD)[0], 0.5)[3] == 1
+        assert rule_counts(get_stored(corpus), GOLD, UNION).tolist() == [[4, 8, 3, 3]]
+        assert rates(rule_counts(get_stored(corpus), GOLD, GOLD)[0], 0.5)[3] == 1
         with pytest.raises(VigneError, match="outside its pair"):
-            rule_counts(stored_of(corpus), [Gold(*read_links(GOLD))], [[(0, 9)]])
+            rule_counts(get_stored(corpus), [Gold(*read_links(GOLD))], [[(0, 9)]])
 
 
 def test_rules_need_trees_of_one_side(vigne):

@@ -9,8 +9,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vigne.io.links.matrices import Matrices
-from vigne.runtime.rows import Rows
+from vigne.io.links.probabilities import LinkProbabilities
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.projection.placing import SPAN_INPUTS, BatchPlacer
 from vigne.tools.projection.scoring._association import associated_cells
 from vigne.tools.projection.scoring.evidence import Evidence
@@ -142,15 +142,15 @@ def pairs(draw):
 
 def as_matrices(tables):
     values = np.concatenate([table[table > 0] for table in tables]).astype(np.float32)
-    return Matrices(
-        Rows.from_lists(np.argwhere(table).ravel() for table in tables), values, values > 0.5
+    return LinkProbabilities(
+        RaggedArray.from_lists(np.argwhere(table).ravel() for table in tables), values, values > 0.5
     )
 
 
 @given(st.lists(pairs(), min_size=1, max_size=2))
 def test_inputs_and_probabilities_equal_their_twins(batch):
     places = [
-        Rows.from_lists(
+        RaggedArray.from_lists(
             [n for token in pair.tokens[side] for n in (0, *token["bounds"])] for pair in batch
         )
         for side in (0, 1)
@@ -188,8 +188,8 @@ def test_inputs_and_probabilities_equal_their_twins(batch):
 @given(st.lists(st.tuples(*[st.lists(st.integers(0, 3), max_size=4)] * 2)), st.integers(0, 1000))
 def test_associated_cells_equal_their_twin(sentences, seed):
     table = np.random.default_rng(seed).choice(np.float32([0, 0.25, 0.5, 1]), (4, 4))
-    sources, targets = (Rows.from_lists(pair[side] for pair in sentences) for side in (0, 1))
-    partners = Rows.from_lists(map(np.flatnonzero, table))
+    sources, targets = (RaggedArray.from_lists(pair[side] for pair in sentences) for side in (0, 1))
+    partners = RaggedArray.from_lists(map(np.flatnonzero, table))
     cells, values = associated_cells(sources, targets, partners, table[table > 0], 4, 0.1)
     expected = [{} for _ in sentences]
     for (source, target), of_pair in zip(sentences, expected, strict=True):

@@ -140,9 +140,9 @@ def test_every_code_comes_out_once_and_pairs_keep_their_order(parts, target, dat
 def test_tokens_are_cut_at_hyphens_and_where_words_run_together():
     line = "é-MailSave %(aB-c)s - é-MailSave"
     block = FineTokenizer(tokenize=True).block(0, f"{line}\n".encode())
-    words, places = block.words.decode().split(), block.places.values.reshape(-1, 3)
+    words, token_spans = block.words.decode().split(), block.token_spans.values.reshape(-1, 3)
     tokens = [words[token] for token in block.sentences.values]
-    assert tokens == [line[start:end] for _, start, end in places]
+    assert tokens == [line[start:end] for _, start, end in token_spans]
     assert " ".join(tokens) == "é - Mail Save %(aB-c)s - é - Mail Save"
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.projection._placing import Placer
 
 COST, LEAST = 2, 3
@@ -106,14 +106,16 @@ def pairs(draw):
 @given(st.lists(pairs(), min_size=1, max_size=3))
 def test_the_kernel_equals_its_twin(batch):
     placer = Placer(
-        Rows.from_lists([n for cell in masses for n in cell] for masses, *_ in batch),
+        RaggedArray.from_lists([n for cell in masses for n in cell] for masses, *_ in batch),
         np.array([mass for masses, *_ in batch for mass in masses.values()], np.int32),
         np.array([pair[1:3] for pair in batch], np.int64),
         COST,
         LEAST,
     )
-    spans = Rows.from_lists([n for span in pair[3] for n in span] for pair in batch)
-    options = Rows.from_lists([n for run in own for n in run] for pair in batch for own in pair[4])
+    spans = RaggedArray.from_lists([n for span in pair[3] for n in span] for pair in batch)
+    options = RaggedArray.from_lists(
+        [n for run in own for n in run] for pair in batch for own in pair[4]
+    )
     priorities = np.array([n for pair in batch for n in pair[5]], np.int32)
     runs = placer.place(spans, options, priorities).tolist()
     slow = [slow_place(*pair) for pair in batch]

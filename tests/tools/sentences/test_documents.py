@@ -35,7 +35,7 @@ def story(groups, seed=0, lengths=(4, 20)):
     return found
 
 
-def sides_of(groups):
+def extract_sides(groups):
     return [[line for group in groups for line in group[side]] for side in (0, 1)]
 
 
@@ -64,7 +64,7 @@ def test_a_missing_chapter_does_not_derail_it(side, lost):
     groups = story(400)
     for number in lost:
         groups[number][side] = []
-    found = align_sentences(*sides_of(groups)).pairs()
+    found = align_sentences(*extract_sides(groups)).pairs()
     assert len(set(found) ^ set(pairs_of(groups))) <= 4
 
 
@@ -75,10 +75,10 @@ def test_a_long_documents_ways_on_a_short_one(monkeypatch):
     groups = story(1500)
     for group in groups[500:900]:
         group[1] = []
-    whole = align_sentences(*sides_of(groups), threads=1)
+    whole = align_sentences(*extract_sides(groups), threads=1)
     assert len(set(whole.pairs()) ^ set(pairs_of(groups))) <= 10
     monkeypatch.setattr(search, "GROUPS_AT_ONCE", (777, 777))
-    assert align_sentences(*sides_of(groups), threads=3) == whole
+    assert align_sentences(*extract_sides(groups), threads=3) == whole
 
 
 @pytest.mark.parametrize(
@@ -134,29 +134,29 @@ def test_a_chapter_that_was_replaced_gets_no_pairs():
     groups = story(260)
     for group, other in zip(groups[100:180], story(180, seed=1)[100:], strict=True):
         group[1] = other[1]
-    pairs = align_sentences(*sides_of(groups)).pairs()
+    pairs = align_sentences(*extract_sides(groups)).pairs()
     assert len(set(pairs) ^ set(pairs_of(groups[:100] + groups[180:]))) <= 4
 
 
 @pytest.mark.filterwarnings("ignore:.*a paragraph a line")
 def test_very_long_lines_are_compared_by_their_ends():
     groups = story(9, lengths=(1500, 2700))
-    source, target = sides_of(groups)
+    source, target = extract_sides(groups)
     collection = Collection([[Lines("", source), Lines("", target)]])
     assert collection.documents[0][0].tokens.lengths.max() == 2 * TOKENS_AT_EACH_END
     assert align_sentences(source, target).pairs() == pairs_of(groups)
 
 
 def test_notes():
-    source, target = sides_of(story(150))
+    source, target = extract_sides(story(150))
     with warnings.catch_warnings(action="error"):
         assert len(align_sentences(source, target).pairs(0.9)) > 140
     with pytest.warns(VigneWarning, match="no sign of a translation"):
-        assert align_sentences(source, sides_of(story(150, 1))[1]).pairs() == []
+        assert align_sentences(source, extract_sides(story(150, 1))[1]).pairs() == []
     with pytest.warns(VigneWarning, match="no text, and so no pairs: 1, the first the target"):
         align_sentences(source, [" "])
     with pytest.warns(VigneWarning, match="a paragraph a line.*split=True"):
-        align_sentences(*sides_of(story(3, lengths=(100, 120))))
+        align_sentences(*extract_sides(story(3, lengths=(100, 120))))
 
 
 def swapped_case():
@@ -168,7 +168,7 @@ def swapped_case():
 
 def test_a_model_knows_what_a_short_document_cannot_teach():
     aligner, groups = Aligner.train(pairs_of(story(500))), swapped_case()
-    source, target = sides_of(groups)
+    source, target = extract_sides(groups)
     assert align_sentences(source, target).pairs(0.6) != pairs_of(groups)
     assert align_sentences(source, target, aligner=aligner).pairs(0.6) == pairs_of(groups)
     with pytest.raises(VigneError, match="the other way round"):
@@ -187,7 +187,7 @@ def test_so_does_an_encoder_which_sees_each_sentence_once(monkeypatch):
         return np.random.default_rng(list(word.translate(GREEK).encode())).standard_normal(64)
 
     monkeypatch.setattr(public, "sentence_encoder", lambda *choice: Perfect())
-    source, target = sides_of(groups := swapped_case())
+    source, target = extract_sides(groups := swapped_case())
     assert align_sentences(source, target, encoder=True).pairs(0.6) == pairs_of(groups)
     assert sorted(seen) == sorted(source + target)
 
@@ -236,7 +236,7 @@ def test_files_as_people_save_them(vigne, files):
 def test_folders(vigne, ends):
     stories = {"1": story(30, 1), "more/2": story(40, 2)}
     for name, groups in stories.items():
-        for folder, end, lines in zip(("en", "fr"), ends, sides_of(groups), strict=True):
+        for folder, end, lines in zip(("en", "fr"), ends, extract_sides(groups), strict=True):
             write(f"{folder}/{name}{end}", lines)
     write(f"en/lonely{ends[0]}", ["a"])
     for clutter in "fr/.DS_Store", "fr/Thumbs.db", "en/more/desktop.ini", "en/~$1.docx":

@@ -11,14 +11,14 @@ from hypothesis import strategies as st
 
 from vigne import Corpus, Gold, VigneError, Weights, align, evaluate, read_links
 from vigne.decode.batches import LinkedBatch
-from vigne.io.corpus.public import stored_of
+from vigne.io.corpus.public import get_stored
 from vigne.io.corpus.store import Batch
-from vigne.io.links.alignment import alignments_of, rows_of
+from vigne.io.links.alignment import iter_alignments, to_link_rows
 from vigne.runtime.execution import Execution
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.transforms._runs import Trie
 from vigne.tools.transforms.packed import Packed, unpacked
-from vigne.tools.transforms.packing import pack, packs_of
+from vigne.tools.transforms.packing import list_packs, pack
 from vigne.tools.transforms.rounds import Round
 
 sentences = st.lists(st.sampled_from("abc"), min_size=5, max_size=7)
@@ -29,11 +29,11 @@ def one_round(pairs, given_links, rule, longest=3):
     """The packs, and the packed side's sentences as lists of runs."""
     side = int(rule.side == "target")
     how = Weights({"link_count": 1}), Execution(threads=1)
-    with Corpus(pairs, threads=1) as corpus, Packed(stored_of(corpus), *how) as packed:
+    with Corpus(pairs, threads=1) as corpus, Packed(get_stored(corpus), *how) as packed:
         packed.learn([rule], longest, links=given_links)
         rows = packed.corpus.store.read(range(len(corpus))).sentences[side].lists()
         runs = [packed.spelt(side, run, " ") for run in packed._runs[side]]
-        return packs_of(packed), [[runs[word] for word in row] for row in rows]
+        return list_packs(packed), [[runs[word] for word in row] for row in rows]
 
 
 @pytest.mark.parametrize(
@@ -98,9 +98,9 @@ def test_a_round_against_plain_counting(rows, confidence, least, longest):
 
 @given(st.lists(st.tuples(*[st.lists(st.integers(0, 2), min_size=5, max_size=6)] * 2, links)))
 def test_a_packs_links_go_to_all_its_words(rows):
-    batch = Batch([Rows.from_lists(row[side] for row in rows) for side in (0, 1)])
-    aligned = LinkedBatch([], batch, rows_of(row[2] for row in rows))
-    found = alignments_of(unpacked([np.array([1, 2, 3])] * 2, aligned))
+    batch = Batch([RaggedArray.from_lists(row[side] for row in rows) for side in (0, 1)])
+    aligned = LinkedBatch([], batch, to_link_rows(row[2] for row in rows))
+    found = iter_alignments(unpacked([np.array([1, 2, 3])] * 2, aligned))
     for (*sides, some), result in zip(rows, found, strict=True):
         owners = ([n for n, word in enumerate(side) for _ in range(word + 1)] for side in sides)
         cells = product(*map(enumerate, owners))
@@ -109,8 +109,8 @@ def test_a_packs_links_go_to_all_its_words(rows):
 
 def test_a_trie_grows_and_crosses_processes():
     entries = [[n % 50, n, ~(n % 7)] for n in range(3000)]
-    trie = pickle.loads(pickle.dumps(Trie(Rows.from_lists(entries))))
-    assert trie.add(Rows.from_lists(entries[::-1])).tolist() == list(range(3000))[::-1]
+    trie = pickle.loads(pickle.dumps(Trie(RaggedArray.from_lists(entries))))
+    assert trie.add(RaggedArray.from_lists(entries[::-1])).tolist() == list(range(3000))[::-1]
 
 
 def idioms(size):
@@ -158,9 +158,9 @@ def test_links_count_the_users_words_and_no_file_stays(tiny):
         [(a.replace(" .", "."), b.replace(" .", ".")) for a, b in tiny.pairs] + [("", "a")],
         tokenize=True,
     ) as corpus:
-        before = set(stored_of(corpus).folder.iterdir())
+        before = set(get_stored(corpus).folder.iterdir())
         found = pack(corpus, rounds=[("target", 0, 0), ("source", 0, 0)]).links
-        assert set(stored_of(corpus).folder.iterdir()) == before
+        assert set(get_stored(corpus).folder.iterdir()) == before
     assert (str(found[0]), found[-1]) == ("0-0 1-1 2-2 3-3", ())
 
 

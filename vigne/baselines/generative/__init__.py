@@ -7,24 +7,24 @@ from typing import Self
 import numpy as np
 
 from vigne._core import BeamSearch, Search
-from vigne._gain import Scorer
+from vigne._gain import LinkGains
 from vigne.baselines.generative._counting import climbed
 from vigne.baselines.generative._features import LogProbability, WordProbabilities
 from vigne.baselines.generative._tables import Pair
 from vigne.baselines.generative.direction import Direction
-from vigne.baselines.generative.training import STARTS_FROM, chain_of, trained
+from vigne.baselines.generative.training import STARTS_FROM, build_chain, trained
 from vigne.baselines.submodel_training import Training
 from vigne.decode._candidates import Candidates
-from vigne.decode._groups import FeatureGroup, Listed
+from vigne.decode._groups import FeatureGroup, PrecomputedFeatures
 from vigne.decode.moves import LONG_PAIR
 from vigne.decode.submodels import Submodel
-from vigne.em.statistics import NO_STATISTICS
+from vigne.em.translation_model import EMPTY_MODEL
 from vigne.features import IBM
 from vigne.io.links.link_rows import sorted_links
 from vigne.io.links.symmetrization import join
 from vigne.model import FeatureContext
 from vigne.runtime.caching import once
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 SIDES = {"forward": 1, "reverse": 0}  # that each direction generates
 
@@ -62,7 +62,7 @@ class Generative(Submodel):
 
 def feature_groups(name: str, context: FeatureContext) -> list[FeatureGroup]:
     settings, found = context.model.weights, list[FeatureGroup]()
-    directions = directions_of(context, name)
+    directions = get_directions(context, name)
     for way, direction in directions.items():
         if f"{name}_{way}" in settings.features:
             found.append(LogProbability(f"{name}_{way}", Pair(direction.tables, context.sentences)))
@@ -78,48 +78,48 @@ def feature_groups(name: str, context: FeatureContext) -> list[FeatureGroup]:
     return found
 
 
-def directions_of(context: FeatureContext, name: str) -> dict[str, Direction]:
+def get_directions(context: FeatureContext, name: str) -> dict[str, Direction]:
     return _generative(context.model.submodels[name]).directions
 
 
-def directed_links(context: FeatureContext, name: str) -> tuple[Rows, Rows]:
+def directed_links(context: FeatureContext, name: str) -> tuple[RaggedArray, RaggedArray]:
     """The submodel's forward and reverse links, both with the source first."""
     return _links(context, name, "forward"), _links(context, name, "reverse")
 
 
-def joined_links(context: FeatureContext, name: str, how: str) -> Rows:
+def joined_links(context: FeatureContext, name: str, how: str) -> RaggedArray:
     """`how` is a direction or a method of symmetrisation."""
     return _links(context, name, how) if how in SIDES else join(*directed_links(context, name), how)
 
 
 def decoder(context: FeatureContext, name: str, way: str, floor: float = 1) -> Search:
     """The beam search, with one direction's log probability as its only feature."""
-    tables = directions_of(context, name)[way].tables
+    tables = get_directions(context, name)[way].tables
     group = LogProbability(f"{name}_{way}", Pair(tables, context.sentences))
-    scorer = Scorer(
-        Candidates(context.bare_lattice(), floor, groups=[group]), NO_STATISTICS.log_fertilities
+    scorer = LinkGains(
+        Candidates(context.bare_posteriors(), floor, groups=[group]), EMPTY_MODEL.log_fertilities
     )
     scorer.set_weights(np.equal(scorer.names, group.names[0]).astype(np.float64))
     return BeamSearch(scorer, context.model.weights.beam, context.model.weights.threshold)
 
 
-def _links(context: FeatureContext, name: str, way: str) -> Rows:
+def _links(context: FeatureContext, name: str, way: str) -> RaggedArray:
     if (name, way) not in context.found:
         if name in IBM:
             links = _decoded(context, name, way)
         else:
-            direction = directions_of(context, name)[way]
+            direction = get_directions(context, name)[way]
             batch = context.batch._replace(sentences=context.sentences)
-            links = sorted_links(chain_of(direction, batch).align())
+            links = sorted_links(build_chain(direction, batch).align())
         context.found[name, way] = links
-    found: Rows = context.found[name, way]
+    found: RaggedArray = context.found[name, way]
     return found
 
 
-def _decoded(context: FeatureContext, name: str, way: str) -> Rows:
+def _decoded(context: FeatureContext, name: str, way: str) -> RaggedArray:
     """Long pairs climb in any case, as the beam search would take minutes."""
     is_long = np.maximum(*(side.lengths for side in context.sentences)) > LONG_PAIR
-    direction = directions_of(context, name)[way]
+    direction = get_directions(context, name)[way]
     climbs = is_long | ("climbs" in direction.arrays)
     if not climbs.any():
         return decoder(context, name, way).align()
@@ -132,8 +132,8 @@ def _decoded(context: FeatureContext, name: str, way: str) -> Rows:
     return join(tops, decoder(others, name, way).align(), "union")
 
 
-def _listed(name: str, links: Rows) -> FeatureGroup:
-    return Listed([name], links, np.ones((len(links.values) // 2, 1), np.float32))
+def _listed(name: str, links: RaggedArray) -> FeatureGroup:
+    return PrecomputedFeatures([name], links, np.ones((len(links.values) // 2, 1), np.float32))
 
 
 def _generative(submodel: Submodel) -> Generative:

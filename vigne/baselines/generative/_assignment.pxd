@@ -29,5 +29,5 @@ cdef class Assignment:
     cdef double ratio(self, int j, int i, int other) noexcept nogil
     cdef int count(self, Tally tally, double weight) except -1 nogil
 
-    cdef inline double* factors_of(self, int j) noexcept nogil:
+    cdef inline double* get_factors(self, int j) noexcept nogil:
         return self.factors.data() + j * (self.pair.size + 1)

@@ -148,7 +148,7 @@ cdef class Assignment:
         self.factors = self.pair.translations
         self.totals.resize(size + 1)
         for j in range(1, length + 1 if kind < MODEL3 else 0):
-            row, middle = self.factors_of(j), opposite(j, length, size)
+            row, middle = self.get_factors(j), opposite(j, length, size)
             total = offset_total(offsets, middle, size) if kind == MODEL2 else 1
             row[0] *= 1.0 / (size + 1) if kind == MODEL1 else empty
             for i in range(1, size + 1):
@@ -161,7 +161,7 @@ cdef class Assignment:
             middle = opposite(i, size, length)
             total = offset_total(offsets, middle, length)
             for j in range(1, length + 1):
-                self.factors_of(j)[i] *= offset_weight(offsets, j - middle, length) / total
+                self.get_factors(j)[i] *= offset_weight(offsets, j - middle, length) / total
         return 0
 
     cdef int assign(self, const int* positions) except -1 nogil:
@@ -207,7 +207,7 @@ cdef class Assignment:
         cdef int i, j, origin = 0, kind = self.pair.tables.kind
         cdef double total = 0
         for j in range(1, self.pair.length + 1):
-            total += log(self.factors_of(j)[self.positions[j]])
+            total += log(self.get_factors(j)[self.positions[j]])
             if kind == CHAIN and self.positions[j]:
                 total += log(jump(self, origin, self.positions[j]))
                 origin = self.positions[j]
@@ -224,9 +224,9 @@ cdef class Assignment:
         """The factor for moving word j to another position i. In Models 3 and 4, a word of that
         position may go the `other` way."""
         cdef int old = self.positions[j], kind = self.pair.tables.kind
-        cdef double ratio = self.factors_of(j)[i] / self.factors_of(j)[old]
+        cdef double ratio = self.get_factors(j)[i] / self.get_factors(j)[old]
         if other:
-            ratio *= self.factors_of(other)[old] / self.factors_of(other)[i]
+            ratio *= self.get_factors(other)[old] / self.get_factors(other)[i]
         elif kind >= MODEL3:
             ratio *= fertility_ratio(self, i, self.cepts[i].size)
             ratio /= fertility_ratio(self, old, self.cepts[old].size - 1)

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t
 from libcpp.vector cimport vector
 
-from vigne.runtime._rows cimport RowView
+from vigne.runtime._ragged cimport RowView
 from vigne.baselines.generative._tables cimport Pair, Tally
 
 

@@ -15,7 +15,7 @@ from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport to_array, to_rows
-from vigne.runtime._rows cimport length_at, row_at, view_of
+from vigne.runtime._ragged cimport length_at, row_at, view_rows
 from vigne.runtime._types cimport pair_key
 from vigne.baselines.generative._tables cimport (
     FAR, JUMPS, LENGTHS, LONGEST, REACH, Pair, Tally, offset_total, offset_weight, triple_key
@@ -154,7 +154,7 @@ cdef class Chain:
     def __cinit__(self, Pair pair not None, arcs=None):
         self.pair, self.arc_rows, self.longest = pair, arcs, pair.tables.longest
         if arcs is not None and pair.tables.unjoined > 0:
-            self.arcs = view_of(arcs)
+            self.arcs = view_rows(arcs)
 
     def count(self, Tally tally):
         """The E-step over the batch."""
@@ -179,7 +179,7 @@ cdef class Chain:
             tally.close()
 
     def align(self):
-        """Each pair's likeliest path, as Rows of (source, target) links in no order."""
+        """Each pair's likeliest path, as RaggedArray of (source, target) links in no order."""
         cdef vector[int64_t] offsets = [0]
         cdef vector[int32_t] positions
         cdef Py_ssize_t pair

@@ -3,12 +3,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 def exchange(
     classes: NDArray[np.int32],
     size: int,
     first_word: int,
-    neighbours: Sequence[Rows],
+    neighbours: Sequence[RaggedArray],
     counts: Sequence[NDArray[np.int64]],
 ) -> int: ...

@@ -11,7 +11,7 @@ from libc.math cimport log
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
-from vigne.runtime._rows cimport RowView, view_of
+from vigne.runtime._ragged cimport RowView, view_rows
 
 cdef enum:
     TABULATED = 1 << 16
@@ -26,8 +26,8 @@ cdef inline double f(int64_t count) noexcept nogil:
 def exchange(int32_t[::1] classes, int size, int first_word, neighbours, counts):
     """Move each word from `first_word` on to the best of classes 1 to size - 1, in place.
 
-    `neighbours` are two Rows, with the words that follow each word and those that precede it, and
-    `counts` two arrays beside their values. Returns how many words moved.
+    `neighbours` are two RaggedArray, with the words that follow each word and those that precede
+    it, and `counts` two arrays beside their values. Returns how many words moved.
     """
     cdef RowView rows[2]
     cdef const int64_t[::1] after = counts[0], before = counts[1]
@@ -38,7 +38,7 @@ def exchange(int32_t[::1] classes, int size, int first_word, neighbours, counts)
     cdef int64_t sums[2]
     cdef int word, side, option, best, slot, moved = 0
     cdef double gain, top
-    rows[0], rows[1] = view_of(neighbours[0]), view_of(neighbours[1])
+    rows[0], rows[1] = view_rows(neighbours[0]), view_rows(neighbours[1])
     with nogil:
         for word in range(classes.shape[0]):
             for side in range(2):

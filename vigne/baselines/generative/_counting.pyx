@@ -37,7 +37,7 @@ def count_posteriors(Pair pair not None, Tally tally not None):
                 continue
             assignment.prepare()
             for j in range(1, pair.length + 1):
-                row, total = assignment.factors_of(j), 0
+                row, total = assignment.get_factors(j), 0
                 for i in range(pair.size + 1):
                     total += row[i]
                 for i in range(pair.size + 1):
@@ -82,7 +82,7 @@ def count_neighbourhoods(Pair pair not None, Tally tally not None, bint climbing
 
 
 def climbed(Pair pair not None):
-    """Each pair's top, as Rows of (source, target) links in no order."""
+    """Each pair's top, as RaggedArray of (source, target) links in no order."""
     cdef Assignment assignment = Assignment(pair)
     cdef Chain chain = Chain(pair)
     cdef vector[Change] neighbours
@@ -135,12 +135,12 @@ cdef int climb(Assignment assignment, vector[Change]& neighbours) except -1 nogi
     cdef Change best
     neighbours.clear()
     for j in range(1, length + 1):
-        row, old, first = assignment.factors_of(j), assignment.positions[j], neighbours.size()
+        row, old, first = assignment.get_factors(j), assignment.positions[j], neighbours.size()
         for i in range(assignment.pair.size + 1):
             if i != old and row[i] > HOPELESS * row[old]:
                 neighbours.push_back(Change(j, i, 0, assignment.ratio(j, i, 0)))
         for other in range(j + 1, length + 1):
-            i, others = assignment.positions[other], assignment.factors_of(other)
+            i, others = assignment.positions[other], assignment.get_factors(other)
             if i != old and row[i] * others[old] > HOPELESS * row[old] * others[i]:
                 neighbours.push_back(Change(j, i, other, assignment.ratio(j, i, other)))
         best = Change(0, 0, 0, 1.0001)

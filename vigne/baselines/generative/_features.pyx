@@ -3,7 +3,7 @@
 from libc.math cimport log
 from libcpp.vector cimport vector
 
-from vigne.decode._groups cimport FeatureGroup, Links, emit, forbid, partners_of
+from vigne.decode._groups cimport FeatureGroup, Links, emit, forbid, get_partners
 from vigne.runtime._types cimport FERTILITIES, BySide, Cell, position_in
 from vigne.baselines.generative._assignment cimport Assignment
 from vigne.baselines.generative._tables cimport MODEL3, Pair
@@ -31,7 +31,7 @@ cdef class LogProbability(FeatureGroup):
         cdef int j
         self.positions.resize(self.assignment.pair.length + 1)
         for j in range(<int>self.positions.size()):
-            self.positions[j] = partners_of(links, self.side, j).first
+            self.positions[j] = get_partners(links, self.side, j).first
         return self.assignment.assign(self.positions.data())
 
     cdef int of_alignment(self, const Links* links) except -1 nogil:
@@ -100,13 +100,13 @@ cdef class WordProbabilities(FeatureGroup):
         cdef int side, position
         for side in range(2):
             for position in range(1, <int>self.unlinked[side].size()):
-                self.of_word(side, position, partners_of(links, side, position).count, 1)
+                self.of_word(side, position, get_partners(links, side, position).count, 1)
         return 0
 
     cdef int gain(self, Cell cell) except -1 nogil:
         cdef int side, links
         for side in range(2):
-            links = partners_of(self.extended, side, position_in(cell, side)).count
+            links = get_partners(self.extended, side, position_in(cell, side)).count
             self.of_word(side, position_in(cell, side), links + 1, 1)
             self.of_word(side, position_in(cell, side), links, -1)
         return 0

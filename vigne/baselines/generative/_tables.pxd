@@ -4,7 +4,7 @@ from libcpp.vector cimport vector
 
 from vigne.runtime._counter cimport CountBuffer
 from vigne.runtime._lookup cimport Lookup
-from vigne.runtime._rows cimport RowView
+from vigne.runtime._ragged cimport RowView
 from vigne.runtime._types cimport ONE, Cell
 
 cdef enum:

@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t
 from libcpp.vector cimport vector
 
 from vigne.runtime._counter cimport CountBuffer
-from vigne.runtime._rows cimport length_at, row_at, view_of
+from vigne.runtime._ragged cimport length_at, row_at, view_rows
 from vigne.runtime._types cimport Cell, pair_key
 
 KINDS = {"ibm1": MODEL1, "ibm2": MODEL2, "hmm": CHAIN, "ibm3": MODEL3, "ibm4": MODEL4}
@@ -62,12 +62,12 @@ cdef void look_up(Pair self, int j) noexcept nogil:
 
 @cython.final
 cdef class Pair:
-    """One pair at a time of `sentences`, which are Rows of ids by side. For one thread."""
+    """One pair at a time of `sentences`, which are RaggedArray of ids by side. For one thread."""
 
     def __cinit__(self, Tables tables not None, sentences):
         self.tables, self.owners = tables, sentences
-        self.givens = view_of(sentences[1 - tables.side])
-        self.generateds = view_of(sentences[tables.side])
+        self.givens = view_rows(sentences[1 - tables.side])
+        self.generateds = view_rows(sentences[tables.side])
 
     cdef int select(self, Py_ssize_t pair) except -1 nogil:
         """Make `pair` the current one. Returns whether both its sides have words."""

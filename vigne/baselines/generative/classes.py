@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from vigne.baselines.cohesion import count_bigrams
 from vigne.baselines.generative._classes import exchange
 from vigne.baselines.submodel_training import Training
-from vigne.em.statistics import Sparse
-from vigne.runtime.rows import Rows
+from vigne.em.translation_model import SparseCounts
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import FIRST_STEM
 
 CLASSES = 51
@@ -19,14 +19,14 @@ def word_classes(training: Training) -> list[NDArray[np.int32]]:
     return list(map(cluster, training.count(count_bigrams, 2, "classes"), training.sizes))
 
 
-def cluster(bigrams: Sparse, words: int, size: int = CLASSES) -> NDArray[np.int32]:
+def cluster(bigrams: SparseCounts, words: int, size: int = CLASSES) -> NDArray[np.int32]:
     """The most frequent words, which have the lowest ids, start in classes of their own."""
     classes = np.clip(np.arange(words) - FIRST_STEM + 1, 0, size - 1).astype(np.int32)
     neighbours, counts = [], []
     for own, other in (bigrams.rows, bigrams.columns), (bigrams.columns, bigrams.rows):
         order = np.argsort(own, kind="stable")
         offsets = np.searchsorted(own[order], np.arange(words + 1)).astype(np.int64)
-        neighbours.append(Rows(offsets, other[order].astype(np.int32)))
+        neighbours.append(RaggedArray(offsets, other[order].astype(np.int32)))
         counts.append(bigrams.counts[order])
     for _ in range(MOST_SWEEPS):
         if exchange(classes, size, FIRST_STEM, neighbours, counts) <= words // 200:

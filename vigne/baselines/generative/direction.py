@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vigne.baselines.generative._tables import DENSE, SHAPES, Tables
 from vigne.decode.submodels import Arrays, Submodel, sparse_arrays
-from vigne.em.statistics import FERTILITIES, Sparse, pair_keys, smoothed
+from vigne.em.translation_model import FERTILITIES, SparseCounts, pair_keys, smoothed
 from vigne.runtime._counter import COUNT_UNIT
 from vigne.runtime.caching import once
 
@@ -71,7 +71,7 @@ class Direction(Submodel):
             "generated_classes": np.zeros(generated, np.int32),
         }
         for name in SPARSE:
-            arrays |= sparse_arrays(name, *Sparse.empty())
+            arrays |= sparse_arrays(name, *SparseCounts.empty())
         return cls("tables", {}, "ibm1", side).having({**arrays, **dense})
 
     @once
@@ -80,7 +80,7 @@ class Direction(Submodel):
 
     def frequent_translations(self) -> NDArray[np.float32]:
         """t between the most frequent words, as a matrix by generated and given word."""
-        cells = Sparse(self.arrays["translation.keys"], self.arrays["translation.values"])
+        cells = SparseCounts(self.arrays["translation.keys"], self.arrays["translation.values"])
         table = np.tile(self.arrays["floors"][:FREQUENT], (min(self._generated_words, FREQUENT), 1))
         rows, columns = cells.rows, cells.columns
         inside = (columns < table.shape[0]) & (rows < table.shape[1])
@@ -135,7 +135,7 @@ class Direction(Submodel):
         if not is_sound or not np.all(self.arrays["translation.values"] > 0):
             raise ValueError(f"{self.name} is malformed")
 
-    def estimated(self, counts: Sequence[Sparse], letters: NDArray[np.intp]) -> Self:
+    def estimated(self, counts: Sequence[SparseCounts], letters: NDArray[np.intp]) -> Self:
         """The tables that have counts, anew. `letters` is the length of each given word."""
         translations, dense, bigrams, labels = counts
         new = self.having(_translations(translations, len(letters), self._generated_words))
@@ -168,7 +168,7 @@ class Direction(Submodel):
         pooled = smoothed(counts.sum(axis=(0, 1)), np.ones(DISPLACEMENTS), 1)
         return smoothed(counts, smoothed(counts.sum(axis=0), pooled, 50), 50)
 
-    def bigrams_from(self, counts: Sparse) -> Arrays:
+    def bigrams_from(self, counts: SparseCounts) -> Arrays:
         """With Witten-Bell backoff to this direction's single words."""
         seen = counts.counts >= LEAST_BIGRAM * COUNT_UNIT
         keys, found = counts.keys[seen], counts.counts[seen] / COUNT_UNIT
@@ -188,7 +188,7 @@ class Direction(Submodel):
         }
 
 
-def _translations(counts: Sparse, given: int, generated: int) -> Arrays:
+def _translations(counts: SparseCounts, given: int, generated: int) -> Arrays:
     rows, found = counts.rows, counts.counts / COUNT_UNIT
     totals = np.bincount(rows, found, given) + ADDED_COUNT * generated
     return {
@@ -197,7 +197,7 @@ def _translations(counts: Sparse, given: int, generated: int) -> Arrays:
     }
 
 
-def _labels(counts: Sparse) -> Arrays:
+def _labels(counts: SparseCounts) -> Arrays:
     """A key is given word << 35 | length << 32 | label. The prior is pooled over the words."""
     found, shift = counts.counts / COUNT_UNIT, np.uint64(32)
     contexts, context_of = np.unique(counts.keys >> shift, return_inverse=True)

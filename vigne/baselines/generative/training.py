@@ -13,9 +13,9 @@ from vigne.baselines.generative._tables import Pair, Tally
 from vigne.baselines.generative.classes import word_classes
 from vigne.baselines.generative.direction import LONGEST, Direction
 from vigne.baselines.submodel_training import Training
-from vigne.em.schedule import SMALL_CORPUS, sample_of
-from vigne.em.statistics import FERTILITIES, Sparse
+from vigne.em.schedule import SMALL_CORPUS, sample_chunks
 from vigne.em.tallies import Tallies
+from vigne.em.translation_model import FERTILITIES, SparseCounts
 from vigne.io.corpus.store import Batch
 from vigne.runtime.words import FIRST_STEM
 
@@ -61,12 +61,12 @@ class Counting:
         if self.step in ("ibm1", "ibm2"):
             count_posteriors(pair, tally)
         elif self.step == "hmm":
-            chain_of(self.direction, batch).count(tally)
+            build_chain(self.direction, batch).count(tally)
         else:
             count_neighbourhoods(pair, tally, climbing=self.step != "viterbi")
 
 
-def chain_of(direction: Direction, batch: Batch) -> Chain:
+def build_chain(direction: Direction, batch: Batch) -> Chain:
     arcs = batch.arcs[direction.side] if batch.arcs else None
     return Chain(Pair(direction.tables, batch.sentences), arcs)
 
@@ -88,14 +88,14 @@ def trained(name: str, starts: Sequence[Direction], training: Training) -> list[
     passes, found = PASSES[name][is_large], []
     for direction in starts:
         for number, (step, one_in) in enumerate(passes):
-            chunks = sample_of(training.corpus.chunks, one_in, number / len(passes))
+            chunks = sample_chunks(training.corpus.chunks, one_in, number / len(passes))
             direction = _after(step, direction, training, chunks=chunks)
         found.append(direction)
     return found
 
 
 def _with_phrases(name: str, direction: Direction, training: Training) -> Direction:
-    settings, labels = training.model.weights, Sparse.empty()
+    settings, labels = training.model.weights, SparseCounts.empty()
     if name == "syntactic_hmm":
         weighs = float(settings.single_words == "weighed")
         direction = direction.having({}, unjoined=settings.unjoined, weighs_single_words=weighs)

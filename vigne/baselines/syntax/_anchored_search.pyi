@@ -4,13 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne._core import Search
-from vigne._gain import Scorer
+from vigne._gain import LinkGains
 from vigne.baselines.syntax._dependencies import Anchors
 
 class AnchoredSearch(Search):
     def __init__(
         self,
-        scorer: Scorer,
+        scorer: LinkGains,
         anchors: Anchors,
         jumps: NDArray[np.float32],
         order: float,

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, log
 from libcpp.vector cimport vector
 
 from vigne._core cimport Search
-from vigne._gain cimport Scorer, State
+from vigne._gain cimport LinkGains, State
 from vigne.runtime._types cimport SOURCE, TARGET, Cell, position_in
 from vigne.baselines.generative._tables cimport FAR, REACH, offset_total, offset_weight
 from vigne.baselines.syntax._dependencies cimport Anchors
@@ -31,7 +31,7 @@ cdef class AnchoredSearch(Search):
     cdef vector[double] values, leaving     # by position
     cdef vector[int] origins, candidates    # by word and position
 
-    def __init__(self, Scorer scorer, Anchors anchors not None, jumps, double order, join):
+    def __init__(self, LinkGains scorer, Anchors anchors not None, jumps, double order, join):
         super().__init__(scorer, 1, 0)
         self.anchors, self.jumps, self.order, self.join = anchors, jumps, order, join
 
@@ -46,7 +46,7 @@ cdef class AnchoredSearch(Search):
             joined = self.join(forward, reverse)
         self.found.assign(1, vector[int]())
         self.scores.assign(1, 0)
-        width = self.scorer.lattice.sides[TARGET].length + 1
+        width = self.scorer.posteriors.sides[TARGET].length + 1
         for index in range(0, <int>joined.size(), 2):
             self.found[0].push_back(self.candidates[joined[index] * width + joined[index + 1]])
             self.scores[0] += self.empty.gains[self.found[0].back()]
@@ -72,8 +72,8 @@ cdef class AnchoredSearch(Search):
 
     cdef int best_path(self, int side, vector[int]& links) except -1 nogil:
         """Append the links of the words of `side`, with positions from 1."""
-        cdef int length = self.scorer.lattice.sides[side].length
-        cdef int width = self.scorer.lattice.sides[1 - side].length + 1
+        cdef int length = self.scorer.posteriors.sides[side].length
+        cdef int width = self.scorer.posteriors.sides[1 - side].length + 1
         cdef int index, j, state
         cdef Cell cell
         self.candidates.assign((length + 1) * width, -1)
@@ -85,7 +85,7 @@ cdef class AnchoredSearch(Search):
         self.values[0] = 0
         for j in range(1, length + 1 if width > 1 else 0):
             self.step(side, j, width)
-        state = best_of(self.values)
+        state = find_best(self.values)
         for j in range(length, 0, -1):
             if self.origins[j * width + state] >= 0:
                 links.push_back(j if side == SOURCE else state)
@@ -100,7 +100,7 @@ cdef class AnchoredSearch(Search):
         cdef double gain, value
         cdef double near[FAR]
         if anchor:
-            origin = self.origins[j * width + anchor] = best_of(self.values)
+            origin = self.origins[j * width + anchor] = find_best(self.values)
             value = self.values[origin]
             self.values.assign(width, -INFINITY)
             self.values[anchor] = value
@@ -111,7 +111,7 @@ cdef class AnchoredSearch(Search):
             self.values[i] += self.order * log(EMPTY)
         for i in range(FAR):
             near[i] = self.order * log(offset_weight(jumps, i - REACH, width - 1))
-        cdef int likeliest = best_of(self.leaving)
+        cdef int likeliest = find_best(self.leaving)
         cdef double far = self.leaving[likeliest] + self.order * log(jumps[FAR] / (width - 1))
         for i in range(1, width):
             candidate = self.candidates[j * width + i]
@@ -127,7 +127,7 @@ cdef class AnchoredSearch(Search):
         return 0
 
 
-cdef int best_of(vector[double]& values) noexcept nogil:
+cdef int find_best(vector[double]& values) noexcept nogil:
     cdef int index, best = 0
     for index in range(<int>values.size()):
         if values[index] > values[best]:

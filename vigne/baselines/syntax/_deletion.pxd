@@ -3,7 +3,7 @@ from libcpp.vector cimport vector
 
 from vigne.decode._groups cimport FeatureGroup, Links
 from vigne.runtime._lookup cimport Lookup
-from vigne.runtime._rows cimport RowView
+from vigne.runtime._ragged cimport RowView
 from vigne.runtime._types cimport Cell
 from vigne.baselines.syntax._frontier cimport Frontier
 

@@ -4,9 +4,9 @@ cimport cython
 from libc.stdint cimport int32_t
 from libcpp.vector cimport vector
 
-from vigne.decode._groups cimport FeatureGroup, Links, emit, forbid, partners_of, precedes
+from vigne.decode._groups cimport FeatureGroup, Links, emit, forbid, get_partners, precedes
 from vigne.runtime._lookup cimport Lookup
-from vigne.runtime._rows cimport length_at, row_at, view_of
+from vigne.runtime._ragged cimport length_at, row_at, view_rows
 from vigne.runtime._types cimport SOURCE, TARGET, Cell, pair_key, position_in
 from vigne.baselines.syntax._frontier cimport cut, set_tree
 
@@ -26,18 +26,19 @@ cdef enum:
 @cython.final
 cdef class Deletion(FeatureGroup):
     """It proposes the links of `union` and forbids all others. Those and `protected`, a part of
-    them, are Rows of sorted links. `counts` are by the ids in `sentences`; `trees` are a Batch's.
+    them, are RaggedArray of sorted links. `counts` are by the ids in `sentences`; `trees` are a
+    Batch's.
     """
 
     def __init__(self, union, protected, sentences, trees, Lookup counts not None):
         super().__init__(DELETION, True)
         self.owners, self.counts = (union, protected, sentences, trees), counts
-        self.union_rows, self.protected_rows = view_of(union), view_of(protected)
+        self.union_rows, self.protected_rows = view_rows(union), view_rows(protected)
         self.has_trees = bool(trees)
         for side in range(2):
-            self.sentences[side] = view_of(sentences[side])
+            self.sentences[side] = view_rows(sentences[side])
             if trees:
-                self.trees[side] = view_of(trees[side])
+                self.trees[side] = view_rows(trees[side])
 
     cdef int select(self, Py_ssize_t pair, vector[Cell]& proposed) except -1 nogil:
         cdef const int32_t* row = row_at(self.union_rows, pair)
@@ -120,7 +121,7 @@ cdef class Deletion(FeatureGroup):
         self.of_groups(links)
         for side in range(2):
             for index in range(1, links.partners[side].size()):
-                unlinked += partners_of(links, side, index).count == 0
+                unlinked += get_partners(links, side, index).count == 0
         emit(self, UNLINKED_WORDS, unlinked)
         if self.tree.size:
             cut(&self.tree, links)
@@ -136,7 +137,7 @@ cdef class Deletion(FeatureGroup):
         for index in range(<int>self.initial.size()):
             link = &self.initial[index]
             for side in range(0 if self.is_deleted[index] else 2):
-                if partners_of(links, side, position_in(link.cell, side)).count > 1:
+                if get_partners(links, side, position_in(link.cell, side)).count > 1:
                     other = link.previous[side]
                     neighbours = other != NO_LINK and not self.is_deleted[other]
                     other = link.next[side]

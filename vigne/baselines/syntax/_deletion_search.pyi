@@ -1,6 +1,6 @@
 from vigne._core import Search
-from vigne._gain import Scorer
+from vigne._gain import LinkGains
 from vigne.baselines.syntax._deletion import Deletion
 
 class DeletionSearch(Search):
-    def __init__(self, scorer: Scorer, group: Deletion) -> None: ...
+    def __init__(self, scorer: LinkGains, group: Deletion) -> None: ...

@@ -4,7 +4,7 @@ cimport cython
 from libcpp.vector cimport vector
 
 from vigne._core cimport Search
-from vigne._gain cimport Scorer
+from vigne._gain cimport LinkGains
 from vigne.baselines.syntax._deletion cimport NO_LINK, Deletion
 
 
@@ -28,7 +28,7 @@ cdef class DeletionSearch(Search):
     cdef Move best
     cdef double best_score
 
-    def __init__(self, Scorer scorer not None, Deletion group not None):
+    def __init__(self, LinkGains scorer not None, Deletion group not None):
         super().__init__(scorer, 1, 0)
         self.group = group
 

@@ -1,21 +1,23 @@
 from collections.abc import Sequence
 
 from vigne.decode._groups import FeatureGroup
-from vigne.em._lattice import Lattice
+from vigne.em._posteriors import Posteriors
 from vigne.runtime._lookup import Lookup
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
-def key_of(kind: int, first: int, second: int = 0) -> int: ...
+def make_key(kind: int, first: int, second: int = 0) -> int: ...
 
 class Anchors(FeatureGroup):
-    def __init__(self, names: Sequence[str], links: Rows, lattice: Lattice) -> None: ...
+    def __init__(
+        self, names: Sequence[str], links: RaggedArray, posteriors: Posteriors
+    ) -> None: ...
 
 class Dependencies(FeatureGroup):
     def __init__(
         self,
         names: Sequence[str],
-        arcs: Sequence[Rows],
+        arcs: Sequence[RaggedArray],
         labelled: Lookup,
-        lattice: Lattice,
+        posteriors: Posteriors,
         anchors: Anchors | None,
     ) -> None: ...

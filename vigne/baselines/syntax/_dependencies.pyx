@@ -6,9 +6,9 @@ from libc.stdlib cimport abs
 from libcpp.vector cimport vector
 
 from vigne.decode._groups cimport FeatureGroup, emit
-from vigne.em._lattice cimport Lattice, posterior
+from vigne.em._posteriors cimport Posteriors, posterior
 from vigne.runtime._lookup cimport Lookup
-from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
+from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 from vigne.runtime._types cimport SOURCE, TARGET, BySide, Cell, position_in
 
 cdef enum:  # in the order of vigne.features.DEPENDENCIES
@@ -24,7 +24,7 @@ cdef inline uint64_t labelled_key(int kind, uint64_t first, uint64_t second) noe
     return first << 32 | (second if kind == TAGS else kind | <uint64_t>1 << 31)
 
 
-def key_of(kind, first, second=0):
+def make_key(kind, first, second=0):
     """Of the feature of the `kind`-th prefix of LABELLED and one or two symbols."""
     return labelled_key(kind, first, second)
 
@@ -36,19 +36,19 @@ cdef struct Arc:
 
 
 cdef class Anchors(FeatureGroup):
-    """`links` are Rows of one-to-one links, which are taken to be right."""
+    """`links` are RaggedArray of one-to-one links, which are taken to be right."""
 
-    def __init__(self, names, links, Lattice lattice not None):
+    def __init__(self, names, links, Posteriors posteriors not None):
         super().__init__(names)
-        self.owner, self.links, self.lattice = links, view_of(links), lattice
+        self.owner, self.links, self.posteriors = links, view_rows(links), posteriors
 
     cdef int select(self, Py_ssize_t pair, vector[Cell]& proposed) except -1 nogil:
         cdef const int32_t* links = row_at(self.links, pair)
         cdef int side, index, position, length
         for side in range(2):
-            length = self.lattice.sides[side].length
+            length = self.posteriors.sides[side].length
             self.partners[side].assign(length + 2, 0)
-            self.partners[side][length + 1] = self.lattice.sides[1 - side].length + 1
+            self.partners[side][length + 1] = self.posteriors.sides[1 - side].length + 1
             for index in range(0, length_at(self.links, pair), 2):
                 self.partners[side][links[index + side] + 1] = links[index + 1 - side] + 1
             self.before[side].assign(length + 2, 0)
@@ -86,27 +86,28 @@ cdef class Anchors(FeatureGroup):
 
 cdef class Dependencies(FeatureGroup):
     """`arcs` are a Batch's. Without `anchors`, a cell is one as far as the posteriors agree.
-    `labelled` gives the index in `names` for a `key_of`."""
+    `labelled` gives the index in `names` for a `make_key`."""
 
     cdef object owner
     cdef RowView rows[2]
     cdef const Arc* arcs[2]                     # by position from 1; NULL without a parse
     cdef BySide[vector[int]] first_child, next_sibling
-    cdef Lattice lattice
+    cdef Posteriors posteriors
     cdef Anchors anchors
     cdef Lookup labelled
 
-    def __init__(self, names, arcs, Lookup labelled, Lattice lattice, Anchors anchors):
+    def __init__(self, names, arcs, Lookup labelled, Posteriors posteriors, Anchors anchors):
         super().__init__(names)
-        self.owner, self.labelled, self.lattice, self.anchors = arcs, labelled, lattice, anchors
-        self.rows[SOURCE], self.rows[TARGET] = view_of(arcs[SOURCE]), view_of(arcs[TARGET])
+        self.owner, self.labelled = arcs, labelled
+        self.posteriors, self.anchors = posteriors, anchors
+        self.rows[SOURCE], self.rows[TARGET] = view_rows(arcs[SOURCE]), view_rows(arcs[TARGET])
 
     cdef int select(self, Py_ssize_t pair, vector[Cell]& proposed) except -1 nogil:
         cdef int side, position, length
         for side in range(2):
             length = length_at(self.rows[side], pair) // 3
             self.arcs[side] = <const Arc*>row_at(self.rows[side], pair) - 1 if length else NULL
-            self.first_child[side].assign(self.lattice.sides[side].length + 1, 0)
+            self.first_child[side].assign(self.posteriors.sides[side].length + 1, 0)
             self.next_sibling[side].resize(length + 1)
             for position in range(1, length + 1):
                 self.next_sibling[side][position] = (
@@ -120,9 +121,11 @@ cdef class Dependencies(FeatureGroup):
             return 0
         if self.anchors is not None:
             return self.anchors.partners[SOURCE][i] == j
-        if not self.lattice.views:
+        if not self.posteriors.views:
             return 0
-        return sqrtf(posterior(self.lattice, SOURCE, i, j) * posterior(self.lattice, TARGET, i, j))
+        return sqrtf(
+            posterior(self.posteriors, SOURCE, i, j) * posterior(self.posteriors, TARGET, i, j)
+        )
 
     cdef inline void emit_labelled(self, int kind, int32_t first, int32_t second) noexcept nogil:
         cdef int name = <int>self.labelled.get(labelled_key(kind, first, second), -1)

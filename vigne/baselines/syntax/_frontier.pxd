@@ -6,7 +6,7 @@
 from libc.stdint cimport int32_t
 from libcpp.vector cimport vector
 
-from vigne.decode._groups cimport Links, Partners, partners_of
+from vigne.decode._groups cimport Links, Partners, get_partners
 
 
 # As in Batch.trees.
@@ -56,11 +56,11 @@ cdef inline int cut(Frontier* tree, const Links* links) except -1 nogil:
     cdef const Partners* span
     tree.before.assign(links.partners[string].size(), 0)
     for word in range(1, <int>tree.before.size()):
-        tree.before[word] = tree.before[word - 1] + partners_of(links, string, word).count
+        tree.before[word] = tree.before[word - 1] + get_partners(links, string, word).count
     tree.spans.assign(tree.size, Partners(0, 0, 0))
     tree.sizes.assign(tree.size, 1)
     for word in range(<int>tree.parents.size()):
-        widen(&tree.spans[tree.parents[word]], partners_of(links, tree.side, word + 1))
+        widen(&tree.spans[tree.parents[word]], get_partners(links, tree.side, word + 1))
     tree.rules = tree.largest = 0
     for node in range(tree.size - 1, -1, -1):
         span = &tree.spans[node]

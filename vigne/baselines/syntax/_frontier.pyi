@@ -1,3 +1,5 @@
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
-def frontiers(trees: Rows, side: int, strings: Rows, links: Rows) -> Rows: ...
+def frontiers(
+    trees: RaggedArray, side: int, strings: RaggedArray, links: RaggedArray
+) -> RaggedArray: ...

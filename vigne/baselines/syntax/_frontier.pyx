@@ -5,15 +5,15 @@ from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport to_rows
 from vigne.decode._groups cimport Links, Partners, add_partners
-from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
+from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 from vigne.runtime._types cimport Cell
 
 
 def frontiers(trees, int side, strings, links):
     """Rows with three numbers for each node of `trees`, which are those of `side`: the size of
     its rule, or 0 if it has none, and the start and the end of its span in `strings`."""
-    cdef RowView tree_rows = view_of(trees), string_rows = view_of(strings)
-    cdef RowView link_rows = view_of(links)
+    cdef RowView tree_rows = view_rows(trees), string_rows = view_rows(strings)
+    cdef RowView link_rows = view_rows(links)
     cdef vector[int64_t] offsets = [0]
     cdef vector[int32_t] found
     cdef Frontier tree

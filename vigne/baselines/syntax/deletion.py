@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.baselines.generative import Generative, directed_links
-from vigne.baselines.generative.training import chain_of
+from vigne.baselines.generative.training import build_chain
 from vigne.baselines.submodel_training import Training
 from vigne.baselines.syntax._deletion import Deletion
 from vigne.decode._groups import FeatureGroup
 from vigne.decode.submodels import Submodel, sparse_arrays
-from vigne.em.statistics import pair_keys
 from vigne.em.tallies import Tallies
+from vigne.em.translation_model import pair_keys
 from vigne.features import GENERATIVE, STOP, submodels_for
 from vigne.io.corpus.store import Store
-from vigne.io.links.matrices import Matrices
+from vigne.io.links.probabilities import LinkProbabilities
 from vigne.io.links.symmetrization import join
 from vigne.model import BatchVocabulary, FeatureContext, LinearModel
 from vigne.runtime._counter import COUNT_UNIT
@@ -25,7 +25,7 @@ from vigne.runtime._lookup import Lookup
 from vigne.runtime.caching import once
 from vigne.runtime.errors import VigneError
 from vigne.runtime.messages import Message
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import WordList
 
 HMM = "hmm"
@@ -89,7 +89,7 @@ def feature_groups(name: str, context: FeatureContext) -> list[FeatureGroup]:
     return [Deletion(union, protected, context.sentences, context.batch.trees, counts)]
 
 
-def directions(context: FeatureContext) -> Sequence[Rows]:
+def directions(context: FeatureContext) -> Sequence[RaggedArray]:
     """The two hints, or else the links of the model's own two directions."""
     if len(context.batch.hints) == 2:
         return context.batch.hints
@@ -105,7 +105,7 @@ def directions(context: FeatureContext) -> Sequence[Rows]:
         )
     # Viterbi is ten times as quick as the beam search of directed_links.
     batch = context.batch._replace(sentences=context.sentences)
-    return [chain_of(direction, batch).align() for direction in hmm.directions.values()]
+    return [build_chain(direction, batch).align() for direction in hmm.directions.values()]
 
 
 def _last_model(names: Iterable[str]) -> str | None:
@@ -118,12 +118,12 @@ def _lexical(model: LinearModel) -> Lexical:
     return lexical
 
 
-def _linked_words(links: Rows, sentences: Sequence[Rows]) -> list[NDArray[np.int32]]:
-    tokens = Matrices.certain(links).tokens(sentences)
+def _linked_words(links: RaggedArray, sentences: Sequence[RaggedArray]) -> list[NDArray[np.int32]]:
+    tokens = LinkProbabilities.certain(links).tokens(sentences)
     return [side.values[some] for side, some in zip(sentences, tokens, strict=True)]
 
 
-def _without_stopped(links: Rows, context: FeatureContext) -> Rows:
+def _without_stopped(links: RaggedArray, context: FeatureContext) -> RaggedArray:
     features = context.model.weights.features
     names = [name for name, weight in features.items() if weight and name.startswith(STOP)]
     if not names:
@@ -140,7 +140,7 @@ def _without_stopped(links: Rows, context: FeatureContext) -> Rows:
         )
     )
     is_stopped = np.isin(_mixed(*linked), _mixed(*(words["identity"] for words in stopped)))
-    return Matrices.certain(links).only(~is_stopped).cells
+    return LinkProbabilities.certain(links).only(~is_stopped).cells
 
 
 def _mixed(sources: NDArray[np.uint64], targets: NDArray[np.uint64]) -> NDArray[np.uint64]:

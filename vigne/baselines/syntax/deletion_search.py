@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from vigne._core import Search
-from vigne._gain import Scorer
+from vigne._gain import LinkGains
 from vigne.baselines.syntax._deletion import Deletion
 from vigne.baselines.syntax._deletion_search import DeletionSearch
 from vigne.decode._groups import FeatureGroup
@@ -11,7 +11,7 @@ from vigne.model import FeatureContext
 from vigne.runtime.errors import VigneError
 
 
-def search(scorer: Scorer, context: FeatureContext, groups: Sequence[FeatureGroup]) -> Search:
+def search(scorer: LinkGains, context: FeatureContext, groups: Sequence[FeatureGroup]) -> Search:
     for group in groups:
         if isinstance(group, Deletion):
             return DeletionSearch(scorer, group)

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from vigne.baselines.syntax._dependencies import Anchors, Dependencies, key_of
+from vigne.baselines.syntax._dependencies import Anchors, Dependencies, make_key
 from vigne.decode._groups import FeatureGroup
 from vigne.features import ANCHORS, DEPENDENCIES, LABELLED
 from vigne.io.corpus.store import Batch
@@ -18,13 +18,13 @@ def feature_groups(name: str, context: FeatureContext) -> list[FeatureGroup]:
         from vigne.baselines.generative import joined_links
 
         links = joined_links(context, "hmm", "intersect")
-        context.found[name] = Anchors(ANCHORS, links, context.lattice)
+        context.found[name] = Anchors(ANCHORS, links, context.posteriors)
         return [context.found[name]]
     keys = dict(_labelled(context.batch, context.model.weights.features))
     indices = len(DEPENDENCIES) + np.arange(len(keys), dtype=np.float32)
     labelled = Lookup(np.array(list(keys.values()), np.uint64), indices)
     names, anchors = [*DEPENDENCIES, *keys], context.found.get("anchors")
-    return [Dependencies(names, context.batch.arcs, labelled, context.lattice, anchors)]
+    return [Dependencies(names, context.batch.arcs, labelled, context.posteriors, anchors)]
 
 
 def _labelled(batch: Batch, features: Collection[str]) -> Iterator[tuple[str, int]]:
@@ -34,4 +34,4 @@ def _labelled(batch: Batch, features: Collection[str]) -> Iterator[tuple[str, in
         for symbols in product(labels[(kind - 1) % 2]) if kind else product(*tags):
             name = prefix + ":".join(batch.symbols.get(symbol, "") for symbol in symbols)
             if prefix in features or name in features:
-                yield name, key_of(kind, *symbols)
+                yield name, make_key(kind, *symbols)

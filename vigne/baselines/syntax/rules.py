@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from vigne.baselines.syntax._frontier import frontiers
 from vigne.decode.batches import LinkedBatch
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.stored import StoredCorpus
-from vigne.io.corpus.text import Text
 from vigne.runtime.errors import VigneError
 from vigne.runtime.messages import Message
 
@@ -19,11 +19,11 @@ class Rule(NamedTuple):
     size: int
 
 
-def check_trees(corpus: StoredCorpus | Text) -> None:
+def check_trees(corpus: StoredCorpus | ParallelReader) -> None:
     """Of text that is not read yet, only that it has parses can be checked."""
-    if isinstance(corpus, Text) and corpus.parses.by_side:
+    if isinstance(corpus, ParallelReader) and corpus.parses.by_side:
         return
-    files = [] if isinstance(corpus, Text) else corpus.store.trees
+    files = [] if isinstance(corpus, ParallelReader) else corpus.store.trees
     sides = sum(bool(file.lengths(range(file.size)).any()) for file in files)
     if sides != 1:
         raise VigneError(
@@ -35,7 +35,7 @@ def check_trees(corpus: StoredCorpus | Text) -> None:
         )
 
 
-def rules_of(aligned: LinkedBatch) -> list[list[Rule]]:
+def extract_rules(aligned: LinkedBatch) -> list[list[Rule]]:
     batch = aligned.batch
     side = int(len(batch.trees[1].values) > 0)
     if not len(batch.trees[side].values):

@@ -1,4 +1,5 @@
-"""The output formats of links, a line per pair. `links` and `places` are Rows, as in io/links.
+"""The output formats of links, a line per pair. `links` and `token_spans` are RaggedArray, as in
+io/links.
 
 `tokens` has a text for each side, with a line per sentence and spaces between its tokens.
 """
@@ -10,7 +11,7 @@ from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from vigne.io.formats._numbers cimport append_decimal, append_fraction, append_integer
-from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
+from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 
 cdef const char* HEX_DIGITS = b"0123456789abcdef"
 
@@ -116,9 +117,9 @@ cdef int write_span(string& out, const int32_t* place) except -1 nogil:
     return append_integer(out, place[2])
 
 
-def spell_tokens(bytes text, places):
+def spell_tokens(bytes text, token_spans):
     """Return the tokens of each line of `text`, with spaces between them."""
-    cdef RowView rows = view_of(places)
+    cdef RowView rows = view_rows(token_spans)
     cdef const uint8_t* at = text
     cdef const uint8_t* stop = at + len(text)
     cdef const int32_t* place
@@ -145,7 +146,7 @@ def spell_tokens(bytes text, places):
 
 def spell_ids(bytes words, const int64_t[::1] starts, sentences):
     """Return the same for sentences of ids into a word list, in which word n is at starts[n]."""
-    cdef RowView rows = view_of(sentences)
+    cdef RowView rows = view_rows(sentences)
     cdef const char* spellings = words
     cdef Py_ssize_t row, token
     cdef int32_t word
@@ -160,9 +161,10 @@ def spell_ids(bytes words, const int64_t[::1] starts, sentences):
     return out
 
 
-def format_offsets(links, places):
+def format_offsets(links, token_spans):
     """Write each link as the characters of its two tokens: 0:3-0:2."""
-    cdef RowView rows = view_of(links), source = view_of(places[0]), target = view_of(places[1])
+    cdef RowView rows = view_rows(links)
+    cdef RowView source = view_rows(token_spans[0]), target = view_rows(token_spans[1])
     cdef Py_ssize_t row, link
     cdef string out
     with nogil:
@@ -179,7 +181,7 @@ def format_offsets(links, places):
 
 def format_words(links, tokens):
     """Write each link as its two tokens: the:la."""
-    cdef RowView rows = view_of(links)
+    cdef RowView rows = view_rows(links)
     cdef Sentence source = Sentence(tokens[0]), target = Sentence(tokens[1])
     cdef Py_ssize_t row, link
     cdef string out
@@ -215,7 +217,7 @@ def format_columns(texts, Py_ssize_t lines):
 
 def format_weighted(links, const float[::1] probabilities, const double[::1] scores):
     """Write JSON Lines of links. Each link has a probability, and each pair a score."""
-    cdef RowView rows = view_of(links)
+    cdef RowView rows = view_rows(links)
     cdef Py_ssize_t row, link
     cdef string out
     with nogil:
@@ -233,16 +235,18 @@ def format_weighted(links, const float[::1] probabilities, const double[::1] sco
     return out
 
 
-def format_tokens(links, const float[::1] probabilities, const double[::1] scores, tokens, places):
-    """Write the same with the tokens, and with their offsets unless `places` is empty."""
-    cdef RowView rows = view_of(links)
+def format_tokens(
+    links, const float[::1] probabilities, const double[::1] scores, tokens, token_spans
+):
+    """Write the same with the tokens, and with their offsets unless `token_spans` is empty."""
+    cdef RowView rows = view_rows(links)
     cdef RowView sides[2]
     cdef Sentence source = Sentence(tokens[0]), target = Sentence(tokens[1])
-    cdef bint has_places = len(places) > 0
+    cdef bint has_spans = len(token_spans) > 0
     cdef Py_ssize_t row, link, side
     cdef string out
-    for side in range(2 * has_places):
-        sides[side] = view_of(places[side])
+    for side in range(2 * has_spans):
+        sides[side] = view_rows(token_spans[side])
     with nogil:
         for row in range(rows.size):
             source.advance()
@@ -268,9 +272,9 @@ def format_tokens(links, const float[::1] probabilities, const double[::1] score
             write_short(out, scores[row])
             for side in range(2):
                 out.append(b', "target_offsets": ' if side else b', "source_offsets": ')
-                if has_places:
+                if has_spans:
                     out.push_back(c"[")
                     write_pairs(out, row_at(sides[side], row), length_at(sides[side], row), 3)
-                out.append(b"]" if has_places else b"null")
+                out.append(b"]" if has_spans else b"null")
             out.append(b"}\n")
     return out

@@ -45,7 +45,7 @@ def print_words(aligned: LinkedBatch) -> bytes:
 
 def print_jsonl(aligned: LinkedBatch) -> bytes:
     """Print the links between words with their probabilities, and each pair's score."""
-    matrices = aligned.matrices.between_words(aligned.batch.places)
+    matrices = aligned.matrices.between_words(aligned.batch.token_spans)
     links, probabilities, _ = matrices.only(matrices.chosen)
     return format_weighted(links, probabilities, pair_scores(aligned))
 
@@ -66,8 +66,8 @@ def print_tokens(aligned: LinkedBatch) -> bytes:
     """Print the tokens with their offsets, and the links between them with probabilities."""
     matrices = aligned.matrices.between_words(aligned.listing.merging)
     links, probabilities, _ = matrices.only(matrices.chosen)
-    tokens, places = spell_listed(aligned), aligned.listing.places
-    return format_tokens(links, probabilities, pair_scores(aligned), tokens, places)
+    tokens, token_spans = spell_listed(aligned), aligned.listing.token_spans
+    return format_tokens(links, probabilities, pair_scores(aligned), tokens, token_spans)
 
 
 def add_pair_ids(chunks: Iterable[bytes], pair_ids: MemoryIndex) -> Iterator[bytes]:

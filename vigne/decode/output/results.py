@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from vigne.decode.batches import DecodedBatch, LinkedBatch
 from vigne.decode.output._printers import spell_ids, spell_tokens
 from vigne.decode.pair_scores import pair_scores
-from vigne.io.links.alignment import Alignment, Link, links_of
-from vigne.io.links.places import places_of_links, word_counts
+from vigne.io.links.alignment import Alignment, Link, pair_up_links
+from vigne.io.links.token_spans import locate_links, word_counts
 from vigne.runtime.errors import VigneError
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 Span = tuple[int, int]
 
@@ -61,25 +61,27 @@ class TokenAlignment:
         return [(self.source[i], self.target[j]) for i, j in self.links]
 
 
-def require_places(linked: LinkedBatch) -> Sequence[Rows]:
+def require_places(linked: LinkedBatch) -> Sequence[RaggedArray]:
     """Return the places of the tokens that are listed, or raise if none were kept."""
-    if not linked.batch.places:
+    if not linked.batch.token_spans:
         raise VigneError("this corpus has kept no offsets; read it with offsets=True")
-    return linked.listing.places
+    return linked.listing.token_spans
 
 
 def linked_spans(linked: LinkedBatch) -> list[list[tuple[Span, Span]]]:
     """Return, for each pair, the characters of the two tokens of each link."""
     links = linked.listed_links()
-    bounds = places_of_links(links, require_places(linked))[:, :, 1:]
-    rows = Rows(2 * links.offsets, bounds.flatten()).lists()
-    return [list(zip(spans[::2], spans[1::2], strict=True)) for spans in map(links_of, rows)]
+    bounds = locate_links(links, require_places(linked))[:, :, 1:]
+    rows = RaggedArray(2 * links.offsets, bounds.flatten()).lists()
+    return [list(zip(spans[::2], spans[1::2], strict=True)) for spans in map(pair_up_links, rows)]
 
 
 def spell_listed(linked: LinkedBatch) -> list[bytes]:
     """Return each side as lines of the tokens that are listed, with spaces between them."""
     if linked.listing.merging:
-        return [spell_tokens(linked.text(n), side) for n, side in enumerate(linked.listing.places)]
+        return [
+            spell_tokens(linked.text(n), side) for n, side in enumerate(linked.listing.token_spans)
+        ]
     sides = zip(linked.words, linked.batch.sentences, strict=True)
     return [spell_ids(words.spellings, words.starts, sentences) for words, sentences in sides]
 
@@ -88,7 +90,7 @@ def with_tokens(linked: LinkedBatch) -> list[TokenAlignment]:
     nowhere = [[None] * linked.batch.sentences[0].size] * 2
     offsets = [
         [list(zip(row[1::3], row[2::3], strict=True)) for row in side.lists()]
-        for side in linked.listing.places
+        for side in linked.listing.token_spans
     ]
     sides = (text.decode().split("\n")[:-1] for text in spell_listed(linked))
     return [
@@ -108,13 +110,13 @@ def with_tokens(linked: LinkedBatch) -> list[TokenAlignment]:
 
 def weighted(aligned: LinkedBatch, nbest: int = 0, tokens: bool = False) -> list[WeightedAlignment]:
     """Between words, or else between `tokens`."""
-    places = aligned.listing.merging if tokens else aligned.batch.places
-    matrices = aligned.matrices.between_words(places)
-    lengths = word_counts(aligned.batch.sentences, places)
+    token_spans = aligned.listing.merging if tokens else aligned.batch.token_spans
+    matrices = aligned.matrices.between_words(token_spans)
+    lengths = word_counts(aligned.batch.sentences, token_spans)
     probabilities, chosen = iter(matrices.probabilities.tolist()), iter(matrices.chosen.tolist())
     scores, found = pair_scores(aligned).tolist(), []
     for pair, row in enumerate(matrices.cells.lists()):
-        cells = dict(zip(links_of(row), probabilities, strict=False))
+        cells = dict(zip(pair_up_links(row), probabilities, strict=False))
         links = tuple.__new__(Alignment, compress(cells, list(islice(chosen, len(cells)))))
         best = aligned.nbest(pair, nbest) if nbest and isinstance(aligned, DecodedBatch) else []
         shape = int(lengths[0][pair]), int(lengths[1][pair])

@@ -22,7 +22,7 @@ from vigne.io.formats.output import drafting, is_written_directly, write_text, w
 from vigne.model import LinearModel
 from vigne.runtime.errors import StrPath
 from vigne.runtime.execution import Execution
-from vigne.runtime.rows import writing_in
+from vigne.runtime.ragged import writing_in
 
 # That one task copies. It is whole pages, which no two machines then write at once.
 STRIPE_BYTES = 1 << 24

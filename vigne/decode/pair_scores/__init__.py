@@ -19,9 +19,9 @@ from vigne.decode.pair_scores._evidence import gather_evidence
 from vigne.decode.pair_scores._language import Language
 from vigne.decode.pair_scores._lexicon import Lexicon
 from vigne.decode.pair_scores._shapes import Shapes
-from vigne.decode.scorer.network import Floats, Round
+from vigne.decode.scorer.network import MLP, Floats
 from vigne.decode.scorer.portable import Inputs
-from vigne.io.links.matrices import probabilities_of
+from vigne.io.links.probabilities import to_probabilities
 from vigne.model import LinearModel
 from vigne.runtime.caching import once
 from vigne.runtime.words import WordList
@@ -38,7 +38,7 @@ def pair_scores(aligned: LinkedBatch) -> NDArray[np.float64]:
     network, table = load_networks()["statistics" if has_tables else "links"], evidence(aligned)
     log_odds = Inputs(table).log_odds(network, np.arange(len(table), dtype=np.int64))
     source, target = (side.lengths for side in aligned.batch.sentences)
-    return np.where(source * target > 0, probabilities_of(log_odds.astype(float), 1, 0), 0.0)
+    return np.where(source * target > 0, to_probabilities(log_odds.astype(float), 1, 0), 0.0)
 
 
 def evidence(aligned: LinkedBatch) -> Floats:
@@ -57,10 +57,10 @@ def evidence(aligned: LinkedBatch) -> Floats:
 
 
 @cache
-def load_networks() -> dict[str, Round]:
+def load_networks() -> dict[str, MLP]:
     """Return the network for a model's default "statistics", and that for bare "links"."""
     return {
-        kind: Round(*(np.array(parts[name], np.float32) for name in Round._fields))
+        kind: MLP(*(np.array(parts[name], np.float32) for name in MLP._fields))
         for kind, parts in json.loads(NETWORKS_FILE.read_bytes()).items()
     }
 

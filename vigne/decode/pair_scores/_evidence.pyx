@@ -19,7 +19,7 @@ from vigne.decode.pair_scores._lexicon cimport Lexicon, StemCounts
 from vigne.decode.pair_scores._shapes cimport STEM_LETTERS, Shape, Shapes
 from vigne.em._table cimport pair_count
 from vigne.runtime._arrays cimport words_in
-from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
+from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 from vigne.runtime._spelling cimport likeness
 from vigne.runtime._types cimport ONE, SOURCE, TARGET, Word
 
@@ -109,7 +109,7 @@ cdef class _Side:
     cdef float inputs[SIDE_INPUTS]
 
     def __cinit__(self, sentences, words, Shapes shapes not None, Language language):
-        self.sentences, self.words = view_of(sentences), words_in(words)
+        self.sentences, self.words = view_rows(sentences), words_in(words)
         self.shapes, self.language = shapes, language
         self.text_lengths = Lengths(2, 2, 2) if language is None else language.lengths
 
@@ -434,7 +434,7 @@ def gather_evidence(
     cdef _Pair present = _Pair(*map(_Side, sentences, words, shapes, languages or (None, None)))
     cdef Lexicon of_stems, of_words
     of_stems, of_words = lexicons or (None, None)
-    cdef RowView cells = view_of(matrices.cells)
+    cdef RowView cells = view_rows(matrices.cells)
     cdef const float[::1] probabilities = matrices.probabilities
     cdef const float* chances = &probabilities[0] if probabilities.shape[0] else NULL
     table = np.empty((cells.size, INPUTS), np.float32)

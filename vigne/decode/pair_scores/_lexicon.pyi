@@ -1,5 +1,5 @@
-from vigne.em.statistics import Statistics
+from vigne.em.translation_model import TranslationModel
 
 class Lexicon:
     view: int
-    def __init__(self, statistics: Statistics, view: int) -> None: ...
+    def __init__(self, statistics: TranslationModel, view: int) -> None: ...

@@ -11,7 +11,7 @@ of that over its occurrences: it tells how much the lack of support speaks again
 from libc.math cimport log1pf
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 
-from vigne.em._table cimport TranslationTable, pair_count
+from vigne.em._table cimport pair_count
 from vigne.runtime._types cimport EMPTY_STEM, ONE, SOURCE, TARGET
 
 

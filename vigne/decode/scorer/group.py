@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from vigne.decode._groups import FeatureGroup
-from vigne.decode.scorer.network import Floats, Network, network_of
+from vigne.decode.scorer.network import Floats, Network, parse_network
 from vigne.decode.scorer.portable import LinkScorer, stem_inputs
-from vigne.em.habits import HabitTables
+from vigne.em.context_counts import ContextTables
 from vigne.model import FeatureContext, LinearModel
 from vigne.runtime._lookup import Lookup
 from vigne.runtime.errors import VigneError
@@ -33,7 +33,7 @@ def link_scorer(context: FeatureContext) -> LinkScorer:
     extra = context.encoded_cells() if tables.network.extra else None
     if extra is not None and extra[1].shape[1] != tables.network.extra:
         raise VigneError("the scorer's network is not one for this vigne's encoder; name another")
-    return _kernel(context.variant)(tables, context.lattice, extra)
+    return _kernel(context.variant)(tables, context.posteriors, extra)
 
 
 @cache
@@ -43,9 +43,11 @@ def _kernel(variant: str) -> type[LinkScorer]:
 
 
 def _tables(model: LinearModel) -> Tables:
-    network, statistics = network_of(model.weights.network), model.statistics
+    network, statistics = parse_network(model.weights.network), model.statistics
     rows = Lookup(network.words, np.arange(len(network.words), dtype=np.float32))
-    counts, translations = statistics.habits, statistics.parameters.tables[-1]
-    habits = [HabitTables(counts[n], counts[2 + n], statistics.stems[n][-1].size) for n in (0, 1)]
-    stems = [stem_inputs(translations, side, own.rows) for side, own in enumerate(habits)]
-    return Tables(network, rows, stems, [own.bigrams for own in habits])
+    counts, translations = statistics.context_counts, statistics.parameters.tables[-1]
+    context_counts = [
+        ContextTables(counts[n], counts[2 + n], statistics.stems[n][-1].size) for n in (0, 1)
+    ]
+    stems = [stem_inputs(translations, side, own.rows) for side, own in enumerate(context_counts)]
+    return Tables(network, rows, stems, [own.bigrams for own in context_counts])

@@ -35,7 +35,7 @@ cdef struct WordInputs:
     float unlinked_share
     float is_punctuation
     float log_length
-    float habits[5]             # as in HabitTables
+    float context_counts[5]             # as in ContextTables
     float leads                 # the root of the share of its uses that the next word follows
     float follows               # the same share of the next word's occurrences
 
@@ -45,7 +45,7 @@ cdef struct StemInputs:
     float log_frequency
     float rarity
     float unlinked_share
-    float habits[5]
+    float context_counts[5]
     float scale                 # 1 over the root of its count
 
 
@@ -71,101 +71,107 @@ cdef float LOG_LENGTHS[21]
 LOG_LENGTHS[:] = [quick_log(max(length, 1)) for length in range(21)]
 
 
-cdef inline float at(Lattice lattice, int of, int side, int own, int other) noexcept nogil:
+cdef inline float at(Posteriors posteriors, int of, int side, int own, int other) noexcept nogil:
     """Side `of`'s posterior, for positions that are given with that of `side` first."""
-    return posterior(lattice, of, other, own) if side else posterior(lattice, of, own, other)
+    return posterior(posteriors, of, other, own) if side else posterior(posteriors, of, own, other)
 
 
-cdef inline float mean_at(Lattice lattice, int side, int own, int other) noexcept nogil:
-    return (at(lattice, 0, side, own, other) + at(lattice, 1, side, own, other)) * <float>0.5
+cdef inline float mean_at(Posteriors posteriors, int side, int own, int other) noexcept nogil:
+    return (at(posteriors, 0, side, own, other) + at(posteriors, 1, side, own, other)) * <float>0.5
 
 
-def stem_inputs(TranslationTable translations not None, int side, const float[:, ::1] habits):
-    """A row of StemInputs for each stem of the last view. `habits` are HabitTables.rows."""
+def stem_inputs(
+    TranslationTable translations not None, int side, const float[:, ::1] context_counts
+):
+    """A row of StemInputs for each stem of the last view. `context_counts` are
+    ContextTables.rows."""
     cdef const Table* table = &translations.table
-    cdef float[:, ::1] rows = np.zeros((len(habits), sizeof(StemInputs) // sizeof(float)), "f4")
+    cdef float[:, ::1] rows = np.zeros(
+        (len(context_counts), sizeof(StemInputs) // sizeof(float)), "f4"
+    )
     cdef StemInputs* h
     cdef float unlinked, count
     cdef Py_ssize_t stem
-    for stem in range(habits.shape[0]):
+    for stem in range(context_counts.shape[0]):
         h = <StemInputs*>&rows[stem, 0]
         unlinked = table.unlinked[side][stem] + table.smoothing
         count = table.totals[side][stem] + unlinked
         h.log_frequency = quick_log(1 + count / (COMMON * table.grand_total))
         h.rarity = 1 / sqrtf(count)
         h.unlinked_share = (unlinked + <float>0.3) / (count + 1)
-        memcpy(h.habits, &habits[stem, 0], sizeof(h.habits))
-        h.scale = sqrtf(habits[stem, 5])
+        memcpy(h.context_counts, &context_counts[stem, 0], sizeof(h.context_counts))
+        h.scale = sqrtf(context_counts[stem, 5])
     return np.asarray(rows)
 
 
 cdef void expect_words(
-    Lattice lattice, int side, const StemInputs* stems, Lookup bigrams
+    Posteriors posteriors, int side, const StemInputs* stems, Lookup bigrams
 ) noexcept nogil:
     """Start to fetch what `describe_word` will read, which is seldom in the cache."""
-    cdef const Word* words = lattice.sides[side].words
-    cdef int position, view = lattice.views - 1
-    for position in range(1, lattice.sides[side].length + 1):
+    cdef const Word* words = posteriors.sides[side].words
+    cdef int position, view = posteriors.views - 1
+    for position in range(1, posteriors.sides[side].length + 1):
         prefetch(stems + words[position].stems[view])
         bigrams.expect(pair_key(words[position].stems[view], words[position + 1].stems[view]))
 
 
 cdef inline void describe_word(
-    Lattice lattice, int side, int position, const StemInputs* stems, Lookup bigrams, WordInputs* h
+    Posteriors posteriors, int side, int position, const StemInputs* stems, Lookup bigrams,
+    WordInputs* h,
 ) noexcept nogil:
     """All but what depends on the posteriors."""
-    cdef const Word* word = &lattice.sides[side].words[position]
-    cdef int32_t stem = word.stems[lattice.views - 1]
-    cdef int32_t following = (word + 1).stems[lattice.views - 1]
+    cdef const Word* word = &posteriors.sides[side].words[position]
+    cdef int32_t stem = word.stems[posteriors.views - 1]
+    cdef int32_t following = (word + 1).stems[posteriors.views - 1]
     cdef float together = sqrtf(bigrams.get(pair_key(stem, following), 0))
     h.log_frequency, h.rarity = stems[stem].log_frequency, stems[stem].rarity
     h.unlinked_share, h.is_punctuation = stems[stem].unlinked_share, word.is_punctuation
     h.log_length = LOG_LENGTHS[min(word.bigram_count, 20)]
-    memcpy(h.habits, stems[stem].habits, sizeof(h.habits))
+    memcpy(h.context_counts, stems[stem].context_counts, sizeof(h.context_counts))
     h.leads, h.follows = together * stems[stem].scale, together * stems[following].scale
 
 
 cdef inline void describe_side(
-    Lattice lattice, int side, int own, int other, int best, SideInputs* h
+    Posteriors posteriors, int side, int own, int other, int best, SideInputs* h
 ) noexcept nogil:
-    cdef int end = lattice.sides[side].length + 1
-    h.posterior = at(lattice, side, side, own, other)
+    cdef int end = posteriors.sides[side].length + 1
+    h.posterior = at(posteriors, side, side, own, other)
     h.log_posterior = quick_log(h.posterior + <float>1e-3)
-    h.beside[0] = mean_at(lattice, side, own - 1, other)
-    h.beside[1] = mean_at(lattice, side, own + 1, other)
-    h.own_beside[0] = at(lattice, side, side, own - 1, other)
-    h.own_beside[1] = at(lattice, side, side, own + 1, other)
-    h.two_away[0] = mean_at(lattice, side, max(own - 2, 0), other)
-    h.two_away[1] = mean_at(lattice, side, min(own + 2, end), other)
-    h.swap = mean_at(lattice, side, own + 1, other - 1)
+    h.beside[0] = mean_at(posteriors, side, own - 1, other)
+    h.beside[1] = mean_at(posteriors, side, own + 1, other)
+    h.own_beside[0] = at(posteriors, side, side, own - 1, other)
+    h.own_beside[1] = at(posteriors, side, side, own + 1, other)
+    h.two_away[0] = mean_at(posteriors, side, max(own - 2, 0), other)
+    h.two_away[1] = mean_at(posteriors, side, min(own + 2, end), other)
+    h.swap = mean_at(posteriors, side, own + 1, other - 1)
     h.off_best = min(abs(best - other), 5) * <float>0.2
 
 
 cdef inline void describe_cell(
-    Lattice lattice, int i, int j, int best_j, int best_i, CellInputs* h
+    Posteriors posteriors, int i, int j, int best_j, int best_i, CellInputs* h
 ) noexcept nogil:
-    cdef int view = lattice.views - 1
-    cdef const Table* table = &lattice.tables[view]
-    cdef const Word* f = &lattice.sides[SOURCE].words[i]
-    cdef const Word* e = &lattice.sides[TARGET].words[j]
+    cdef int view = posteriors.views - 1
+    cdef const Table* table = &posteriors.tables[view]
+    cdef const Word* f = &posteriors.sides[SOURCE].words[i]
+    cdef const Word* e = &posteriors.sides[TARGET].words[j]
     cdef float count = pair_count(table, f.stems[view], e.stems[view]) + table.smoothing
     cdef float f_total = table.totals[SOURCE][f.stems[view]]
     cdef float e_total = table.totals[TARGET][e.stems[view]]
-    describe_side(lattice, SOURCE, i, j, best_j, &h.sides[0])
-    describe_side(lattice, TARGET, j, i, best_i, &h.sides[1])
+    describe_side(posteriors, SOURCE, i, j, best_j, &h.sides[0])
+    describe_side(posteriors, TARGET, j, i, best_i, &h.sides[1])
     h.sides[0].translation, h.sides[1].translation = sqrtf(count / f_total), sqrtf(count / e_total)
     h.agreement = sqrtf(h.sides[0].posterior * h.sides[1].posterior)
     h.log_mean = quick_log((h.sides[0].posterior + h.sides[1].posterior) * <float>0.5 + <float>1e-3)
     h.spelling = likeness(f, e)
     h.exact_match = f.identity == e.identity
     h.diagonal_distance = fabsf(
-        (i - <float>0.5) / lattice.sides[SOURCE].length
-        - (j - <float>0.5) / lattice.sides[TARGET].length
+        (i - <float>0.5) / posteriors.sides[SOURCE].length
+        - (j - <float>0.5) / posteriors.sides[TARGET].length
     )
     h.log_count = quick_log(count + <float>0.02)
     h.dice = sqrtf(2 * count / (f_total + e_total))
-    h.diagonal[0] = mean_posterior(lattice, i - 1, j - 1)
-    h.diagonal[1] = mean_posterior(lattice, i + 1, j + 1)
+    h.diagonal[0] = mean_posterior(posteriors, i - 1, j - 1)
+    h.diagonal[1] = mean_posterior(posteriors, i + 1, j + 1)
 
 
 cdef cppclass SecondScratch:

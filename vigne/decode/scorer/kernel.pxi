@@ -10,14 +10,14 @@ from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport to_array, to_rows
 from vigne.runtime._lookup cimport Lookup
-from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
+from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 from vigne.runtime._spelling cimport likeness
 from vigne.runtime._types cimport SOURCE, TARGET, BySide, Cell, Word, pair_key, position_in
 from vigne.runtime.lanes cimport (
     LANES, Lanes, Sums, added, flush_denormals, load, no_sums, prefetch, quick_log, repeat,
     restore_denormals, store, total_of,
 )
-from vigne.em._lattice cimport Lattice, mean_posterior, posterior
+from vigne.em._posteriors cimport Posteriors, mean_posterior, posterior
 from vigne.em._table cimport Table, TranslationTable, pair_count
 from vigne.decode._candidates cimport Candidates
 from vigne.decode._groups cimport FeatureGroup, emit, precedes
@@ -35,11 +35,12 @@ cdef float UNSCORED = -4  # the log odds of a cell that only a hint or another g
 
 
 cdef class LinkScorer(FeatureGroup):
-    """`tables` are a group.Tables. With `extra`, which is Rows of sorted links and a table of more
-    inputs for each, it proposes and scores those cells. Otherwise it scores the candidates."""
+    """`tables` are a group.Tables. With `extra`, which is RaggedArray of sorted links and a table
+    of more inputs for each, it proposes and scores those cells. Otherwise it scores the
+    candidates."""
 
     cdef object owners
-    cdef Lattice lattice
+    cdef Posteriors posteriors
     cdef RoundView first, second
     cdef Lookup rows_of_words, source_bigrams, target_bigrams
     cdef const StemInputs* stems[2]
@@ -59,12 +60,12 @@ cdef class LinkScorer(FeatureGroup):
     cdef vector[SecondInputs] again
     cdef SecondScratch scratch
 
-    def __init__(self, tables, Lattice lattice not None, extra):
+    def __init__(self, tables, Posteriors posteriors not None, extra):
         super().__init__(["scorer"])
         cdef const float[:, ::1] table
         cdef int side
         network = tables.network
-        self.owners, self.lattice = (tables, extra), lattice
+        self.owners, self.posteriors = (tables, extra), posteriors
         self.rows_of_words = tables.rows_of_words
         self.first, self.second = round_view(network.first), round_view(network.second)
         self.source_bigrams, self.target_bigrams = tables.bigrams
@@ -77,12 +78,13 @@ cdef class LinkScorer(FeatureGroup):
             table = network.vectors
             self.vectors = &table[0, 0]
         if extra is not None:
-            self.extra_cells, table = view_of(extra[0]), extra[1]
+            self.extra_cells, table = view_rows(extra[0]), extra[1]
             self.extra = &table[0, 0] if table.shape[0] else NULL
 
     def inputs(self, Candidates candidates not None):
-        """For learning, all pairs' cells as Rows, and a row of inputs for each. Then a row of
-        inputs for each word and sentence end, and for each cell and side its word's row there."""
+        """For learning, all pairs' cells as RaggedArray, and a row of inputs for each. Then a row
+        of inputs for each word and sentence end, and for each cell and side its word's row
+        there."""
         cdef vector[int64_t] offsets = [0]
         cdef vector[int32_t] positions, word_rows
         cdef vector[float] cell_inputs, words
@@ -91,7 +93,7 @@ cdef class LinkScorer(FeatureGroup):
         cdef size_t index
         cdef int side
         with nogil:
-            for pair in range(self.lattice.size):
+            for pair in range(self.posteriors.size):
                 candidates.select(pair)
                 for side in range(2 if self.cells.size() else 0):
                     first[side] = words.size() // self.word_width
@@ -127,8 +129,8 @@ cdef class LinkScorer(FeatureGroup):
             proposed.insert(proposed.end(), self.cells.begin(), self.cells.end())
         if self.cells.empty():
             return 0
-        expect_words(self.lattice, SOURCE, self.stems[0], self.source_bigrams)
-        expect_words(self.lattice, TARGET, self.stems[1], self.target_bigrams)
+        expect_words(self.posteriors, SOURCE, self.stems[0], self.source_bigrams)
+        expect_words(self.posteriors, TARGET, self.stems[1], self.target_bigrams)
         self.describe_words(SOURCE, self.source_bigrams)
         self.describe_words(TARGET, self.target_bigrams)
         self.first_round(pair)
@@ -150,7 +152,7 @@ cdef class LinkScorer(FeatureGroup):
         return 0
 
     cdef int describe_words(self, int side, Lookup bigrams) except -1 nogil:
-        cdef int position, row, length = self.lattice.sides[side].length
+        cdef int position, row, length = self.posteriors.sides[side].length
         cdef int vector_width = self.word_width - WORD_INPUTS
         cdef float own, other, mean
         cdef WordInputs* h
@@ -164,18 +166,18 @@ cdef class LinkScorer(FeatureGroup):
         for position in range(1, length + 1):
             h = <WordInputs*>(words + position * self.word_width)
             h.free = 1
-            describe_word(self.lattice, side, position, self.stems[side], bigrams, h)
+            describe_word(self.posteriors, side, position, self.stems[side], bigrams, h)
             if self.vectors != NULL:
                 row = <int>self.rows_of_words.get(
-                    self.lattice.sides[side].words[position].identity + <uint64_t>side, -1
+                    self.posteriors.sides[side].words[position].identity + <uint64_t>side, -1
                 )
                 if row >= 0:
                     memcpy(h + 1, self.vectors + row * vector_width, vector_width * sizeof(float))
         for cell in self.cells:
             position = position_in(cell, side)
             h = <WordInputs*>(words + position * self.word_width)
-            own = posterior(self.lattice, side, cell.source, cell.target)
-            other = posterior(self.lattice, 1 - side, cell.source, cell.target)
+            own = posterior(self.posteriors, side, cell.source, cell.target)
+            other = posterior(self.posteriors, 1 - side, cell.source, cell.target)
             h.free, h.linked, h.claims = h.free - own * other, h.linked + own, h.claims + other
             mean = (own + other) * <float>0.5
             best[position] += (mean > h.top) * (position_in(cell, 1 - side) - best[position])
@@ -186,7 +188,7 @@ cdef class LinkScorer(FeatureGroup):
         cdef int i = self.cells[index].source, j = self.cells[index].target
         cdef size_t more = self.cell_width - CELL_INPUTS
         describe_cell(
-            self.lattice, i, j, self.best[SOURCE][i], self.best[TARGET][j], <CellInputs*>inputs
+            self.posteriors, i, j, self.best[SOURCE][i], self.best[TARGET][j], <CellInputs*>inputs
         )
         if more:
             index += self.extra_cells.offsets[pair] // 2
@@ -198,7 +200,7 @@ cdef class LinkScorer(FeatureGroup):
         cdef int window = WINDOW * self.word_width
         cdef Cell cell
         for side in range(2):
-            length = self.lattice.sides[side].length
+            length = self.posteriors.sides[side].length
             if self.word_sums[side].size() < <size_t>(length + ROWS_AT_ONCE) * units:
                 self.word_sums[side].resize((length + ROWS_AT_ONCE) * units)
             multiply(
@@ -249,8 +251,9 @@ cdef class LinkScorer(FeatureGroup):
 
 
 def second_inputs(cells, const float[::1] log_odds):
-    """For learning: a row for each link of the Rows `cells`, from the first round's answers."""
-    cdef RowView rows = view_of(cells)
+    """For learning: a row for each link of the RaggedArray `cells`, from the first round's
+    answers."""
+    cdef RowView rows = view_rows(cells)
     found = np.zeros((log_odds.shape[0], SECOND_INPUTS), np.float32)
     cdef float[:, ::1] table = found
     cdef vector[Cell] own

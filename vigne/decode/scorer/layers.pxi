@@ -1,4 +1,4 @@
-# The arithmetic of a Round. Its number of units is a multiple of BLOCK.
+# The arithmetic of a MLP. Its number of units is a multiple of BLOCK.
 
 cdef extern from * nogil:
     """

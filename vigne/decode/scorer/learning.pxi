@@ -1,4 +1,4 @@
-# The loops of fitting a Round, which vigne.tuning.descent steers. NumPy's products would start
+# The loops of fitting a MLP, which vigne.tuning.descent steers. NumPy's products would start
 # threads of their own, and hold the GIL between them.
 
 cdef class Inputs:
@@ -14,7 +14,7 @@ cdef class Inputs:
     cdef readonly object vectors
     cdef const float[:, ::1] vector_view
     cdef readonly Py_ssize_t size
-    cdef int width, places, vector_width
+    cdef int width, token_spans, vector_width
     cdef vector[float] batch, sums, turned, by_vector
 
     def __init__(self, table, word_rows=None, words=None, vector_rows=None, vectors=None):
@@ -22,8 +22,8 @@ cdef class Inputs:
         self.vector_view = self.vectors = np.zeros((1, 0), "f4") if vectors is None else vectors
         if word_rows is not None:
             self.word_rows, self.words, self.vector_rows = word_rows, words, vector_rows
-            self.places, self.vector_width = 2 * WINDOW, self.vectors.shape[1]
-            self.width += self.places * (WORD_INPUTS + self.vector_width)
+            self.token_spans, self.vector_width = 2 * WINDOW, self.vectors.shape[1]
+            self.width += self.token_spans * (WORD_INPUTS + self.vector_width)
 
     cdef inline int32_t word_at(self, int64_t example, int place) noexcept nogil:
         return self.word_rows[example, place // WINDOW] + place % WINDOW - 1
@@ -35,12 +35,12 @@ cdef class Inputs:
         cdef float* row = self.batch.data()
         for index in range(chosen.shape[0]):
             prefetch(&self.table[chosen[index], 0])
-            for place in range(self.places):
+            for place in range(self.token_spans):
                 prefetch(&self.words[self.word_at(chosen[index], place), 0])
         for index in range(chosen.shape[0]):
             memcpy(row, &self.table[chosen[index], 0], self.table.shape[1] * sizeof(float))
             row += self.table.shape[1]
-            for place in range(self.places):
+            for place in range(self.token_spans):
                 word = self.word_at(chosen[index], place)
                 memcpy(row, &self.words[word, 0], sizeof(WordInputs))
                 row += WORD_INPUTS
@@ -111,7 +111,9 @@ cdef class Inputs:
     cdef int add_vectors(
         self, const RoundView* view, const int64_t[::1] chosen, float* found
     ) except -1 nogil:
-        cdef int used = self.places * self.vector_width, wide = (used + BLOCK - 1) // BLOCK * BLOCK
+        cdef int used = self.token_spans * self.vector_width, wide = (
+            used + BLOCK - 1
+        ) // BLOCK * BLOCK
         cdef int column, unit, place, row
         cdef Py_ssize_t index
         self.turned.resize(view.units * wide)
@@ -125,7 +127,7 @@ cdef class Inputs:
             self.turned.data(), view.units, wide, self.by_vector.data(),
         )
         for index in range(chosen.shape[0]):
-            for place in range(self.places):
+            for place in range(self.token_spans):
                 row = self.vector_rows[self.word_at(chosen[index], place)]
                 for column in range(self.vector_width):
                     found[row * self.vector_width + column] += self.by_vector[

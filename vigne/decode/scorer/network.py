@@ -20,7 +20,7 @@ CELL_INPUTS, WORD_INPUTS, SECOND_INPUTS, WINDOW = 31, 16, 22, 3
 UNITS_AT_ONCE = 32  # a round's hidden units come in such blocks
 
 
-class Round(NamedTuple):
+class MLP(NamedTuple):
     """log odds = max(inputs @ weights + biases, 0) @ outputs + offset"""
 
     weights: Floats
@@ -39,14 +39,14 @@ class Network(NamedTuple):
     side the previous, own and next word's. A word's end with its row of `vectors`, or else with
     zeros; `words` has the identity of each row's word, plus 1 for the target's."""
 
-    first: Round
-    second: Round
+    first: MLP
+    second: MLP
     extra: int
     words: NDArray[np.uint64]
     vectors: Floats
 
     @classmethod
-    def general(cls, first: Round, second: Round, extra: int = 0) -> Self:
+    def general(cls, first: MLP, second: MLP, extra: int = 0) -> Self:
         """One that knows no particular word."""
         return cls(first, second, extra, np.zeros(0, np.uint64), np.zeros((0, 0), np.float32))
 
@@ -68,7 +68,7 @@ class Network(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def network_of(text: str) -> Network:
+def parse_network(text: str) -> Network:
     """Raises ValueError unless the kernel can trust it."""
     data = base64.b64decode(text, validate=True)
     version, extra, words, width, *units = np.frombuffer(data, "<u4", 6).tolist()
@@ -85,7 +85,7 @@ def network_of(text: str) -> Network:
     if not np.all(np.abs(floats) < 1e6):
         raise ValueError("a parameter is out of range")
     *parts, vectors = _split(floats, [*shapes, (words, width)])
-    return Network(Round(*parts[:4]), Round(*parts[4:]), extra, keys, vectors)
+    return Network(MLP(*parts[:4]), MLP(*parts[4:]), extra, keys, vectors)
 
 
 def _split(floats: Floats, shapes: Sequence[tuple[int, ...]]) -> Iterator[NDArray[Any]]:

@@ -4,23 +4,23 @@ from numpy.typing import NDArray
 from vigne.decode._candidates import Candidates
 from vigne.decode._groups import FeatureGroup
 from vigne.decode.scorer.group import Tables
-from vigne.decode.scorer.network import Round
-from vigne.em._lattice import Lattice
+from vigne.decode.scorer.network import MLP
+from vigne.em._posteriors import Posteriors
 from vigne.em._table import TranslationTable
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 _Floats = NDArray[np.float32]
 
 class LinkScorer(FeatureGroup):
     def __init__(
-        self, tables: Tables, lattice: Lattice, extra: tuple[Rows, _Floats] | None
+        self, tables: Tables, posteriors: Posteriors, extra: tuple[RaggedArray, _Floats] | None
     ) -> None: ...
     def inputs(
         self, candidates: Candidates
-    ) -> tuple[Rows, _Floats, _Floats, NDArray[np.int32]]: ...
+    ) -> tuple[RaggedArray, _Floats, _Floats, NDArray[np.int32]]: ...
 
-def second_inputs(cells: Rows, log_odds: _Floats) -> _Floats: ...
-def stem_inputs(translations: TranslationTable, side: int, habits: _Floats) -> _Floats: ...
+def second_inputs(cells: RaggedArray, log_odds: _Floats) -> _Floats: ...
+def stem_inputs(translations: TranslationTable, side: int, context_counts: _Floats) -> _Floats: ...
 
 class Inputs:
     size: int
@@ -34,9 +34,9 @@ class Inputs:
         vectors: _Floats | None = None,
     ) -> None: ...
     def rows(self, chosen: NDArray[np.int64]) -> _Floats: ...
-    def log_odds(self, parameters: Round, chosen: NDArray[np.int64]) -> _Floats: ...
+    def log_odds(self, parameters: MLP, chosen: NDArray[np.int64]) -> _Floats: ...
     def gradients(
-        self, parameters: Round, chosen: NDArray[np.int64], labels: _Floats, shares: _Floats
+        self, parameters: MLP, chosen: NDArray[np.int64], labels: _Floats, shares: _Floats
     ) -> list[_Floats]: ...
 
 def adam_step(

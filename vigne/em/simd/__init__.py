@@ -3,14 +3,14 @@
 from functools import cache
 from importlib import import_module
 
-from vigne.em._lattice import Lattice
+from vigne.em._posteriors import Posteriors
 from vigne.runtime._cpu import instruction_sets
 from vigne.runtime.errors import VigneError
 
 
 @cache
-def lattice_type(variant: str) -> type[Lattice]:
+def posteriors_type(variant: str) -> type[Posteriors]:
     if variant not in instruction_sets():
         raise VigneError(f"this CPU cannot run the {variant} kernels; set VIGNE_SIMD=portable")
-    lattice: type[Lattice] = import_module(f"vigne.em.simd.{variant}").VectorLattice
-    return lattice
+    posteriors: type[Posteriors] = import_module(f"vigne.em.simd.{variant}").VectorLattice
+    return posteriors

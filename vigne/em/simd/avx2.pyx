@@ -1,3 +1,3 @@
 """The lattice kernels, compiled for AVX2."""
 
-include "lattice.pxi"
+include "posteriors.pxi"

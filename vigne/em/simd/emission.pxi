@@ -9,7 +9,7 @@ from libc.math cimport INFINITY, sqrtf
 from libc.stdint cimport int32_t, uint16_t
 from libc.string cimport memset
 
-from vigne.runtime._rows cimport length_at, row_at
+from vigne.runtime._ragged cimport length_at, row_at
 from vigne.runtime._spelling cimport likeness, shared_bigrams
 from vigne.em._table cimport DENSE_STRIDE, FREQUENT, Entry, Row, Table, rare_count, widened
 from vigne.runtime._types cimport TARGET, Word
@@ -34,29 +34,29 @@ cdef cppclass EmissionScratch:
 
 
 cdef int fill_emissions(
-    Lattice lattice, const Share* own, Py_ssize_t own_size, EmissionScratch* scratch
+    Posteriors posteriors, const Share* own, Py_ssize_t own_size, EmissionScratch* scratch
 ) except -1 nogil:
-    cdef Side* source = &lattice.sides[SOURCE]
-    cdef Side* target = &lattice.sides[TARGET]
+    cdef Side* source = &posteriors.sides[SOURCE]
+    cdef Side* target = &posteriors.sides[TARGET]
     cdef float* counts = source.posterior  # free until the emissions are done
     cdef const Table* table
     cdef Cell cell
     cdef int view
     memset(source.emission, 0, <size_t>target.stride * source.stride * sizeof(float))
-    for view in range(lattice.views):
-        table = &lattice.tables[view]
-        select_view(lattice.sides, view, table, scratch)
+    for view in range(posteriors.views):
+        table = &posteriors.tables[view]
+        select_view(posteriors.sides, view, table, scratch)
         look_up(table, scratch, counts, source.stride)
         if own_size:
-            take_off(own, own_size, lattice.discount, scratch, counts, source.stride)
+            take_off(own, own_size, posteriors.discount, scratch, counts, source.stride)
         add_view(counts, table.smoothing, scratch, source.emission, source.stride)
-    for cell in lattice.listed:
+    for cell in posteriors.listed:
         source.emission[cell.source * source.stride + cell.target] += (
             LISTED_COUNT * scratch.scales[cell.target] / scratch.totals[SOURCE][cell.source]
         )
     favour_like_spellings(source, target, scratch)
-    if lattice.pins.size:
-        follow_pins(lattice)
+    if posteriors.pins.size:
+        follow_pins(posteriors)
     source.emission[(source.length + 1) * source.stride + target.length + 1] = 1  # the two ends
     transpose(source.emission, target.stride, source.stride, target.emission)
     return 0
@@ -211,22 +211,22 @@ cdef void favour_like_spellings(
                 )
 
 
-cdef void follow_pins(Lattice lattice) noexcept nogil:
+cdef void follow_pins(Posteriors posteriors) noexcept nogil:
     """All but rule out a pinned word's other partners, so that its neighbours make way too."""
-    cdef Side* source = &lattice.sides[SOURCE]
-    cdef const int32_t* links = row_at(lattice.pins, lattice.pair)
-    cdef int index, row, column, size = length_at(lattice.pins, lattice.pair) // 2
-    cdef bint is_whole = length_at(lattice.whole_pins, lattice.pair)
+    cdef Side* source = &posteriors.sides[SOURCE]
+    cdef const int32_t* links = row_at(posteriors.pins, posteriors.pair)
+    cdef int index, row, column, size = length_at(posteriors.pins, posteriors.pair) // 2
+    cdef bint is_whole = length_at(posteriors.whole_pins, posteriors.pair)
     if not size and not is_whole:
         return
     cdef float* rows = source.posterior  # still free; these say which words are pinned
-    cdef float* columns = lattice.sides[TARGET].posterior
+    cdef float* columns = posteriors.sides[TARGET].posterior
     memset(rows, 0, (source.length + 1) * sizeof(float))
     memset(columns, 0, source.stride * sizeof(float))
     for index in range(size):
         rows[links[2 * index] + 1] = columns[links[2 * index + 1] + 1] = 1
     for row in range(source.length + 1):
-        for column in range(lattice.sides[TARGET].length + 1):
+        for column in range(posteriors.sides[TARGET].length + 1):
             if rows[row] or columns[column] or (is_whole and row and column):
                 source.emission[row * source.stride + column] *= AGAINST_PINS
     for index in range(size):

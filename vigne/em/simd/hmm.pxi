@@ -32,12 +32,12 @@ cdef struct Chain:
     float* jump_counts
 
 
-cdef int hmm_posteriors(Lattice lattice, vector[float]* scratch) except -1 nogil:
+cdef int hmm_posteriors(Posteriors posteriors, vector[float]* scratch) except -1 nogil:
     """Each step must wait for the one before, so the directions take turns to fill the waits."""
     cdef Chain chains[2]
     cdef int side, step
     for side in range(2):
-        start_chain(&chains[side], lattice, side, scratch[side])
+        start_chain(&chains[side], posteriors, side, scratch[side])
     cdef int steps = max(chains[SOURCE].last_step, chains[TARGET].last_step)
     for step in range(1, steps + 1):
         for side in range(2):
@@ -54,15 +54,15 @@ cdef int hmm_posteriors(Lattice lattice, vector[float]* scratch) except -1 nogil
 
 
 cdef int start_chain(
-    Chain* chain, Lattice lattice, int side, vector[float]& scratch
+    Chain* chain, Posteriors posteriors, int side, vector[float]& scratch
 ) except -1 nogil:
-    chain.generated = &lattice.sides[side]
-    chain.last_step = lattice.sides[side].length + 1
-    chain.end = lattice.sides[1 - side].length + 1
+    chain.generated = &posteriors.sides[side]
+    chain.last_step = posteriors.sides[side].length + 1
+    chain.end = posteriors.sides[1 - side].length + 1
     chain.blocks = chain.generated.stride // LANES
     chain.far_share = 1 / <float>chain.end
-    chain.empty_odds = lattice.empty_odds
-    chain.jump_counts = lattice.jump_counts[side]
+    chain.empty_odds = posteriors.empty_odds
+    chain.jump_counts = posteriors.jump_counts[side]
     chain.state_stride = chain.generated.stride + NEAR_JUMPS
     cdef size_t rows = chain.last_step + 4
     scratch.resize(max(scratch.size(), rows * (chain.state_stride + 1) + CACHE_LINE))

@@ -10,11 +10,11 @@ cdef inline int diagonal_bucket(float place, int position, float step) noexcept 
     return <int>(fabsf(place - (position - <float>0.5) * step) * <float>DIAGONAL_BUCKETS)
 
 
-cdef int model2_posteriors(Lattice lattice, int side) except -1 nogil:
+cdef int model2_posteriors(Posteriors posteriors, int side) except -1 nogil:
     """The counts are two rows: how often each distance was chosen, and how often a word that
     ignored the emissions would have chosen it."""
-    cdef Side* generated = &lattice.sides[side]
-    cdef int row, column, bucket, length = lattice.sides[1 - side].length
+    cdef Side* generated = &posteriors.sides[side]
+    cdef int row, column, bucket, length = posteriors.sides[1 - side].length
     cdef float place, prior_sum, total, step = 1 / <float>length
     cdef const float* emission
     cdef float* posterior
@@ -26,15 +26,15 @@ cdef int model2_posteriors(Lattice lattice, int side) except -1 nogil:
         prior_sum = total = 0
         for column in range(1, length + 1):
             bucket = diagonal_bucket(place, column, step)
-            posterior[column] = lattice.diagonal[bucket] * emission[column]
-            prior_sum += lattice.diagonal[bucket]
+            posterior[column] = posteriors.diagonal[bucket] * emission[column]
+            prior_sum += posteriors.diagonal[bucket]
             total += posterior[column]
-        total += lattice.empty_odds * emission[0] * prior_sum
+        total += posteriors.empty_odds * emission[0] * prior_sum
         for column in range(1, length + 1):
             posterior[column] /= total
-        if lattice.diagonal_counts != NULL:
+        if posteriors.diagonal_counts != NULL:
             for column in range(1, length + 1):
                 bucket = diagonal_bucket(place, column, step)
-                lattice.diagonal_counts[bucket] += posterior[column]
-                lattice.diagonal_counts[DIAGONAL_BUCKETS + bucket] += step
+                posteriors.diagonal_counts[bucket] += posterior[column]
+                posteriors.diagonal_counts[DIAGONAL_BUCKETS + bucket] += step
     return 0

@@ -1,3 +1,3 @@
 """The lattice kernels, compiled for any CPU: SSE2 on x86-64, NEON on Arm."""
 
-include "lattice.pxi"
+include "posteriors.pxi"

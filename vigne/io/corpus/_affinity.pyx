@@ -16,7 +16,7 @@ from libc.stdint cimport int32_t
 from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport words_in
-from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
+from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 from vigne.runtime._spelling cimport likeness
 from vigne.runtime._types cimport Word
 
@@ -26,9 +26,10 @@ cdef float SPELLING = 3
 def affinities(sources, targets, source_words, target_words):
     """Return for each pair the sum of what its words earn.
 
-    `sources` and `targets` are Rows of indices into the two arrays of WORD, none twice in a row.
+    `sources` and `targets` are RaggedArray of indices into the two arrays of WORD, none twice in a
+    row.
     """
-    cdef RowView source_rows = view_of(sources), target_rows = view_of(targets)
+    cdef RowView source_rows = view_rows(sources), target_rows = view_rows(targets)
     cdef const Word* source_vocabulary = words_in(source_words)
     cdef const Word* target_vocabulary = words_in(target_words)
     sums = np.zeros(source_rows.size, np.float32)

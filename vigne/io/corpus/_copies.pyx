@@ -13,7 +13,7 @@ from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport words_in
 from vigne.runtime._hashing cimport scatter
-from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
+from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 from vigne.runtime._types cimport Word
 
 cdef enum:
@@ -114,7 +114,7 @@ def sketch_pairs(sentences, keys, uint8_t[:, ::1] sketches):
     cdef Py_ssize_t pair
     cdef int side
     for side, key_view in enumerate(keys):
-        sides[side] = view_of(sentences[side])
+        sides[side] = view_rows(sentences[side])
         side_keys[side] = &key_view[0] if key_view.shape[0] else NULL
     with nogil:
         for pair in range(sides[0].size):

@@ -1,4 +1,5 @@
-"""Lines of text and places of tokens as Rows of integers, the form in which a corpus is stored."""
+"""Lines of text and places of tokens as RaggedArray of integers, the form in which a corpus is
+stored."""
 
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memchr, memcpy
@@ -6,7 +7,7 @@ from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport to_rows
-from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
+from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 
 cdef enum:
     LINE_FEEDS = 0x0A0A0A0A
@@ -37,7 +38,7 @@ def pack_lines(bytes text):
 
 def unpack_lines(rows):
     """Return the text that `pack_lines` was given."""
-    cdef RowView lines = view_of(rows)
+    cdef RowView lines = view_rows(rows)
     cdef Py_ssize_t row, size
     cdef const char* line
     cdef string text
@@ -51,9 +52,9 @@ def unpack_lines(rows):
     return text
 
 
-def pack_places(places):
+def pack_places(token_spans):
     """Return one integer per token in place of three, as each place is near the one before."""
-    cdef RowView rows = view_of(places)
+    cdef RowView rows = view_rows(token_spans)
     cdef vector[int64_t] offsets = [0]
     cdef vector[int32_t] values
     cdef const int32_t* place
@@ -78,15 +79,15 @@ def pack_places(places):
 
 def unpack_places(packed):
     """Return the places that `pack_places` was given."""
-    cdef RowView rows = view_of(packed)
+    cdef RowView rows = view_rows(packed)
     cdef vector[int64_t] offsets = [0]
-    cdef vector[int32_t] places
+    cdef vector[int32_t] token_spans
     cdef const int32_t* value
     cdef const int32_t* stop
     cdef Py_ssize_t row, used = 0
     cdef int32_t word, start, end
     with nogil:
-        places.resize(3 * rows.offsets[rows.size])
+        token_spans.resize(3 * rows.offsets[rows.size])
         for row in range(rows.size):
             value, stop, word, end = row_at(rows, row), row_at(rows, row + 1), 0, 0
             while value < stop:
@@ -97,8 +98,8 @@ def unpack_places(packed):
                     word, start = word + (value[0] & 1), end + (value[0] >> 16)
                     end = start + (value[0] >> 1 & FIELD - 1)
                     value += 1
-                places[used], places[used + 1], places[used + 2] = word, start, end
+                token_spans[used], token_spans[used + 1], token_spans[used + 2] = word, start, end
                 used += 3
             offsets.push_back(used)
-        places.resize(used)
-    return to_rows(offsets, places)
+        token_spans.resize(used)
+    return to_rows(offsets, token_spans)

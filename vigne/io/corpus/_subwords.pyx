@@ -1,7 +1,7 @@
 """Text in subword pieces: the text that they spell, and where in it each piece stands.
 
-Both functions take whole lines of UTF-8. They return the joined lines, and Rows with the start and
-the end of each piece, in characters of its joined line.
+Both functions take whole lines of UTF-8. They return the joined lines, and RaggedArray with the
+start and the end of each piece, in characters of its joined line.
 """
 
 cimport cython

@@ -19,7 +19,7 @@ from libcpp.vector cimport vector
 
 from vigne.io.corpus.characters import classify, classify_plainly
 from vigne.runtime._arrays cimport to_array, to_rows
-from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
+from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 
 include "characters.pxi"
 include "placeholders.pxi"
@@ -162,7 +162,8 @@ cdef class Splits:
 
 
 def split_words(bytes words, UnitTrie units, bint has_placeholders, size_t most):
-    """Split each word of a word list. Returns a line of tokens per word, and Rows of their spans.
+    """Split each word of a word list. Returns a line of tokens per word, and RaggedArray of their
+    spans.
 
     Every word has at least one token, and splitting it stops once it has more than `most`.
     Without `units`, each Chinese or Japanese character is a token, as is a run of other letters.
@@ -233,19 +234,20 @@ def place_tokens(bytes text, sentences, tokens, spans, size_t most):
     """Replace each word of some lines by its tokens.
 
     `sentences` has the words of `text` as ids, by which `tokens` has each one's token ids and
-    `spans` their characters. Returns Rows of token ids, Rows of their places, and the lines with
-    over `most` tokens, whose rows are empty.
+    `spans` their characters. Returns RaggedArray of token ids, RaggedArray of their places, and the
+    lines with over `most` tokens, whose rows are empty.
     """
-    cdef RowView lines = view_of(sentences), by_word = view_of(tokens), bounds = view_of(spans)
+    cdef RowView lines = view_rows(sentences)
+    cdef RowView by_word = view_rows(tokens), bounds = view_rows(spans)
     cdef const uint8_t* cursor = text
     cdef vector[int64_t] offsets = [0], too_long
-    cdef vector[int32_t] ids, places
+    cdef vector[int32_t] ids, token_spans
     cdef Py_ssize_t line
     cdef size_t size, used = 0
     cdef int32_t index, token, word, characters
     with nogil:
         ids.reserve(lines.offsets[lines.size] * 5 // 4)
-        places.reserve(3 * ids.capacity())
+        token_spans.reserve(3 * ids.capacity())
         for line in range(lines.size):
             size = characters = 0
             for index in range(length_at(lines, line)):
@@ -254,15 +256,15 @@ def place_tokens(bytes text, sentences, tokens, spans, size_t most):
                 too_long.push_back(line)
             else:
                 ids.resize(used + size)
-                places.resize(3 * ids.size())
+                token_spans.resize(3 * ids.size())
             for index in range(length_at(lines, line) if size <= most else 0):
                 while cursor[0] == c" " or cursor[0] == c"\t":
                     cursor, characters = cursor + 1, characters + 1
                 word = row_at(lines, line)[index]
                 for token in range(length_at(by_word, word)):
-                    ids[used], places[3 * used] = row_at(by_word, word)[token], index
-                    places[3 * used + 1] = characters + row_at(bounds, word)[2 * token]
-                    places[3 * used + 2] = characters + row_at(bounds, word)[2 * token + 1]
+                    ids[used], token_spans[3 * used] = row_at(by_word, word)[token], index
+                    token_spans[3 * used + 1] = characters + row_at(bounds, word)[2 * token]
+                    token_spans[3 * used + 2] = characters + row_at(bounds, word)[2 * token + 1]
                     used += 1
                 while cursor[0] > c" " or not is_among(cursor[0], b" \t\n"):
                     cursor, characters = cursor + 1, characters + (cursor[0] & 0xC0 != 0x80)
@@ -271,12 +273,12 @@ def place_tokens(bytes text, sentences, tokens, spans, size_t most):
             cursor += 1
             offsets.push_back(used)
     split = to_rows(offsets, ids)
-    located = type(split)(3 * split.offsets, to_array(places.data(), places.size(), "i4"))
+    located = type(split)(3 * split.offsets, to_array(token_spans.data(), token_spans.size(), "i4"))
     return split, located, too_long
 
 
 def measure_words(bytes words):
-    """Return Rows of spans in which each word of a word list is one token."""
+    """Return RaggedArray of spans in which each word of a word list is one token."""
     cdef const uint8_t* start = words
     cdef Py_ssize_t index, size = len(words)
     cdef vector[int64_t] offsets = [0]

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from vigne.io.corpus._affinity import affinities
 from vigne.io.corpus.copies import find_copies
 from vigne.io.corpus.stored import StoredCorpus
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import Words
 
 RUN_LINES = 16  # A sample is made of runs of so many consecutive lines.
@@ -79,7 +79,8 @@ def swap_targets(
     """
     lines = np.concatenate([np.arange(run.start, run.stop, dtype=np.int64) for run in runs])
     sentences = [
-        Rows.join([side.read(run) for run in [*runs, *context]]) for side in corpus.store.sides
+        RaggedArray.join([side.read(run) for run in [*runs, *context]])
+        for side in corpus.store.sides
     ]
     # A sentence that comes again may have several translations, and a swap would not spoil those.
     is_usable = ~find_copies(sentences, corpus.words)
@@ -109,12 +110,12 @@ def _choose_swaps(pairs: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
 class _Side(NamedTuple):
     """One side of a sample: each sentence's distinct words, as indices into `words`."""
 
-    sentences: Rows
+    sentences: RaggedArray
     words: Words
     log_lengths: NDArray[np.float64]
 
     @classmethod
-    def of(cls, sentences: Rows, vocabulary: Words) -> "_Side":
+    def of(cls, sentences: RaggedArray, vocabulary: Words) -> "_Side":
         rows, tokens = sentences.row_numbers(), sentences.values
         letters = np.bincount(rows, vocabulary["bigram_count"][tokens], sentences.size)
         is_early = np.arange(len(rows)) - sentences.offsets[rows] < MOST_TOKENS
@@ -123,14 +124,14 @@ class _Side(NamedTuple):
         _, examples, indices = np.unique(identities, return_index=True, return_inverse=True)
         rows, indices = np.divmod(np.unique(rows * len(examples) + indices), len(examples))
         offsets = np.searchsorted(rows, np.arange(sentences.size + 1)).astype(np.int64)
-        distinct = Rows(offsets, indices.astype(np.int32))
+        distinct = RaggedArray(offsets, indices.astype(np.int32))
         return cls(distinct, vocabulary[tokens[examples]], np.log(letters + 5))
 
-    def take(self, rows: NDArray[np.intp]) -> Rows:
+    def take(self, rows: NDArray[np.intp]) -> RaggedArray:
         lengths = self.sentences.lengths[rows]
         offsets = np.cumsum(np.append(0, lengths), dtype=np.int64)
         shifts = np.repeat(self.sentences.offsets[rows] - offsets[:-1], lengths)
-        return Rows(offsets, self.sentences.values[np.arange(offsets[-1]) + shifts])
+        return RaggedArray(offsets, self.sentences.values[np.arange(offsets[-1]) + shifts])
 
 
 def _score_pairing(
@@ -143,7 +144,7 @@ def _score_pairing(
     return np.asarray(by_words - LENGTH_WEIGHT * np.abs(log_ratios - log_ratios.mean()))
 
 
-def _is_first_occurrence(sentences: Rows) -> NDArray[np.bool_]:
+def _is_first_occurrence(sentences: RaggedArray) -> NDArray[np.bool_]:
     """Sentences are told apart by a sum over their words, so their order does not count."""
     sums = np.bincount(sentences.row_numbers(), np.sqrt(sentences.values + math.pi), sentences.size)
     is_first = np.zeros(sentences.size, bool)

@@ -17,7 +17,7 @@ from vigne.io.corpus.store import Store
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.runtime._text import count_ids
 from vigne.runtime.execution import Execution
-from vigne.runtime.rows import RowFile, Rows
+from vigne.runtime.ragged import RaggedArray, RowFile
 from vigne.runtime.words import WordList
 from vigne.runtime.workers import Threads
 
@@ -43,7 +43,7 @@ def without_lines(
     kept_files = [RowFile(corpus.new_path("distinct")) for _ in files]
     frequencies = [side.copy() for side in corpus.frequencies]
 
-    def write_part(goes: NDArray[np.bool_], lines: range) -> list[tuple[RowFile, Rows]]:
+    def write_part(goes: NDArray[np.bool_], lines: range) -> list[tuple[RowFile, RaggedArray]]:
         """Return for each file a new one with the rows that stay, and the rows that go."""
         all_rows = [file.read(lines) for file in files]
         for pins in all_rows[2:]:
@@ -69,7 +69,7 @@ def without_lines(
     return view
 
 
-def find_copies(sentences: Sequence[Rows], words: Sequence[WordList]) -> NDArray[np.bool_]:
+def find_copies(sentences: Sequence[RaggedArray], words: Sequence[WordList]) -> NDArray[np.bool_]:
     """Return for each pair in memory whether it is a copy of an earlier one."""
     sketches = np.empty((sentences[0].size, SKETCH_SIZE), np.uint8)
     sketch_pairs(sentences, list(map(word_keys, words, range(2))), sketches)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.store import Batch
-from vigne.io.corpus.text import Text
 from vigne.io.links.alignment import SIDES
 from vigne.runtime._text import Vocabulary
 from vigne.runtime.words import FIRST_STEM, Stems, WordList
@@ -86,7 +86,7 @@ def dictionary_looks_wrong(
     return []
 
 
-def looks_shifted(text: Text, pairs: int, read: Callable[[range], Batch]) -> list[str]:
+def looks_shifted(text: ParallelReader, pairs: int, read: Callable[[range], Batch]) -> list[str]:
     """The lengths of translations go together. So see whether they do better a few lines apart."""
     windows = min(MOST_WINDOWS, -(-2 * pairs // WINDOW))
     for start in np.linspace(0, max(pairs - WINDOW, 0), windows).astype(int).tolist():
@@ -100,7 +100,7 @@ def looks_shifted(text: Text, pairs: int, read: Callable[[range], Batch]) -> lis
         ]
         shift = int(fits.argmax()) - FURTHEST_SHIFT
         if fits.max() > max(fits[FURTHEST_SHIFT] + 0.3, 0.5, 4 / np.sqrt(len(lines))):
-            first, names, _, _ = text.origin_of(start + len(lines) // 2)
+            first, names, _, _ = text.find_origin(start + len(lines) // 2)
             lines = range(max(lines.start - first, 0), lines.stop - first)
             return [
                 f"the sides look shifted in lines {lines.start + 1} to {lines.stop}: line n of "

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from vigne.io.corpus.tokens import Block
 from vigne.runtime._text import Vocabulary, count_ids, renumber
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 Found = tuple[NDArray[np.int32], bytes]  # each word's id or -1, and the list of those with -1
 
@@ -17,7 +17,7 @@ class Numbering:
         self._vocabulary = Vocabulary()
         self._frequencies = np.zeros(0, np.int64)
 
-    def add(self, block: Block) -> Rows:
+    def add(self, block: Block) -> RaggedArray:
         """The block's sentences, whose ids are changed to these."""
         ids = block.sentences.values
         table = self._vocabulary.add(block.words).values

@@ -15,7 +15,7 @@ from vigne.io.formats.parses import read_parses
 from vigne.io.links.alignment import SIDES
 from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
 from vigne.runtime.messages import Message
-from vigne.runtime.rows import RowFile, Rows, writing_in
+from vigne.runtime.ragged import RaggedArray, RowFile, writing_in
 
 if TYPE_CHECKING:
     from vigne.io.corpus.stored import StoredCorpus
@@ -61,19 +61,19 @@ class SideParses:
     def store(self) -> None:
         corpus, spool = self._corpus, self._corpus.new_path("parses")
         file = RowFile(corpus.new_path("parse"))
-        file.append(Rows.blank(self._lines.start))
+        file.append(RaggedArray.blank(self._lines.start))
         try:
             rows = self._rows(self._spooled(spool))
             while some := list(islice(rows, AT_ONCE)):
-                file.append(Rows.from_lists(some))
+                file.append(RaggedArray.from_lists(some))
         except Fault as fault:
             raise fault.at(self._name, 0, self._unit) from None
         spool.unlink()
-        file.append(Rows.blank(len(corpus) - file.size))
+        file.append(RaggedArray.blank(len(corpus) - file.size))
         files = corpus.store.arcs if self._kind is Dependencies else corpus.store.trees
         if self._kind and not files:
             files += [RowFile(corpus.new_path("unparsed"))] * 2
-            files[0].append(Rows.blank(len(corpus)))
+            files[0].append(RaggedArray.blank(len(corpus)))
         if self._kind:
             files[self._side] = file
         if self._failed:

@@ -17,9 +17,9 @@ from numpy.typing import NDArray
 
 from vigne.io.corpus._storing import pack_lines, pack_places, unpack_lines
 from vigne.io.corpus.numbering import Found, Numbering
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.reader import Reader
 from vigne.io.corpus.store import LINES_AT_ONCE
-from vigne.io.corpus.text import Text
 from vigne.io.corpus.tokens import Block, Tokenizer
 from vigne.io.formats.compression import BLOCK_BYTES
 from vigne.io.formats.layout import Layout
@@ -28,7 +28,7 @@ from vigne.io.formats.pieces import Piece, cut_into_pieces, is_seekable, piece_s
 from vigne.runtime.errors import holding_warnings
 from vigne.runtime.execution import Execution
 from vigne.runtime.progress import Advance
-from vigne.runtime.rows import RowFile, Rows
+from vigne.runtime.ragged import RaggedArray, RowFile
 from vigne.runtime.workers import Threads, Workers
 
 PART_TOKENS = 1 << 23  # after which a long shard starts new ids, as every read loads their table
@@ -40,34 +40,38 @@ Written = TypeVar("Written")
 class _Part(NamedTuple):
     side: int
     ids: RowFile
-    places: RowFile
+    token_spans: RowFile
     words: bytes
     frequencies: NDArray[np.int64]
 
 
 class NumberedSide:
-    """One side's sentences as `ids`, with any `places`."""
+    """One side's sentences as `ids`, with any `token_spans`."""
 
     def __init__(self, folder: Path) -> None:
-        self.ids, self.places, self.numbering = _new_file(folder), _new_file(folder), Numbering()
+        self.ids, self.token_spans, self.numbering = (
+            _new_file(folder),
+            _new_file(folder),
+            Numbering(),
+        )
 
     def add(self, block: Block) -> None:
         self.ids.append(self.numbering.add(block))
-        if block.places:
-            self.places.append(pack_places(block.places))
+        if block.token_spans:
+            self.token_spans.append(pack_places(block.token_spans))
 
     def as_part(self, side: int) -> _Part:
         numbering = self.numbering
-        return _Part(side, self.ids, self.places, numbering.words(), numbering.frequencies())
+        return _Part(side, self.ids, self.token_spans, numbering.words(), numbering.frequencies())
 
 
-def store_lines(text: Text, folder: Path, execution: Execution) -> list[RowFile]:
+def store_lines(text: ParallelReader, folder: Path, execution: Execution) -> list[RowFile]:
     """Store each side's lines, as `pack_lines` packs them."""
     if text.is_live or not text.files:  # whose chunks may be too small for files of their own
         return _write_lines(folder, text.map_sides(_pack_sides, execution.pool))
     if text.has_pieces:
         job = _Task(text.layout.unread(), partial(_lines_of_piece, folder))
-        written = _absorbed(text, job, *_pieces_of(text, folder, execution))
+        written = _absorbed(text, job, *_split_into_pieces(text, folder, execution))
     else:
         written = text.map_sides(
             lambda *texts: _write_lines(folder, [_pack_sides(*texts)]), execution.pool
@@ -80,12 +84,16 @@ def store_lines(text: Text, folder: Path, execution: Execution) -> list[RowFile]
 
 
 def store_ids(
-    text: Text, lines: Sequence[RowFile], folder: Path, execution: Execution, advance: Advance
+    text: ParallelReader,
+    lines: Sequence[RowFile],
+    folder: Path,
+    execution: Execution,
+    advance: Advance,
 ) -> list[NumberedSide]:
     """Cut the stored `lines` of a text into tokens, and store those."""
     sides = [NumberedSide(folder) for _ in BOTH]
     job = _Task(text.layout.unread(), partial(_parts_of_piece, folder, text.tokenizer), lines)
-    found = _runs_of(lines, folder, execution)
+    found = _split_into_runs(lines, folder, execution)
     wave, size = [], 2
     for part in chain.from_iterable(_absorbed(text, job, *found)):
         advance(part.ids.size)
@@ -116,7 +124,7 @@ def _join(wave: Sequence[_Part], sides: Sequence[NumberedSide], pool: Threads) -
     pool.in_parts(renumber, len(wave), words // 2)
     for part in wave:
         sides[part.side].ids.extend(part.ids)
-        sides[part.side].places.extend(part.places)
+        sides[part.side].token_spans.extend(part.token_spans)
 
 
 @dataclass(frozen=True)
@@ -140,14 +148,16 @@ class _Task(Generic[Written]):
             return reader, self.write(reader, chunks)
 
 
-def _pieces_of(text: Text, folder: Path, execution: Execution) -> tuple[Workers, list[Piece]]:
+def _split_into_pieces(
+    text: ParallelReader, folder: Path, execution: Execution
+) -> tuple[Workers, list[Piece]]:
     files = list(chain(*text.shards))
     may_run_again = all(map(is_seekable, files))
     workers = execution.workers_that_see(folder, files) if may_run_again else execution.pool
     return workers, list(cut_into_pieces(text.shards, text.layout, workers))
 
 
-def _runs_of(
+def _split_into_runs(
     lines: Sequence[RowFile], folder: Path, execution: Execution
 ) -> tuple[Workers, list[range]]:
     workers = execution.workers(folder)
@@ -156,7 +166,7 @@ def _runs_of(
 
 
 def _absorbed(
-    text: Text, job: _Task[Written], workers: Workers, pieces: Sequence[Piece | range]
+    text: ParallelReader, job: _Task[Written], workers: Workers, pieces: Sequence[Piece | range]
 ) -> Iterator[Written]:
     for piece, (reader, written) in zip(pieces, workers.map(job, pieces), strict=True):
         text.absorb(reader, piece.opens if isinstance(piece, Piece) else ())
@@ -189,11 +199,11 @@ def _lines_of_piece(folder: Path, reader: Reader, chunks: Iterator[TextChunk]) -
     return _write_lines(folder, reader.map_sides(chunks, _pack_sides))
 
 
-def _pack_sides(*texts: bytes) -> list[Rows]:
+def _pack_sides(*texts: bytes) -> list[RaggedArray]:
     return list(map(pack_lines, texts))
 
 
-def _write_lines(folder: Path, chunks: Iterable[list[Rows]]) -> list[RowFile]:
+def _write_lines(folder: Path, chunks: Iterable[list[RaggedArray]]) -> list[RowFile]:
     files = [_new_file(folder) for _ in BOTH]
     for sides in chunks:
         for file, lines in zip(files, sides, strict=True):

@@ -2,9 +2,9 @@
 
 from typing import Self, Unpack
 
+from vigne.io.corpus.parallel_reader import ParallelReader, Source
 from vigne.io.corpus.stored import StoredCorpus
-from vigne.io.corpus.text import Reading, Source, Text
-from vigne.options import RunOptions, TextOptions, check_options, select_options
+from vigne.options import ReadOptions, RunOptions, TextOptions, check_options, select_options
 from vigne.runtime.errors import VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message, Option
@@ -27,7 +27,7 @@ class Corpus:
         self, source: Source, target: Source | None = None, **options: Unpack[TextOptions]
     ) -> None:
         check_options(options, TextOptions)
-        text = Text(source, target, **select_options(options, Reading))
+        text = ParallelReader(source, target, **select_options(options, ReadOptions))
         self._stored = StoredCorpus(text, Execution(**select_options(options, RunOptions)))
         self.skipped, self.notes = len(self._stored.skipped_lines), self._stored.notes
 
@@ -51,19 +51,21 @@ class Corpus:
 Pairs = Corpus | Source
 
 
-def stored_of(corpus: Corpus) -> StoredCorpus:
+def get_stored(corpus: Corpus) -> StoredCorpus:
     return corpus._stored  # noqa: SLF001
 
 
-def text_of(
-    corpus: Pairs, target: Source | None, reading: Reading, offsets: bool = False
-) -> Text | StoredCorpus:
+def open_reader(
+    corpus: Pairs, target: Source | None, reading: ReadOptions, offsets: bool = False
+) -> ParallelReader | StoredCorpus:
     """What a public function was given, with nothing read yet. It may need `offsets`."""
     if not isinstance(corpus, Corpus):
-        return Text(corpus, target, **(reading | {"offsets": True} if offsets else reading))
+        return ParallelReader(
+            corpus, target, **(reading | {"offsets": True} if offsets else reading)
+        )
     if target is not None:
         raise VigneError("a Corpus has both its sides; leave the target out")
-    check_options(reading, Reading)
+    check_options(reading, ReadOptions)
     for name in reading:
         raise VigneError(Message("a Corpus has been read; give {} to it instead", Option(name)))
-    return stored_of(corpus)
+    return get_stored(corpus)

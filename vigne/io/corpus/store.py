@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from vigne.io.corpus._storing import unpack_places
 from vigne.io.corpus.tokens import Tokenizer
-from vigne.runtime.errors import explained
+from vigne.runtime.errors import wrap_os_errors
 from vigne.runtime.messages import Message
-from vigne.runtime.rows import RowFile, Rows
+from vigne.runtime.ragged import RaggedArray, RowFile
 from vigne.runtime.workers import Workers
 
 # Chunks depend on the text alone, never on the number of workers, so results do not either.
@@ -25,20 +25,20 @@ LINES_AT_ONCE = 1 << 18
 class Batch(NamedTuple):
     """Some pairs: each side's sentences, each other aligner's links, and any places by side."""
 
-    sentences: Sequence[Rows]
-    hints: Sequence[Rows] = ()
-    places: Sequence[Rows] = ()
+    sentences: Sequence[RaggedArray]
+    hints: Sequence[RaggedArray] = ()
+    token_spans: Sequence[RaggedArray] = ()
     # By side, if either has a dependency parse: head (from 1; 0 is the root), label and tag of
     # each token. Labels and tags are positive hashes. A sentence without a parse has an empty row.
-    arcs: Sequence[Rows] = ()
+    arcs: Sequence[RaggedArray] = ()
     # Likewise for trees: each node's label, parent (-1 for the root), first token and the token
     # after its last. Nodes are in pre-order and count from 0; words are not nodes.
-    trees: Sequence[Rows] = ()
+    trees: Sequence[RaggedArray] = ()
     symbols: Mapping[int, str] = {}  # the names of the labels and tags
-    texts: Sequence[Rows] = ()  # by side, the lines as they were given: see `pack_lines`
+    texts: Sequence[RaggedArray] = ()  # by side, the lines as they were given: see `pack_lines`
     tokenizer: Tokenizer = Tokenizer()
     # If any are given: the links to keep, and a row that is not empty where they are all a pair's.
-    pins: Sequence[Rows] = ()
+    pins: Sequence[RaggedArray] = ()
     # The roles, such as "pin", whose links joined character spans, and so single tokens of a word.
     span_roles: Collection[str] = ()
 
@@ -53,7 +53,7 @@ class Batch(NamedTuple):
     def only(self, wanted: NDArray[np.bool_]) -> "Batch":
         return self._with_each(lambda rows: rows.only(wanted))
 
-    def _with_each(self, change: Callable[[Rows], Rows]) -> "Batch":
+    def _with_each(self, change: Callable[[RaggedArray], RaggedArray]) -> "Batch":
         shared = "symbols", "tokenizer", "span_roles"
         kinds = (name for name in self._fields if name not in shared)
         changed: dict[str, Any] = {name: list(map(change, getattr(self, name))) for name in kinds}
@@ -62,11 +62,11 @@ class Batch(NamedTuple):
 
 @dataclass(frozen=True)
 class Store:
-    """A file for each Rows of a Batch. It is small, so workers can be sent it."""
+    """A file for each RaggedArray of a Batch. It is small, so workers can be sent it."""
 
     sides: list[RowFile]
     hints: list[RowFile]
-    places: list[RowFile]
+    token_spans: list[RowFile]
     arcs: list[RowFile] = field(default_factory=list)
     trees: list[RowFile] = field(default_factory=list)
     symbols: dict[int, str] = field(default_factory=dict)
@@ -76,24 +76,24 @@ class Store:
     span_roles: set[str] = field(default_factory=set)
 
     def read(self, lines: range) -> Batch:
-        with explained(
+        with wrap_os_errors(
             "the corpus's temporary files cannot be read",
             Message("keep the corpus open and {temp_dir} in place, where every worker sees it"),
         ):
-            kinds = self.sides, self.hints, self.places
+            kinds = self.sides, self.hints, self.token_spans
             sentences, hints, packed = ([file.read(lines) for file in files] for files in kinds)
-            places = list(map(unpack_places, packed))
+            token_spans = list(map(unpack_places, packed))
             arcs = tuple(file.read(lines) for file in self.arcs)
             trees = tuple(file.read(lines) for file in self.trees)
             texts = tuple(file.read(lines) for file in self.texts)
             pins = tuple(file.read(lines) for file in self.pins)
         return Batch(
-            sentences, hints, places, arcs, trees, self.symbols, texts, self.tokenizer, pins
+            sentences, hints, token_spans, arcs, trees, self.symbols, texts, self.tokenizer, pins
         )._replace(span_roles=self.span_roles)
 
     def without_text(self) -> "Store":
         """Return a view that is quicker to read, for work that needs no text and no places."""
-        return replace(self, places=[], texts=[])
+        return replace(self, token_spans=[], texts=[])
 
     def lengths(self, lines: range) -> list[NDArray[np.int64]]:
         return [side.lengths(lines) for side in self.sides]

@@ -16,23 +16,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.io.corpus.diagnosis import looks_shifted
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.parts import store_ids, store_lines
 from vigne.io.corpus.store import LINES_AT_ONCE, Batch, Store
 from vigne.io.corpus.survey import Survey, describe_unsplit, sample_lines
-from vigne.io.corpus.text import Text
 from vigne.io.corpus.tokens import Tokenizer
 from vigne.io.corpus.units import Units
 from vigne.io.formats.links import Links, blocks_with_spans, check_range
 from vigne.io.formats.pins import Pins, pin_blocks
-from vigne.io.links.places import between_tokens, between_words, word_counts
 from vigne.io.links.spans import link_spanned_tokens, relink_tokens
+from vigne.io.links.token_spans import between_tokens, between_words, word_counts
 from vigne.runtime._text import count_ids
 from vigne.runtime.errors import Fault, VigneError, unequal_lengths, warn
 from vigne.runtime.execution import Execution
 from vigne.runtime.leftovers import make_held
 from vigne.runtime.messages import Message
 from vigne.runtime.progress import Advance
-from vigne.runtime.rows import RowFile, Rows, writing_in
+from vigne.runtime.ragged import RaggedArray, RowFile, writing_in
 from vigne.runtime.words import WordList
 
 REMOVALS = 5  # of the folder, to which abandoned threads add files until it is gone
@@ -53,7 +53,7 @@ class StoredCorpus:
     words: list[WordList]
     frequencies: list[NDArray[np.int64]]
 
-    def __init__(self, text: Text, execution: Execution) -> None:
+    def __init__(self, text: ParallelReader, execution: Execution) -> None:
         self.names, self.inputs, self.tokenizer = text.names, text.inputs, text.tokenizer
         self.notes: list[str] = []
         self.pair_ids = text.layout.memory
@@ -98,18 +98,18 @@ class StoredCorpus:
         return self._store_blocks(blocks_with_spans(links, pad_to=len(self)), links, role)
 
     def _store_pins(self, pins: Pins, are_partial: bool) -> list[RowFile]:
-        def blocks() -> Iterator[tuple[Rows, Rows | None]]:
+        def blocks() -> Iterator[tuple[RaggedArray, RaggedArray | None]]:
             for rows, span_ends, is_given in pin_blocks(pins, pad_to=len(self)):
                 is_whole = is_given & (not are_partial)
                 offsets = np.cumsum(np.append(0, is_whole), dtype=np.int64)
-                whole.append(Rows(offsets, np.ones(offsets[-1], np.int32)))
+                whole.append(RaggedArray(offsets, np.ones(offsets[-1], np.int32)))
                 yield rows, span_ends
 
         whole = RowFile(self.new_path("whole"))
         return [self._store_blocks(blocks(), pins, "pin"), whole]
 
     def _store_blocks(
-        self, blocks: Iterable[tuple[Rows, Rows | None]], links: object, role: str
+        self, blocks: Iterable[tuple[RaggedArray, RaggedArray | None]], links: object, role: str
     ) -> RowFile:
         name = links if isinstance(links, str | os.PathLike) else "the links"
         file = RowFile(self.new_path(role))
@@ -124,14 +124,14 @@ class StoredCorpus:
                 is_skipped = np.isin(lines, self.skipped_lines)
                 rows = rows.emptied(is_skipped)
                 if span_ends is None:
-                    counts = word_counts(batch.sentences, batch.places)
+                    counts = word_counts(batch.sentences, batch.token_spans)
                     check_range(name, lines.start, rows, counts, role)
-                    rows = between_tokens(rows, batch.places)
+                    rows = between_tokens(rows, batch.token_spans)
                 else:
                     self.store.span_roles.add(role)
                     span_ends = span_ends.part(range(rows.size)).emptied(is_skipped)
                     try:
-                        rows = link_spanned_tokens(rows, span_ends, batch.places)
+                        rows = link_spanned_tokens(rows, span_ends, batch.token_spans)
                     except Fault as fault:
                         raise fault.at(name, lines.start) from None
             file.append(rows)
@@ -146,7 +146,7 @@ class StoredCorpus:
         view.chunks = list(filter(None, cuts))
         return view
 
-    def with_side(self, side: int, words: bytes, sentences: Iterable[Rows]) -> Self:
+    def with_side(self, side: int, words: bytes, sentences: Iterable[RaggedArray]) -> Self:
         """A view with only the text, and other tokens on one side, which are ids into `words`."""
         if self.store.pins:
             raise VigneError(Message("{pin} does not fit text that is cut anew; leave it out"))
@@ -182,7 +182,7 @@ class StoredCorpus:
             file = RowFile(self.new_path("links"))
             for lines in self.chunks:
                 links = old.read(lines).emptied(np.isin(lines, view.skipped_lines))
-                before, after = (corpus.store.read(lines).places for corpus in (self, view))
+                before, after = (corpus.store.read(lines).token_spans for corpus in (self, view))
                 if before and after:
                     file.append(relink_tokens(links, before, after))
                 else:
@@ -195,7 +195,7 @@ class StoredCorpus:
         self._recut.append(view)
         return view
 
-    def _fill(self, text: Text, execution: Execution) -> None:
+    def _fill(self, text: ParallelReader, execution: Execution) -> None:
         """The lines are stored first, since how to cut them is learnt from all over them."""
         with execution.progress("reading", None) as advance:
             texts, text = store_lines(text, self.folder, execution), text.unread()
@@ -220,14 +220,14 @@ class StoredCorpus:
             SideParses(self, side, source, parsed_lines(text.parses.lines, len(self))).store()
 
     def _add_tokens(
-        self, text: Text, texts: list[RowFile], execution: Execution, advance: Advance
+        self, text: ParallelReader, texts: list[RowFile], execution: Execution, advance: Advance
     ) -> None:
         sides = store_ids(text, texts, self.folder, execution, advance)
         self.tokenizer = text.tokenizer
         self.store = Store(
             [side.ids for side in sides],
             [],
-            [side.places for side in sides if text.tokenizer.has_places],
+            [side.token_spans for side in sides if text.tokenizer.has_spans],
             texts=texts,
             tokenizer=replace(text.tokenizer, units=None),  # which workers do not need
         )
@@ -240,7 +240,9 @@ class StoredCorpus:
 
 
 @contextmanager
-def stored(text: Text | StoredCorpus, execution: Execution) -> Iterator[StoredCorpus]:
+def store_corpus(
+    text: ParallelReader | StoredCorpus, execution: Execution
+) -> Iterator[StoredCorpus]:
     """It is closed afterwards, unless it was stored already."""
     if isinstance(text, StoredCorpus):
         yield text

@@ -11,7 +11,7 @@ from vigne.io.corpus._storing import unpack_lines
 from vigne.io.corpus._tokenizer import count_signs
 from vigne.runtime.errors import StrPath
 from vigne.runtime.messages import Message
-from vigne.runtime.rows import RowFile
+from vigne.runtime.ragged import RowFile
 
 WINDOW = 250  # lines
 MOST_WINDOWS = 100

@@ -19,7 +19,7 @@ from vigne.io.links.alignment import MAX_TOKENS
 from vigne.runtime._text import Vocabulary, find_odd_space, replace_odd_spaces
 from vigne.runtime.errors import Fault, StrPath, VigneError
 from vigne.runtime.messages import Message
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 OPTIONS = ("tokenize", "subwords", "unicode_spaces", "offsets", "skip_long", "plain_units")
 
@@ -28,9 +28,9 @@ class Block(NamedTuple):
     """Consecutive sentences of one side, as indices into a word list of their own."""
 
     side: int
-    sentences: Rows
+    sentences: RaggedArray
     words: bytes
-    places: Rows | None  # as in vigne.io.links.places
+    token_spans: RaggedArray | None  # as in vigne.io.links.token_spans
     skipped: list[int]  # lines that were too long, and are empty here
     odd_space: int | None  # the first line with a Unicode space inside a word
     text: bytes = b""  # as it was given
@@ -111,7 +111,7 @@ class Tokenizer:
     def _describe_cutting(self) -> list[object]:
         sides = [self.splits(0), self.splits(1)]
         splitting = [self.placeholders, self.units] if any(sides) else []
-        return [self.subwords, self.unicode_spaces, self.has_places, *sides, *splitting]
+        return [self.subwords, self.unicode_spaces, self.has_spans, *sides, *splitting]
 
     @property
     def splits_words(self) -> bool:
@@ -126,7 +126,7 @@ class Tokenizer:
         return self.splits_words and (bool(self.is_raw[side]) or not self.splits_only_raw)
 
     @property
-    def has_places(self) -> bool:
+    def has_spans(self) -> bool:
         return self.splits_words or self.offsets or self.subwords is not None
 
     def prepared(self, text: bytes) -> bytes:
@@ -162,7 +162,7 @@ class Tokenizer:
         except Fault:
             decode(text)
         odd_space = find_odd_space(text) if find_odd_space(words) >= 0 else None
-        if not self.has_places:
+        if not self.has_spans:
             too_long = np.flatnonzero(sentences.lengths > MAX_TOKENS).tolist()
             self._check_lengths(sentences, too_long)
             if too_long:
@@ -178,7 +178,7 @@ class Tokenizer:
         self._check_lengths(sentences, block.skipped)
         return block._replace(odd_space=odd_space)
 
-    def _split(self, side: int, text: bytes, sentences: Rows, words: bytes) -> Block:
+    def _split(self, side: int, text: bytes, sentences: RaggedArray, words: bytes) -> Block:
         """Split each of the distinct `words`, and put the tokens in their places in the text."""
         if self.splits(side):
             trie = self.units[side].trie if self.units else None
@@ -187,10 +187,10 @@ class Tokenizer:
             spans = measure_words(words)
         vocabulary = Vocabulary()
         by_word = vocabulary.add(words)
-        tokens, places, too_long = place_tokens(text, sentences, by_word, spans, MAX_TOKENS)
-        return Block(side, tokens, vocabulary.words(), places, too_long, None)
+        tokens, token_spans, too_long = place_tokens(text, sentences, by_word, spans, MAX_TOKENS)
+        return Block(side, tokens, vocabulary.words(), token_spans, too_long, None)
 
-    def _check_lengths(self, words: Rows, too_long: Sequence[int]) -> None:
+    def _check_lengths(self, words: RaggedArray, too_long: Sequence[int]) -> None:
         if too_long and not self.skip_long:
             size = words.lengths[too_long[0]]
             problem = (
@@ -209,14 +209,14 @@ def _keep_words_whole(text: bytes, chosen: Sequence[int]) -> bytes:
     return b"\n".join(lines)
 
 
-def join_pieces(text: bytes, kind: str) -> tuple[bytes, Rows]:
+def join_pieces(text: bytes, kind: str) -> tuple[bytes, RaggedArray]:
     """Return the lines that subword pieces spell, and the span of each piece in its line."""
     from vigne.io.corpus import _subwords
 
     return (_subwords.join_bpe if kind == "bpe" else _subwords.join_sentencepiece)(text)
 
 
-def token_spans(word: str, units: Units | None = None) -> list[tuple[int, int]]:
+def split_word(word: str, units: Units | None = None) -> list[tuple[int, int]]:
     """Return the characters at which each token of one word starts and ends."""
     line = f"{word}\n".encode(errors="surrogatepass")
     edges = split_words(line, units and units.trie, True, len(word))[1].values.tolist()

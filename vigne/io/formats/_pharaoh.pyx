@@ -25,7 +25,7 @@ cdef inline bint is_space(char byte) noexcept nogil:
 def parse_links(bytes text):
     """Read lines of i-j (sure) and i?j or ipj (possible), up to the first malformed link.
 
-    Returns the Rows of the finished lines, whether each link is sure, the offset of the
+    Returns the RaggedArray of the finished lines, whether each link is sure, the offset of the
     malformed link or else -1, and the lines that hold only a dash.
     """
     cdef const char* start = text

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from vigne.io.formats._lines import concatenate
-from vigne.runtime.errors import StrPath, VigneError, explained
-from vigne.runtime.rows import writing_in
+from vigne.runtime.errors import StrPath, VigneError, wrap_os_errors
+from vigne.runtime.ragged import writing_in
 
 BLOCK_BYTES = 1 << 21
 PACKED_BYTES = 1 << 18  # given to a decompressor at once; each member's end copies the rest
@@ -75,7 +75,7 @@ def read_bytes(path: StrPath) -> Iterator[bytes]:
     if os.fspath(path) == "-" and sys.stdin is None:
         raise VigneError("standard input is closed; name a file")
     with (
-        explained(f"{path}: cannot be read", "check the path"),
+        wrap_os_errors(f"{path}: cannot be read", "check the path"),
         nullcontext(getattr(sys.stdin.buffer, "raw", sys.stdin.buffer))
         if os.fspath(path) == "-"
         else Path(path).open("rb", buffering=0) as file,

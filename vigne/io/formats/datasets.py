@@ -20,7 +20,7 @@ from vigne.io.formats._lines import count_lines, join_strings
 from vigne.io.formats.layout import Layout, Record
 from vigne.io.formats.lines import decode
 from vigne.io.formats.parallel import BOTH, Sides, TextChunk
-from vigne.io.formats.rows import NESTED, RowReader, RowShape, has_columns, two_of
+from vigne.io.formats.rows import NESTED, RowReader, RowShape, choose_columns, has_columns
 from vigne.runtime.errors import Fault, StrPath, VigneError, at_line, missing_extra
 
 PARQUET_ROWS = 8192  # in a chunk
@@ -135,7 +135,7 @@ def _choose_parquet_columns(
         if types.is_nested(getattr(kind, "value_type", kind)) or types.is_map(kind):
             return [NESTED]
     try:
-        keys = two_of(names, layout)
+        keys = choose_columns(names, layout)
     except VigneError as error:
         raise at_line(path, 0, error.args[0], "row") from None
     reader.settle(RowShape(tuple(keys)))

@@ -54,7 +54,7 @@ class Table:
     may_hide_header: bool = True  # whether a short row could be a title above a header
 
     def __call__(self, text: bytes) -> Sides:
-        return self.sides_of(self.scan(text))
+        return self.extract_sides(self.scan(text))
 
     def scan(self, text: bytes, is_last: bool = True) -> Scan:
         """Find a block's rows. Unless it `is_last`, one whose quotes stay open is left out."""
@@ -75,7 +75,7 @@ class Table:
                 if len(scan.rows):
                     yield scan
 
-    def sides_of(self, scan: Scan) -> Sides:
+    def extract_sides(self, scan: Scan) -> Sides:
         bad_rows = np.flatnonzero(scan.rows["status"] > RowStatus.BLANK)
         explain, is_quoted = partial(self._explain, scan), self.quoting == Quoting.QUOTED
         return Sides([scan.source, scan.target], bad_rows, explain, self._doubt(scan), is_quoted)

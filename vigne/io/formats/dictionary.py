@@ -57,7 +57,7 @@ def _spreadsheet_delimiter(lines: list[str]) -> str | None:
     return delimiter if 2 * pairs > len(start) else None
 
 
-def dictionary_of(given: StrPath | Entries) -> Dictionary:
+def load_dictionary(given: StrPath | Entries) -> Dictionary:
     """From a file, or from a mapping of each source word to one translation or several."""
     if not isinstance(given, Mapping):
         return read_dictionary(given)

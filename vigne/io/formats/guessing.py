@@ -18,7 +18,7 @@ JSON_ROW = re.compile(rb'\s*[{\[]\s*"')
 JSON_DOCUMENT = re.compile(rb'\s*(?:\[\s*[{\[]\s*"|\{\s*\n\s*")')
 
 
-def format_of(path: StrPath, start: bytes, layout: Layout) -> str:
+def guess_format(path: StrPath, start: bytes, layout: Layout) -> str:
     """One of INPUT_FORMATS. Raises if it is none, and can tell what it is instead."""
     first = found[0] if (found := FIRST_LINE.search(start)) else b""
     sample, suffixes = start[:START_BYTES], Path(Path(path).name.lower()).suffixes

@@ -9,9 +9,9 @@ from vigne.io.formats.rows import (
     LANGUAGE_TAG,
     SIDE_NAMES,
     by_languages,
+    choose_columns,
     find_column,
     has_columns,
-    two_of,
 )
 from vigne.runtime.errors import StrPath, VigneError, at_line
 from vigne.runtime.messages import Message
@@ -92,7 +92,7 @@ def find_header(path: StrPath, rows: Sequence[Sequence[str]], layout: Layout) ->
         layout.chosen = ["".join(row[column - 1 : column]) for column in (source, target)]
         return Header(index, (source, target), len(row))
     try:
-        chosen = layout.chosen = two_of(row if layout.columns else _names(row), layout)
+        chosen = layout.chosen = choose_columns(row if layout.columns else _names(row), layout)
     except VigneError as error:
         raise at_line(path, index, error.args[0]) from None
     for name in chosen:

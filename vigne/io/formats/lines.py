@@ -196,7 +196,7 @@ def in_step(names: Sequence[StrPath], files: Sequence[Iterator[bytes]]) -> Itera
                 raise unequal_lengths(names, lines, NOT_PAIRS)
 
 
-def encoding_of(start: bytes, given: str | None) -> str | None:
+def choose_encoding(start: bytes, given: str | None) -> str | None:
     """A byte-order mark or an XML declaration overrules the one that was given."""
     if declared := DECLARED.match(start):
         given = declared[1].decode()
@@ -221,8 +221,8 @@ class Transcription:
         for magic, kind in NOT_TEXT.items():
             if re.match(magic, first, re.DOTALL):
                 raise VigneError(f"{path}: {kind}")
-        self._path, self._is_declared = path, encoding_of(first, None) is not None
-        self._encoding = _exact_encoding(path, encoding_of(first, encoding) or "utf-8")
+        self._path, self._is_declared = path, choose_encoding(first, None) is not None
+        self._encoding = _exact_encoding(path, choose_encoding(first, encoding) or "utf-8")
         self.mark = next(filter(first.startswith, MARKS), b"")
         self.pieces: Iterator[bytes] = chain([first[len(self.mark) :]], pieces)
         if self._encoding != "utf-8":

@@ -5,8 +5,8 @@ import numpy as np
 from vigne.io.formats._pharaoh import format_links
 from vigne.io.formats.links import LinkBlock
 from vigne.io.formats.numbered_links import format_naacl
-from vigne.io.links.alignment import Alignment, alignments_of
-from vigne.runtime.rows import Rows
+from vigne.io.links.alignment import Alignment, iter_alignments
+from vigne.runtime.ragged import RaggedArray
 
 FORMATS = ("pharaoh", "pharaoh-one-based", "naacl")
 FOR_POSSIBLE_LINKS = ("?", "p", "sure", "drop")
@@ -19,7 +19,7 @@ def rewritten(block: LinkBlock, format: str, possible: str) -> bytes:
     if possible == "drop":
         kept = kept[sure[kept]]
     offsets = 2 * np.searchsorted(pairs[kept], np.arange(links.size + 1)).astype(np.int64)
-    links, sure = Rows(offsets, positions[kept].ravel()), sure[kept] | (possible == "sure")
+    links, sure = RaggedArray(offsets, positions[kept].ravel()), sure[kept] | (possible == "sure")
     if format == "naacl":
         return format_naacl(lines.start, links, sure)
     links.values[:] += format == "pharaoh-one-based"
@@ -27,9 +27,9 @@ def rewritten(block: LinkBlock, format: str, possible: str) -> bytes:
     return format_links(links, marks.tobytes())
 
 
-def grids(links: Rows) -> bytes:
+def grids(links: RaggedArray) -> bytes:
     """What `atools -c display` prints."""
-    return "".join(map(_grid, alignments_of(links))).encode()
+    return "".join(map(_grid, iter_alignments(links))).encode()
 
 
 def _grid(alignment: Alignment) -> str:

@@ -15,16 +15,18 @@ from vigne.io.formats._pharaoh import parse_links
 from vigne.io.formats.datasets import parse_json
 from vigne.io.formats.lines import peek, read_blocks
 from vigne.io.formats.numbered_links import GIZA_HEADER, NAACL_LINK, read_giza, read_naacl
-from vigne.io.formats.output import parts_of
+from vigne.io.formats.output import find_part_files
 from vigne.io.formats.span_links import has_span_links, parse_span_links
-from vigne.io.links.alignment import UNLINKED, Alignment, Gold, Link, links_of, rows_of
+from vigne.io.links.alignment import UNLINKED, Alignment, Gold, Link, pair_up_links, to_link_rows
 from vigne.io.links.link_rows import swapped
 from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
 from vigne.runtime.messages import Message, Option
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 Links = StrPath | Iterable[Iterable[Link]]  # a file, or an item per pair
-Parsed = tuple[Rows, NDArray[np.bool_], Sequence[int], Rows | None]  # a LinkBlock but for its lines
+Parsed = tuple[
+    RaggedArray, NDArray[np.bool_], Sequence[int], RaggedArray | None
+]  # a LinkBlock but for its lines
 PAIRS_AT_ONCE = 2000
 
 
@@ -49,10 +51,12 @@ class LinkFile:
 
 class LinkBlock(NamedTuple):
     lines: range
-    links: Rows
+    links: RaggedArray
     sure: NDArray[np.bool_]
     unlinked: Sequence[int] = ()  # the rows that say with a dash that they have no links
-    span_ends: Rows | None = None  # if the links join character spans, which start at `links`
+    span_ends: RaggedArray | None = (
+        None  # if the links join character spans, which start at `links`
+    )
 
 
 class LinkReader:
@@ -63,7 +67,7 @@ class LinkReader:
     def __init__(self, path: StrPath, reverse: bool = False, allow_spans: bool = False) -> None:
         self._allow_spans = allow_spans
         self.file = path if isinstance(path, LinkFile) else LinkFile(path)
-        self._parts: Sequence[StrPath] = parts_of(path) or [self.file]
+        self._parts: Sequence[StrPath] = find_part_files(path) or [self.file]
         self._start, self._blocks = peek(read_blocks(self._parts[0]))
         self._is_giza = bool(GIZA_HEADER.match(self._start)) or self._parts != [self.file]
         self.may_end_early = False  # known once it is read: see Numbered
@@ -112,7 +116,7 @@ class LinkReader:
             if self.file.one_based:
                 if (zeros := np.flatnonzero(links.values == 0)).size:
                     problem = "position 0, so this file does not count from 1; drop that option"
-                    raise at_line(self.file, line + links.row_of(zeros[0]), problem)
+                    raise at_line(self.file, line + links.find_row(zeros[0]), problem)
                 links.values[:] -= 1
             yield links, sure, unlinked, None
             line += links.size
@@ -159,29 +163,34 @@ def read_link_blocks(
         yield block
         line = block.lines.stop
     if reader.may_end_early and line < pad_to:
-        yield LinkBlock(range(line, pad_to), Rows.blank(pad_to - line), np.zeros(0, bool))
+        yield LinkBlock(range(line, pad_to), RaggedArray.blank(pad_to - line), np.zeros(0, bool))
 
 
-def blocks_of(links: Links, pad_to: int) -> Iterator[Rows]:
+def iter_link_rows(links: Links, pad_to: int) -> Iterator[RaggedArray]:
     if isinstance(links, str | os.PathLike):
-        yield from (block.links for block in read_link_blocks(links, pad_to))
+        yield from (block.links for block in iter_link_rows(links, pad_to))
         return
     pairs = iter(links)
     while some := list(islice(pairs, PAIRS_AT_ONCE)):
-        yield rows_of(some)
+        yield to_link_rows(some)
 
 
-def blocks_with_spans(links: Links, pad_to: int) -> Iterator[tuple[Rows, Rows | None]]:
-    """As blocks_of, but a file may link character spans. Each block comes with its `span_ends`."""
+def blocks_with_spans(
+    links: Links, pad_to: int
+) -> Iterator[tuple[RaggedArray, RaggedArray | None]]:
+    """As iter_link_rows, but a file may link character spans. Each block comes with its
+    `span_ends`."""
     if isinstance(links, str | os.PathLike):
         return ((block.links, block.span_ends) for block in read_link_blocks(links, pad_to, True))
-    return ((rows, None) for rows in blocks_of(links, pad_to))
+    return ((rows, None) for rows in iter_link_rows(links, pad_to))
 
 
 def read_links(path: StrPath) -> list[Alignment]:
     """The links of a file in any format, possible ones included."""
     return [
-        Alignment(links_of(row)) for block in read_link_blocks(path) for row in block.links.lists()
+        Alignment(pair_up_links(row))
+        for block in read_link_blocks(path)
+        for row in block.links.lists()
     ]
 
 
@@ -195,7 +204,7 @@ def gold_from_blocks(blocks: Iterable[LinkBlock]) -> list[Gold]:
     for block in blocks:
         is_sure = iter(block.sure.tolist())
         for row in block.links.lists():
-            links = links_of(row)
+            links = pair_up_links(row)
             gold.append(Gold(Alignment(link for link in links if next(is_sure)), Alignment(links)))
         for dash in block.unlinked:
             gold[block.lines[dash]] = UNLINKED
@@ -203,7 +212,7 @@ def gold_from_blocks(blocks: Iterable[LinkBlock]) -> list[Gold]:
 
 
 def check_range(
-    path: StrPath, first_line: int, links: Rows, lengths: list[NDArray[np.int64]], role: str
+    path: StrPath, first_line: int, links: RaggedArray, lengths: list[NDArray[np.int64]], role: str
 ) -> None:
     """Raise unless every link falls inside its pair. `role` starts the file's options' names."""
     positions = links.values.reshape(-1, 2)
@@ -223,5 +232,5 @@ def check_range(
     problem = (
         "link {}-{} is outside its pair of {} by {} tokens; links count from 0, source first{}"
     )
-    line = first_line + links.row_of(outside[0])
+    line = first_line + links.find_row(outside[0])
     raise at_line(path, line, Message(problem, *positions[link], *limits[link], doubt))

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.links.alignment import links_of
+from vigne.io.links.alignment import pair_up_links
 from vigne.runtime.errors import StrPath, at_line
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 NAACL_LINK = re.compile(
     rb"\s*(\d{1,9})\s+(\d{1,6})\s+(\d{1,6})(?:\s+([SPsp]))?(?:\s+[-+]?[\d.]+(?:[eE][-+]?\d+)?)?\s*"
@@ -27,7 +27,7 @@ GAPS, GAPS_PER_PAIR = 2_000_000, 100
 class Numbered(NamedTuple):
     """A row for each line that the numbers stand for, and whether each link is sure."""
 
-    links: Rows
+    links: RaggedArray
     sure: NDArray[np.bool_]
     may_end_early: bool = True  # numbers are lines, so pairs without links may follow
 
@@ -83,11 +83,11 @@ def read_giza(parts: Iterable[tuple[StrPath, Iterable[bytes]]]) -> Numbered:
     return _by_line(table[:, 0], max(seen, default=0), table[:, 1:], np.ones(len(table), bool))
 
 
-def format_naacl(first_line: int, links: Rows, sure: NDArray[np.bool_]) -> bytes:
+def format_naacl(first_line: int, links: RaggedArray, sure: NDArray[np.bool_]) -> bytes:
     """A pair without links gets one between the empty words, so that it is not lost."""
     lines, labels = [], iter(sure.tolist())
     for number, row in enumerate(links.lists(), first_line + 1):
-        some = [f"{number} {i + 1} {j + 1} {'PS'[next(labels)]}\n" for i, j in links_of(row)]
+        some = [f"{number} {i + 1} {j + 1} {'PS'[next(labels)]}\n" for i, j in pair_up_links(row)]
         lines += some or [f"{number} 0 0 P\n"]
     return "".join(lines).encode()
 
@@ -107,4 +107,4 @@ def _by_line(
 ) -> Numbered:
     order = np.argsort(lines, kind="stable")
     offsets = np.concatenate([[0], np.cumsum(2 * np.bincount(lines, minlength=size))])
-    return Numbered(Rows(offsets, positions[order].astype(np.int32).ravel()), sure[order])
+    return Numbered(RaggedArray(offsets, positions[order].astype(np.int32).ravel()), sure[order])

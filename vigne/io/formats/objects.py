@@ -11,7 +11,14 @@ from typing import Any
 from vigne.io.formats.layout import Columns as Columns
 from vigne.io.formats.layout import Layout, Record
 from vigne.io.formats.parallel import PAIRS_PER_CHUNK, TextChunk, chunks_of_records
-from vigne.io.formats.rows import NESTED, RowReader, by_language, has_columns, record_of, two_of
+from vigne.io.formats.rows import (
+    NESTED,
+    RowReader,
+    by_language,
+    choose_columns,
+    has_columns,
+    make_record,
+)
 from vigne.runtime.errors import VigneError
 from vigne.runtime.messages import Message, Option
 
@@ -21,7 +28,7 @@ Pair = tuple[Sentence, Sentence]
 _ENDED = object()
 
 
-def chunks_of(source: Any, target: Any, layout: Layout) -> Iterator[TextChunk]:
+def read_object_chunks(source: Any, target: Any, layout: Layout) -> Iterator[TextChunk]:
     """Of two sequences, or of one table, or of one sequence of rows."""
     for name in ("header", "input_format", "encoding"):
         if getattr(layout, name):
@@ -40,7 +47,7 @@ def chunks_of(source: Any, target: Any, layout: Layout) -> Iterator[TextChunk]:
 
 
 def pair_as_lines(index: int, pair: Pair) -> list[bytes]:
-    record = record_of(index, *pair)
+    record = make_record(index, *pair)
     if record.problem:
         raise _at_pair(index, record.problem)
     return [record.source, record.target]
@@ -56,9 +63,9 @@ def _records(source: Any, target: Any, layout: Layout) -> Iterator[Record]:
         if NESTED in names and not has_columns(names, layout) and _holds_rows(source[NESTED]):
             source = ({NESTED: translation} for translation in source[NESTED])
         else:
-            source, target = (source[name] for name in two_of(names, layout))
+            source, target = (source[name] for name in choose_columns(names, layout))
     if target is not None:
-        yield from (record_of(index, *pair) for index, pair in _side_by_side(source, target))
+        yield from (make_record(index, *pair) for index, pair in _side_by_side(source, target))
         return
     reader = RowReader(layout)
     for index, row in enumerate(source):
@@ -70,7 +77,7 @@ def _records(source: Any, target: Any, layout: Layout) -> Iterator[Record]:
             )
             yield Record(index, problem=f"not a pair; {remedy}")
         else:
-            yield record_of(index, *row)
+            yield make_record(index, *row)
 
 
 def _holds_rows(column: Any) -> bool:

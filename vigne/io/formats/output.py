@@ -13,10 +13,9 @@ from typing import BinaryIO, TextIO
 
 from vigne.io.formats._lines import concatenate
 from vigne.io.formats.compression import compressor_for
-from vigne.io.formats.shards import matches_of
-from vigne.runtime.errors import StrPath, VigneError, explained
+from vigne.io.formats.shards import expand_pattern
+from vigne.runtime.errors import StrPath, VigneError, wrap_os_errors
 from vigne.runtime.leftovers import make_held
-from vigne.runtime.terminal import harmless
 from vigne.runtime.workers import Threads
 
 Write = Callable[[bytes | memoryview], None]
@@ -41,7 +40,7 @@ def check_outputs(outputs: Sequence[StrPath | None], inputs: Sequence[StrPath | 
             _check_writable(output)
 
 
-def parts_of(path: StrPath) -> list[str]:
+def find_part_files(path: StrPath) -> list[str]:
     """The files that stand for one that is not there: MGIZA writes a part for each thread."""
     if os.access(path, os.F_OK):
         return []
@@ -55,7 +54,7 @@ def _check_differs(output: StrPath, others: Iterable[StrPath | None]) -> None:
         is_same = is_named and os.path.realpath(output) == os.path.realpath(other)
         is_same |= written is not None and any(
             _identity(file, sys.stdin) == written
-            for file in [other, *parts_of(other), *matches_of(other)]
+            for file in [other, *find_part_files(other), *expand_pattern(other)]
         )
         if is_same and not Path(output).is_char_device():
             shown = "standard input" if os.fspath(other) == "-" else other
@@ -116,7 +115,7 @@ def open_texts(paths: Sequence[StrPath], pool: Threads | None = None) -> Iterato
     """Open outputs for whole lines that may hold users' text, which a terminal must not obey."""
 
     def escape_controls(write: Write, lines: bytes | memoryview) -> None:
-        write(harmless(str(lines, "utf-8", "replace")).encode())
+        write(escape_controls(str(lines, "utf-8", "replace")).encode())
 
     with open_outputs(paths, pool) as writers:
         yield [
@@ -290,4 +289,4 @@ def _copy_permissions(old: Path, new: Path) -> None:
 
 def writing_to(path: StrPath) -> AbstractContextManager[None]:
     name = "standard output" if path == "-" else path
-    return explained(f"{name}: cannot be written", "check the folder and its free space")
+    return wrap_os_errors(f"{name}: cannot be written", "check the folder and its free space")

@@ -32,7 +32,7 @@ from vigne.io.formats.lines import (
 )
 from vigne.io.formats.memories.detection import MEMORY_FORMATS
 from vigne.io.formats.parallel import TextChunk
-from vigne.runtime.errors import NOT_PAIRS, StrPath, VigneError, explained, unequal_lengths
+from vigne.runtime.errors import NOT_PAIRS, StrPath, VigneError, unequal_lengths, wrap_os_errors
 from vigne.runtime.workers import Workers
 
 PIECE_BYTES = (1 << 21, 1 << 24)  # the least and the most; a piece cannot hold a line too long
@@ -93,7 +93,7 @@ class _Span(NamedTuple):
 
     def _bytes(self) -> Iterator[bytes]:
         with (
-            explained(f"{self.file}: cannot be read", "check the path"),
+            wrap_os_errors(f"{self.file}: cannot be read", "check the path"),
             Path(self.file).open("rb", buffering=0) as file,
         ):
             left, piece = self.stop - file.seek(self.start), b""
@@ -130,7 +130,9 @@ def is_worth_cutting(files: Sequence[StrPath], layout: Layout) -> bool:
             and all(map(is_seekable, files))
             and sum(Path(file).stat().st_size for file in files) > 2 * PIECE_BYTES[0]
             and all(map(_is_plain, files))
-            and (len(files) == 2 or _format_of(files[0], layout) in ("bars", "tsv", "jsonl"))
+            and (
+                len(files) == 2 or _detect_file_format(files[0], layout) in ("bars", "tsv", "jsonl")
+            )
         )
     return False
 
@@ -233,21 +235,21 @@ def _is_plain(path: StrPath) -> bool:
     return not is_marked and not any(re.match(magic, start) for magic in compression.MODULES)
 
 
-def _format_of(path: StrPath, layout: Layout) -> str | None:
+def _detect_file_format(path: StrPath, layout: Layout) -> str | None:
     """None for a blank file."""
-    from vigne.io.formats.guessing import format_of
+    from vigne.io.formats.guessing import guess_format
 
     if format := layout.input_format or layout.shard_format:
         return format
     start, _ = read_start(path, read_text(path, layout.encoding, layout.skip_bad))
-    return format_of(path, start, layout) if start.strip() else None
+    return guess_format(path, start, layout) if start.strip() else None
 
 
 def _common_format(shards: Sequence[Sequence[StrPath]], layout: Layout) -> str | None:
     """A later shard's first line is any line of the corpus, so it must not decide the format."""
     with suppress(VigneError):  # which the shard's own reader repeats
         files = (one[0] for one in shards if len(one) == 1 and is_seekable(one[0]))
-        format = next(filter(None, (_format_of(file, layout) for file in files)), None)
+        format = next(filter(None, (_detect_file_format(file, layout) for file in files)), None)
         return None if format in MEMORY_FORMATS else format  # each of those shows its own
     return None
 

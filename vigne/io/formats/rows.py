@@ -21,7 +21,7 @@ LANGUAGE_TAG = re.compile(r"[a-z]{2}(?:[-_][a-z]{2,4})?", re.IGNORECASE)
 _KEEP_WHOLE = str.maketrans(dict.fromkeys(" \t\n", "␣"))
 
 
-def record_of(line: int, source: Any, target: Any) -> Record:
+def make_record(line: int, source: Any, target: Any) -> Record:
     """Each side is a string or its tokens: strings, or objects with a `text`."""
     try:
         return Record(line, _as_line(source), _as_line(target))
@@ -63,7 +63,7 @@ class RowReader:
             return Record(line, problem="not a row; give named columns, or a list of them")
         except VigneError as error:
             return Record(line, problem=error.args[0])
-        record = record_of(line, *cells)
+        record = make_record(line, *cells)
         if not self.shape and not record.problem:
             self.settle(shape)
         return record
@@ -79,7 +79,7 @@ class RowReader:
         if not isinstance(row, Mapping):
             cells = [row] if isinstance(row, str) else list(row)
             names = list(getattr(row, "_fields", None) or range(1, len(cells) + 1))
-            keys = tuple(two_of(names, self._layout))
+            keys = tuple(choose_columns(names, self._layout))
             return [cells[names.index(key)] for key in keys], RowShape(keys, width=len(cells))
         is_nested = False
         if NESTED in row and not has_columns(row, self._layout):
@@ -90,7 +90,7 @@ class RowReader:
         if self.shape and not self.shape.width:
             keys = self.shape.keys
         else:
-            keys = tuple(two_of(list(row), self._layout))
+            keys = tuple(choose_columns(list(row), self._layout))
         for key in keys:
             if key not in row:
                 raise _no_column(key, list(row))
@@ -122,7 +122,7 @@ def by_language(translation: Any) -> Mapping[Any, Any] | None:
     return texts or None
 
 
-def two_of(names: Sequence[Any], layout: Layout) -> list[Any]:
+def choose_columns(names: Sequence[Any], layout: Layout) -> list[Any]:
     """Return the names of the source's and the target's column, or raise a VigneError."""
     if layout.columns is None:
         return by_languages(names, layout) or _order_two_columns(names, layout)

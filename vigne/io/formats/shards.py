@@ -12,7 +12,7 @@ from vigne.runtime.errors import StrPath, VigneError
 FIELD = re.compile(r"\d+|[^\W\d_]+")
 
 
-def matches_of(path: StrPath) -> list[str]:
+def expand_pattern(path: StrPath) -> list[str]:
     """By name, with 2 before 10. There are none if it is no pattern, or if a file is so called."""
     pattern = os.fspath(path)
     if os.path.isdir(pattern):  # noqa: PTH112
@@ -24,9 +24,9 @@ def matches_of(path: StrPath) -> list[str]:
     return names if is_padded else sorted(names, key=_by_numbers)
 
 
-def shards_of(files: Sequence[StrPath], notes: list[str]) -> list[Sequence[StrPath]]:
+def list_shards(files: Sequence[StrPath], notes: list[str]) -> list[Sequence[StrPath]]:
     """Each shard's file, or its two. Without a pattern, `files` are the one shard."""
-    matches = list(map(matches_of, files))
+    matches = list(map(expand_pattern, files))
     if not any(matches):
         return [files]
     if unsorted := [(a, b) for a, b in zip(matches[0], matches[0][1:], strict=False) if a > b]:

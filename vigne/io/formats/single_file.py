@@ -9,7 +9,7 @@ from vigne.io.formats import datasets, headers, spreadsheets
 from vigne.io.formats._lines import count_lines, skip_lines
 from vigne.io.formats._rows import Quoting
 from vigne.io.formats.delimited import BARS, IDENTIFIER, Scan, Table, sample_lines
-from vigne.io.formats.guessing import format_of
+from vigne.io.formats.guessing import guess_format
 from vigne.io.formats.layout import Layout
 from vigne.io.formats.lines import blocks_in, cut_at_lines, read_start
 from vigne.io.formats.memories.detection import MEMORY_FORMATS
@@ -26,7 +26,7 @@ def read_one_file(path: StrPath, layout: Layout) -> Iterator[TextChunk]:
         yield from datasets.read_parquet(path, layout)
         return
     start, pieces = read_start(path, open_corpus_file(path, layout.encoding, layout))
-    format = layout.input_format or layout.shard_format or format_of(path, start, layout)
+    format = layout.input_format or layout.shard_format or guess_format(path, start, layout)
     layout.framing.format = format
     blocks = blocks_in(path, pieces, layout.skips)
     if format in ("bars", *MEMORY_FORMATS) and layout.columns:
@@ -123,7 +123,7 @@ def _read_quoted(
 
     for scan in table.scan_all(blocks):
         try:
-            sides = table.sides_of(scan).without_bad_rows(layout, checks_utf8=True)
+            sides = table.extract_sides(scan).without_bad_rows(layout, checks_utf8=True)
         except Fault as fault:
             raise locate(scan, fault) from None
         if fault_of_first := sides.first_fault():

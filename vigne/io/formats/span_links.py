@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from vigne.io.formats._pharaoh import parse_links
 from vigne.runtime.errors import Fault
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 _LINK = rb"\d{1,6}:\d{1,6}[-?]\d{1,6}:\d{1,6}"
 _STARTS_WITH_SPANS = re.compile(rb"[\s-]*" + _LINK)
@@ -21,7 +21,9 @@ def has_span_links(text: bytes) -> bool:
     return bool(_STARTS_WITH_SPANS.match(text))
 
 
-def parse_span_links(text: bytes) -> tuple[Rows, NDArray[np.bool_], Sequence[int], Rows]:
+def parse_span_links(
+    text: bytes,
+) -> tuple[RaggedArray, NDArray[np.bool_], Sequence[int], RaggedArray]:
     """The spans' starts, whether each link is sure, the lines with only a dash, and the ends.
 
     Raises a Fault at the first line that holds anything else.
@@ -37,7 +39,9 @@ def parse_span_links(text: bytes) -> tuple[Rows, NDArray[np.bool_], Sequence[int
     marks = characters[1:][np.isin(characters[1:], list(b"-?")) & _is_digit(characters[:-1])]
     # The Pharaoh parser reads each span as if it were a link from its start to its end.
     spans = parse_links(text.translate(_SPANS_AS_LINKS))[0]
-    starts, ends = (Rows(spans.offsets // 2, spans.values[edge::2].copy()) for edge in (0, 1))
+    starts, ends = (
+        RaggedArray(spans.offsets // 2, spans.values[edge::2].copy()) for edge in (0, 1)
+    )
     return starts, marks == ord("-"), dashes, ends
 
 

@@ -1,5 +1,5 @@
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 def join_links(
-    first: Rows, second: Rows, whole_union: bool, grow: int, outward: bool, final: int
-) -> Rows: ...
+    first: RaggedArray, second: RaggedArray, whole_union: bool, grow: int, outward: bool, final: int
+) -> RaggedArray: ...

@@ -101,7 +101,7 @@ cdef class Union:
 
 
 def join_links(first, second, bint whole_union, int grow, bint outward, int final):
-    """Join Rows of links, which are equally many and have positions below 2^24.
+    """Join RaggedArray of links, which are equally many and have positions below 2^24.
 
     Starts from the intersection or the `whole_union`, and may `grow` to 4 neighbours of a link,
     or to all 8. Unless `final` is 0, it then takes the links of `first` and of `second` that have

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.runtime.errors import VigneError
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 Link = tuple[int, int]
 SIDES = ("source", "target")
@@ -30,7 +30,7 @@ class Alignment(tuple[Link, ...]):
         if isinstance(links, str):
             if not re.fullmatch(r"\s*(\d+-\d+(\s+|$))*", links):
                 raise VigneError(f"{links!r} is not Pharaoh links; write them as '0-0 1-2'")
-            links = links_of(list(map(int, re.findall(r"\d+", links))))
+            links = pair_up_links(list(map(int, re.findall(r"\d+", links))))
         try:
             found = sorted({(index(source), index(target)) for source, target in links})
         except (TypeError, ValueError):
@@ -94,15 +94,15 @@ def is_reviewed(gold: Gold) -> bool:
     return any(gold) or gold is UNLINKED
 
 
-def links_of(row: Sequence[int]) -> list[Link]:
+def pair_up_links(row: Sequence[int]) -> list[Link]:
     """From the kernels' flat form: source, target, source, target ..."""
     return list(zip(row[::2], row[1::2], strict=True))
 
 
-def alignments_of(links: Rows) -> Iterator[Alignment]:
+def iter_alignments(links: RaggedArray) -> Iterator[Alignment]:
     """From rows that are sorted already."""
-    return (tuple.__new__(Alignment, links_of(row)) for row in links.lists())
+    return (tuple.__new__(Alignment, pair_up_links(row)) for row in links.lists())
 
 
-def rows_of(alignments: Iterable[Iterable[Link]]) -> Rows:
-    return Rows.from_lists(list(chain(*Alignment(links))) for links in alignments)
+def to_link_rows(alignments: Iterable[Iterable[Link]]) -> RaggedArray:
+    return RaggedArray.from_lists(list(chain(*Alignment(links))) for links in alignments)

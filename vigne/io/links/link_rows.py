@@ -1,15 +1,15 @@
-"""Links as Rows: a flat row of source, target, source, target ... for each pair."""
+"""Links as RaggedArray: a flat row of source, target, source, target ... for each pair."""
 
 from vigne.io.links._symmetrize import join_links
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 
-def swapped(links: Rows) -> Rows:
-    return Rows(links.offsets, links.values.reshape(-1, 2)[:, ::-1].flatten())
+def swapped(links: RaggedArray) -> RaggedArray:
+    return RaggedArray(links.offsets, links.values.reshape(-1, 2)[:, ::-1].flatten())
 
 
-def sorted_links(links: Rows) -> Rows:
+def sorted_links(links: RaggedArray) -> RaggedArray:
     """Each row in order and without repeats, which is what a union with nothing gives."""
     return join_links(
-        links, Rows.blank(links.size), whole_union=True, grow=False, outward=False, final=0
+        links, RaggedArray.blank(links.size), whole_union=True, grow=False, outward=False, final=0
     )

@@ -6,19 +6,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.io.links.alignment import MAX_TOKENS
-from vigne.io.links.matrices import Matrices
-from vigne.io.links.places import places_of_links
-from vigne.runtime.rows import Rows
+from vigne.io.links.probabilities import LinkProbabilities
+from vigne.io.links.token_spans import locate_links
+from vigne.runtime.ragged import RaggedArray
 
 
-def with_pins(found: Matrices, pins: Sequence[Rows], places: Sequence[Rows]) -> Matrices:
+def with_pins(
+    found: LinkProbabilities, pins: Sequence[RaggedArray], token_spans: Sequence[RaggedArray]
+) -> LinkProbabilities:
     """`pins` are as in a Batch. A pinned word has only its pinned links, and these are certain.
 
     Pins link words. Of two words with several tokens, the tokens that were linked stay so; all
     are linked only if none were.
     """
-    pinned, is_whole = Matrices.certain(pins[0]), pins[1].lengths > 0
-    words, pinned_words = (_keys(some, places) for some in (found, pinned))
+    pinned, is_whole = LinkProbabilities.certain(pins[0]), pins[1].lengths > 0
+    words, pinned_words = (_keys(some, token_spans) for some in (found, pinned))
     is_free = ~is_whole[found.pairs]
     for of_side in (lambda keys: keys // MAX_TOKENS, _without_source):
         is_free &= ~np.isin(of_side(words), of_side(pinned_words))
@@ -29,17 +31,21 @@ def with_pins(found: Matrices, pins: Sequence[Rows], places: Sequence[Rows]) -> 
     keys, order = np.unique(np.append(_keys(kept), _keys(added)), return_index=True)
     pairs, *positions = np.unravel_index(keys, (len(is_whole), MAX_TOKENS, MAX_TOKENS))
     offsets = 2 * np.searchsorted(pairs, np.arange(len(is_whole) + 1))
-    return Matrices(
-        Rows(offsets, np.column_stack(positions).astype(np.int32).ravel()),
+    return LinkProbabilities(
+        RaggedArray(offsets, np.column_stack(positions).astype(np.int32).ravel()),
         np.append(kept.probabilities, added.probabilities)[order],
         np.append(kept.chosen, added.chosen)[order],
     )
 
 
-def _keys(matrices: Matrices, places: Sequence[Rows] = ()) -> NDArray[np.int64]:
+def _keys(
+    matrices: LinkProbabilities, token_spans: Sequence[RaggedArray] = ()
+) -> NDArray[np.int64]:
     """A number for each cell, from its pair and its two words or, without places, tokens."""
     cells = matrices.cells
-    positions = places_of_links(cells, places)[:, :, 0] if places else cells.values.reshape(-1, 2)
+    positions = (
+        locate_links(cells, token_spans)[:, :, 0] if token_spans else cells.values.reshape(-1, 2)
+    )
     return np.asarray(
         (matrices.pairs * MAX_TOKENS + positions[:, 0]) * MAX_TOKENS + positions[:, 1]
     )

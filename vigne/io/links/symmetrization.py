@@ -5,7 +5,7 @@ from typing import NamedTuple
 from vigne.io.links._symmetrize import join_links
 from vigne.io.links.link_rows import sorted_links, swapped
 from vigne.runtime.errors import VigneError
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 
 class Method(NamedTuple):
@@ -27,7 +27,7 @@ METHODS = {
 }
 
 
-def join(forward: Rows, reverse: Rows, method: str) -> Rows:
+def join(forward: RaggedArray, reverse: RaggedArray, method: str) -> RaggedArray:
     """In `forward` each target word has at most one link, in `reverse` each source word."""
     if method not in METHODS:
         raise VigneError(f"there is no method {method!r}; choose from {', '.join(METHODS)}")

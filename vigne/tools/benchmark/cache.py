@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from vigne.io.formats.compression import read_bytes
 from vigne.io.formats.output import check_outputs, write_all
-from vigne.runtime.errors import explained
+from vigne.runtime.errors import wrap_os_errors
 from vigne.runtime.messages import Message
 from vigne.tools.benchmark.measure import Cost
 
@@ -31,7 +31,7 @@ class Cached:
         name = f"{rival}-{hashlib.sha256(json.dumps(conditions).encode()).hexdigest()[:16]}"
         self._record = folder / f"{name}.json"
         self._links = [folder / f"{name}.{direction}.gz" for direction in DIRECTIONS]
-        with explained(f"{folder}: cannot be made", Message("name another folder as {cache}")):
+        with wrap_os_errors(f"{folder}: cannot be made", Message("name another folder as {cache}")):
             folder.mkdir(parents=True, exist_ok=True)
         check_outputs([self._record], [])
 

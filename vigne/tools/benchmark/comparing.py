@@ -6,15 +6,16 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Unpack
 
-from vigne.io.corpus.public import Pairs, text_of
-from vigne.io.corpus.stored import stored
-from vigne.io.corpus.text import Reading, Source
+from vigne.io.corpus.parallel_reader import Source
+from vigne.io.corpus.public import Pairs, open_reader
+from vigne.io.corpus.stored import store_corpus
 from vigne.io.formats.output import check_outputs, write_all
 from vigne.io.links.alignment import Gold
+from vigne.options import ReadOptions
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message, Option
-from vigne.runtime.rows import writing_in
+from vigne.runtime.ragged import writing_in
 from vigne.tools.benchmark.plot import check_plot, write_plot
 from vigne.tools.benchmark.report import Comparison
 from vigne.tools.benchmark.results import Machine
@@ -47,7 +48,7 @@ def compare_aligners(
     plot: StrPath | None = None,
     threads: int | None = None,
     progress: bool = False,
-    **reading: Unpack[Reading],
+    **reading: Unpack[ReadOptions],
 ) -> Comparison:
     """Run vigne and the installed rivals on a corpus, each on the same `threads` cores.
 
@@ -65,7 +66,7 @@ def compare_aligners(
     if os.name != "posix":
         raise VigneError("comparing aligners needs Linux or macOS; on Windows, run it under WSL")
     _check_options(gold, lines, preset, reading, limit=limit, timeout=timeout, runs=runs)
-    execution, text = Execution(threads, None, progress), text_of(source, target, reading)
+    execution, text = Execution(threads, None, progress), open_reader(source, target, reading)
     found, missing = _find_rivals(USUAL_RIVALS if rivals is None else rivals, programs)
     check_outputs(
         [json, plot], [*text.inputs, gold if isinstance(gold, str | os.PathLike) else None]
@@ -74,9 +75,9 @@ def compare_aligners(
         check_plot(plot)
     gold_set = None if gold is None else GoldSet.of(gold)
 
-    with stored(text, execution) as split:
+    with store_corpus(text, execution) as split:
         corpus = split.as_listed(execution)
-        places = gold_set.batch_of(corpus, lines).places if gold_set else ()
+        token_spans = gold_set.read_batch(corpus, lines).token_spans if gold_set else ()
         gold_lines = gold_set.lines_in(corpus.names[0], len(corpus), lines) if gold_set else None
         workload = Workload(corpus, gold_lines, limit)
         if len(workload.lines) < len(corpus):
@@ -91,7 +92,7 @@ def compare_aligners(
             runner.announce([rival for rival in found if not reused[rival]])
             outcomes = [runner.run_vigne(preset, runs)]
             if gold_set:
-                gold_set.check_against(word_links(outcomes[0].links[0], places))
+                gold_set.check_against(word_links(outcomes[0].links[0], token_spans))
             outcomes += [reused[rival] or runner.run_rival(rival, found[rival]) for rival in found]
 
     comparison = Comparison(
@@ -101,7 +102,7 @@ def compare_aligners(
         compared_pairs=len(workload.compared_lines),
         threads=execution.pool.count,
         machine=Machine.this(),
-        results=scored(outcomes, gold_set, places),
+        results=scored(outcomes, gold_set, token_spans),
         missing=missing,
     )
     if json is not None:
@@ -112,7 +113,11 @@ def compare_aligners(
 
 
 def _check_options(
-    gold: object, lines: slice | None, preset: str | None, reading: Reading, **amounts: float | None
+    gold: object,
+    lines: slice | None,
+    preset: str | None,
+    reading: ReadOptions,
+    **amounts: float | None,
 ) -> None:
     for name, amount in amounts.items():
         if amount is not None and not amount > 0:

@@ -177,7 +177,7 @@ def find_programs(rival: Rival, folders: Sequence[StrPath]) -> Programs:
     return {name: str(Path(path).absolute()) for name, path in paths.items() if path}
 
 
-def version_of(program: str) -> str:
+def find_version(program: str) -> str:
     """No rival tells its version. eflomal's package does; a checksum stands for the others'."""
     path = Path(program).resolve()
     if path.name == "eflomal-align":

@@ -15,12 +15,12 @@ from vigne.io.formats.output import write_all
 from vigne.runtime.errors import VigneError, warn
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.version import VERSION
 from vigne.tools.benchmark.cache import DIRECTIONS, Cached, Run
 from vigne.tools.benchmark.measure import Cost, Failure, Stages, measure, vigne_command
 from vigne.tools.benchmark.results import VIGNE, Machine, Result
-from vigne.tools.benchmark.rivals import Programs, Rival, version_of, vigne_arguments
+from vigne.tools.benchmark.rivals import Programs, Rival, find_version, vigne_arguments
 from vigne.tools.benchmark.workload import RivalsText, Workload
 
 LONG_WAIT = 600  # seconds
@@ -31,7 +31,7 @@ class Outcome(NamedTuple):
     rival, or none after a failure."""
 
     result: Result
-    links: Sequence[Rows] = ()
+    links: Sequence[RaggedArray] = ()
 
 
 @dataclass
@@ -143,7 +143,7 @@ class Runner:
         return rival.estimate(len(self.workload.clean_lines), self.workload.cells, self.threads)
 
     def _blank(self, rival: Rival, programs: Programs) -> Result:
-        versions = {name: version_of(path) for name, path in programs.items()}
+        versions = {name: find_version(path) for name, path in programs.items()}
         return Result(rival.name, versions, rival.command_lines(self.threads))
 
     def _cached(self, rival: Rival, programs: Programs) -> Cached | None:

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.links.alignment import Link, links_of
-from vigne.io.links.places import between_words
+from vigne.io.links.alignment import Link, pair_up_links
 from vigne.io.links.symmetrization import METHODS, USUAL, join
-from vigne.runtime.rows import Rows
+from vigne.io.links.token_spans import between_words
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.benchmark.cache import DIRECTIONS
 from vigne.tools.benchmark.results import VIGNE, Result
 from vigne.tools.benchmark.running import Outcome
@@ -21,9 +21,10 @@ WAYS = [USUAL, *(name for name in METHODS if name != USUAL), *DIRECTIONS]  # to 
 
 
 def scored(
-    outcomes: Sequence[Outcome], gold: GoldSet | None, places: Sequence[Rows]
+    outcomes: Sequence[Outcome], gold: GoldSet | None, token_spans: Sequence[RaggedArray]
 ) -> dict[str, Result]:
-    """vigne's outcome is the first. `places` are the gold pairs', if their words were split."""
+    """vigne's outcome is the first. `token_spans` are the gold pairs', if their words were
+    split."""
     finished = [outcome for outcome in outcomes if outcome.links]
     usual = {one.result.aligner: _link_set(symmetrised(one.links, USUAL)) for one in finished}
     results = {outcome.result.aligner: outcome.result for outcome in outcomes}
@@ -36,8 +37,8 @@ def scored(
     is_scored, aer = gold.choose_pairs_to_score(), bootstrap.named("aer")
     judges = [Judge(pair, not wanted) for pair, wanted in zip(gold, is_scored, strict=True)]
 
-    def counted(links: Sequence[Rows], way: str) -> NDArray[np.int64]:
-        pairs = word_links(symmetrised(links, way), places)
+    def counted(links: Sequence[RaggedArray], way: str) -> NDArray[np.int64]:
+        pairs = word_links(symmetrised(links, way), token_spans)
         return np.array([judge.count(pair) for judge, pair in zip(judges, pairs, strict=True)])
 
     ours = counted(finished[0].links, USUAL)
@@ -52,19 +53,19 @@ def scored(
     return results
 
 
-def symmetrised(links: Sequence[Rows], way: str) -> Rows:
+def symmetrised(links: Sequence[RaggedArray], way: str) -> RaggedArray:
     """`links` are two directions', or vigne's, which need no joining."""
     if len(links) == 1:
         return links[0]
     return links[DIRECTIONS.index(way)] if way in DIRECTIONS else join(links[0], links[1], way)
 
 
-def word_links(links: Rows, places: Sequence[Rows]) -> list[list[Link]]:
-    return list(map(links_of, between_words(links, places).lists()))
+def word_links(links: RaggedArray, token_spans: Sequence[RaggedArray]) -> list[list[Link]]:
+    return list(map(pair_up_links, between_words(links, token_spans).lists()))
 
 
-def _link_set(links: Rows) -> set[tuple[int, Link]]:
-    return {(pair, link) for pair, row in enumerate(links.lists()) for link in links_of(row)}
+def _link_set(links: RaggedArray) -> set[tuple[int, Link]]:
+    return {(pair, link) for pair, row in enumerate(links.lists()) for link in pair_up_links(row)}
 
 
 def _f_measure(one: set[tuple[int, Link]], other: set[tuple[int, Link]]) -> float:

@@ -14,7 +14,7 @@ from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.formats.links import LinkReader
 from vigne.io.formats.output import open_output
 from vigne.runtime.errors import VigneError
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.benchmark.measure import Failure
 
 # GIZA++ cuts longer sentences and fast_align fails on an empty side, so the rivals train on the
@@ -82,7 +82,7 @@ class Workload:
                 checksum.update(b"".join(pair + b"\n" for pair in both))
         return RivalsText(files, checksum.hexdigest())
 
-    def compared_links(self, path: Path, lines: Lines) -> Rows:
+    def compared_links(self, path: Path, lines: Lines) -> RaggedArray:
         """From a file with links for `lines`, a row for each compared line. Raises a Failure."""
         is_compared = np.isin(lines, self.compared_lines)
         found: dict[int, list[int]] = {}
@@ -94,10 +94,10 @@ class Workload:
                 found[line] = block.links.part(range(row, row + 1)).values.tolist()
         if size != len(lines):
             raise Failure(f"it wrote links for {size:,} pairs, not {len(lines):,}")
-        rows = Rows.from_lists(found.get(line, []) for line in self.compared_lines)
+        rows = RaggedArray.from_lists(found.get(line, []) for line in self.compared_lines)
         limits = np.repeat(self._compared_lengths, rows.lengths // 2, axis=0).ravel()
         if (outside := np.flatnonzero(rows.values >= limits)).size:
-            line = self.compared_lines[rows.row_of(outside[0])]
+            line = self.compared_lines[rows.find_row(outside[0])]
             raise Failure(f"it wrote a link that is outside the pair in line {line + 1}")
         return rows
 

@@ -1,13 +1,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.compat.diagonal import Settings
 
 def best_links(
-    partners: Rows,
+    partners: RaggedArray,
     probabilities: NDArray[np.float64],
-    given: Rows,
-    generated: Rows,
+    given: RaggedArray,
+    generated: RaggedArray,
     settings: Settings,
-) -> tuple[Rows, NDArray[np.float64]]: ...
+) -> tuple[RaggedArray, NDArray[np.float64]]: ...

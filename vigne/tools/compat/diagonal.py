@@ -6,10 +6,10 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.em.statistics import Sparse, pair_keys
+from vigne.em.translation_model import SparseCounts, pair_keys
 from vigne.runtime._counter import Counter
 from vigne.runtime._text import Vocabulary
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.compat._diagonal import best_links
 
 EMPTY_WORD = b"<eps>\n"
@@ -37,7 +37,7 @@ class WordTable:
         self.given, self.generated = given, generated
         order = np.lexsort(ids[::-1])
         offsets = np.concatenate([[0], np.cumsum(np.bincount(ids[0], minlength=len(given)))])
-        self.partners = Rows(offsets, ids[1][order].astype(np.int32))
+        self.partners = RaggedArray(offsets, ids[1][order].astype(np.int32))
         self.probabilities = probabilities[order]
 
     @classmethod
@@ -45,7 +45,7 @@ class WordTable:
         """Relative frequencies of what `count_links` counted on sentences of those words."""
         given, generated = Vocabulary(), Vocabulary()
         generated.add(generated_words)
-        counted = Sparse(*counter.items())
+        counted = SparseCounts(*counter.items())
         rows = given.add(EMPTY_WORD + given_words).values[counted.rows - 1]
         totals = np.bincount(rows, counted.counts)
         return cls(given, generated, [rows, counted.columns], counted.counts / totals[rows])
@@ -55,16 +55,17 @@ class WordTable:
         return [self.given.find(words[0])[0], self.generated.find(words[1])[0]]
 
     def align(
-        self, ids: Sequence[NDArray[np.int32]], sentences: Sequence[Rows], settings: Settings
-    ) -> tuple[Rows, NDArray[np.float64]]:
+        self, ids: Sequence[NDArray[np.int32]], sentences: Sequence[RaggedArray], settings: Settings
+    ) -> tuple[RaggedArray, NDArray[np.float64]]:
         """Links and a log probability per pair, for sentences that are indices into `ids`."""
         given, generated = (
-            Rows(side.offsets, some[side.values]) for some, side in zip(ids, sentences, strict=True)
+            RaggedArray(side.offsets, some[side.values])
+            for some, side in zip(ids, sentences, strict=True)
         )
         return best_links(self.partners, self.probabilities, given, generated, settings)
 
 
-def count_links(counter: Counter, sentences: Sequence[Rows], links: Rows) -> None:
+def count_links(counter: Counter, sentences: Sequence[RaggedArray], links: RaggedArray) -> None:
     """Count each generated word with its one partner, or with the empty word."""
     given, generated = sentences
     pairs = links.row_numbers()[::2]

@@ -11,10 +11,10 @@ from vigne.aligner import Aligner
 from vigne.decode.batches import LinkedBatch
 from vigne.io.formats._pharaoh import format_links
 from vigne.io.formats.compression import read_bytes
-from vigne.io.links.matrices import SMALLEST
-from vigne.linking import Job
+from vigne.io.links.probabilities import SMALLEST
+from vigne.pipeline import Job
 from vigne.runtime.errors import StrPath, VigneError
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.compat.in_place import open_in_place
 
 PRIORS_KINDS = (b"LEX\t", b"FERF\t", b"FERR\t", b"HMMF\t", b"HMMR\t")
@@ -41,14 +41,14 @@ def write_outputs(job: Job, paths: Mapping[Output, StrPath]) -> None:
                 write(text)
 
 
-def one_link_per_word(aligned: LinkedBatch, side: int) -> Rows:
+def one_link_per_word(aligned: LinkedBatch, side: int) -> RaggedArray:
     """The likeliest link of each linked word of that side, in the order of those words."""
     links, sentences = aligned.matrices.only(aligned.matrices.chosen), aligned.batch.sentences
     tokens = links.tokens(sentences)[side]
     order = np.lexsort((-links.probabilities, tokens))
     kept = order[np.diff(tokens[order], prepend=-1) > 0]
     offsets = 2 * np.searchsorted(tokens[kept], sentences[side].offsets)
-    return Rows(offsets, links.cells.values.reshape(-1, 2)[kept].ravel())
+    return RaggedArray(offsets, links.cells.values.reshape(-1, 2)[kept].ravel())
 
 
 def surprisal(aligned: LinkedBatch, side: int) -> NDArray[np.float64]:

@@ -10,9 +10,9 @@ import numpy as np
 from vigne.configuration import Configuration
 from vigne.decode.batches import LinkedBatch
 from vigne.decode.decoding import decode_stored
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.store import Batch
-from vigne.io.corpus.stored import StoredCorpus, stored
-from vigne.io.corpus.text import Text
+from vigne.io.corpus.stored import StoredCorpus, store_corpus
 from vigne.io.corpus.tokens import Block
 from vigne.io.formats._pharaoh import format_links
 from vigne.io.formats.output import write_all
@@ -20,7 +20,7 @@ from vigne.io.links.link_rows import sorted_links, swapped
 from vigne.model import LinearModel
 from vigne.runtime._counter import Counter
 from vigne.runtime.execution import Execution
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import WordList
 from vigne.tools.compat.diagonal import Settings, WordTable, count_links
 from vigne.tools.compat.in_place import open_in_place
@@ -45,10 +45,10 @@ class FastAlign:
         return replace(model, weights=replace(model.weights, features=features))
 
     def train_and_write(
-        self, text: Text, scores: bool, table: str | None, threshold: float
+        self, text: ParallelReader, scores: bool, table: str | None, threshold: float
     ) -> Settings:
         """Returns the settings with the text's own length ratio."""
-        with stored(text, self.execution) as corpus:
+        with store_corpus(text, self.execution) as corpus:
             settings = self.settings._replace(length_ratio=self._length_ratio(corpus))
             model = Configuration.of({}).trained(corpus, self.execution)
             replace(self, settings=settings).write(model, corpus, scores, table, threshold)
@@ -113,7 +113,7 @@ class FastAlign:
 
         return decode_stored(self._limited(model), corpus, finish, self.execution, "aligning")
 
-    def forced_lines(self, table: WordTable, text: Text) -> Iterator[bytes]:
+    def forced_lines(self, table: WordTable, text: ParallelReader) -> Iterator[bytes]:
         """source ||| target ||| links ||| score, by the table alone."""
 
         def job(blocks: list[Block]) -> bytes:
@@ -138,5 +138,5 @@ class FastAlign:
     def _spellings(self, corpus: StoredCorpus) -> Sequence[bytes]:
         return self._given_first([some.spellings for some in corpus.words])
 
-    def _turned(self, links: Rows) -> Rows:
+    def _turned(self, links: RaggedArray) -> RaggedArray:
         return swapped(links) if self.reverse else links

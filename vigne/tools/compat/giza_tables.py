@@ -11,7 +11,7 @@ from vigne.aligner import Aligner
 from vigne.baselines.generative import SIDES, Generative
 from vigne.baselines.generative.direction import DISPLACEMENTS, LEAST, Direction
 from vigne.decode.submodels import sparse_arrays
-from vigne.em.statistics import FERTILITIES, NO_STATISTICS, pair_keys
+from vigne.em.translation_model import EMPTY_MODEL, FERTILITIES, pair_keys
 from vigne.io.formats.lines import read_lines
 from vigne.model import LinearModel
 from vigne.runtime.errors import StrPath, VigneError, at_line
@@ -35,7 +35,7 @@ class _Vocabulary(NamedTuple):
     classes: NDArray[np.int32]
     mgiza_classes: list[int]  # by MGIZA's numbers for them, which go by first occurrence
 
-    def id_of(self, text: str) -> int:
+    def look_up_id(self, text: str) -> int:
         if int(text) not in self.ids:
             raise LookupError(f"word {text} is not in {self.path}; give the run's own vocabularies")
         return self.ids[int(text)]
@@ -61,7 +61,7 @@ def import_giza(
     ]
     stems = [one.stems for one in vocabularies]
     submodels = {"ibm4": Generative.of("ibm4", directions)}
-    model = LinearModel(NO_STATISTICS, Weights.preset("ibm4"), None, stems, submodels)
+    model = LinearModel(EMPTY_MODEL, Weights.preset("ibm4"), None, stems, submodels)
     return Aligner(model)
 
 
@@ -164,9 +164,11 @@ def _read_direction(prefix: StrPath, side: int, vocabularies: Sequence[_Vocabula
     given, generated = vocabularies[1 - side], vocabularies[side]
 
     def speaker(text: str) -> int:
-        return given.id_of(text) if int(text) in given.speakers else -1 - given.id_of(text)
+        return (
+            given.look_up_id(text) if int(text) in given.speakers else -1 - given.look_up_id(text)
+        )
 
-    rows = _records(f"{prefix}.t3.final", speaker, generated.id_of, _probability)
+    rows = _records(f"{prefix}.t3.final", speaker, generated.look_up_id, _probability)
     table = np.fromiter((row for row in rows if row[0] >= 0 and row[1]), (np.float64, 3))
     keys, places = np.unique(pair_keys(table[:, 0], table[:, 1]), return_inverse=True)
 

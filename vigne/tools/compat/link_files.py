@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from vigne.io.formats.link_writers import FOR_POSSIBLE_LINKS, FORMATS, rewritten
 from vigne.io.formats.links import LinkReader, Links, read_link_blocks
 from vigne.io.formats.output import check_outputs, write_all
-from vigne.io.links.alignment import Alignment, alignments_of, rows_of
+from vigne.io.links.alignment import Alignment, iter_alignments, to_link_rows
 from vigne.io.links.symmetrization import USUAL, join
 from vigne.runtime.errors import StrPath, VigneError, unequal_lengths
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 
 def convert(links: StrPath, path: StrPath, *, format: str = "pharaoh", possible: str = "?") -> None:
@@ -32,21 +32,21 @@ def symmetrize(forward: Links, reverse: Links, method: str = USUAL) -> list[Alig
     return [
         alignment
         for both in side_by_side(forward, reverse)
-        for alignment in alignments_of(join(*both, method))
+        for alignment in iter_alignments(join(*both, method))
     ]
 
 
-def side_by_side(forward: Links, reverse: Links) -> Iterator[tuple[Rows, Rows]]:
+def side_by_side(forward: Links, reverse: Links) -> Iterator[tuple[RaggedArray, RaggedArray]]:
     """Equally many rows of each at a time."""
     opened = _opened(forward, False), _opened(reverse, True)
-    waiting, line = [Rows.blank(0)] * 2, 0
+    waiting, line = [RaggedArray.blank(0)] * 2, 0
     while True:
         for side, (_, blocks, _) in enumerate(opened):
             if not waiting[side].size:
                 waiting[side] = next(blocks, waiting[side])
         for side, (_, _, reader) in enumerate(opened):
             if not waiting[side].size and reader and reader.may_end_early:
-                waiting[side] = Rows.blank(waiting[1 - side].size)
+                waiting[side] = RaggedArray.blank(waiting[1 - side].size)
         if not (size := min(rows.size for rows in waiting)):
             break
         yield waiting[0].part(range(size)), waiting[1].part(range(size))
@@ -56,8 +56,10 @@ def side_by_side(forward: Links, reverse: Links) -> Iterator[tuple[Rows, Rows]]:
         raise unequal_lengths(names, [None if rows.size else line for rows in waiting])
 
 
-def _opened(links: Links, reverse: bool) -> tuple[StrPath, Iterator[Rows], LinkReader | None]:
+def _opened(
+    links: Links, reverse: bool
+) -> tuple[StrPath, Iterator[RaggedArray], LinkReader | None]:
     if not isinstance(links, str | os.PathLike):
-        return f"the {'reverse' if reverse else 'forward'} links", iter([rows_of(links)]), None
+        return f"the {'reverse' if reverse else 'forward'} links", iter([to_link_rows(links)]), None
     reader = LinkReader(links, reverse)
     return links, (block.links for block in reader), reader

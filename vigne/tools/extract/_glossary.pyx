@@ -10,7 +10,7 @@ from libcpp.vector cimport vector
 from vigne.runtime._arrays cimport to_array
 from vigne.runtime._types cimport SOURCE, TARGET
 from vigne.tools.extract._phrase_table cimport compare, group_end, rank_bits, sort_records
-from vigne.tools.extract._phrases cimport Head, phrase_of
+from vigne.tools.extract._phrases cimport Head, get_phrase
 from vigne.tools.extract._terms cimport NO_NEIGHBOUR, Occurrence, occurrence_in
 
 # These were chosen on the dev languages of benchmarks/terms.py. An occurrence weighs the square
@@ -152,7 +152,7 @@ cdef class PhraseWords:
         """Return the id of a phrase's word. Position -1 is the last."""
         if position < 0:
             position += record.sizes[self.side] - 1
-        return self.ids_by_rank[phrase_of(record, self.side)[position]]
+        return self.ids_by_rank[get_phrase(record, self.side)[position]]
 
     cdef int64_t edge_frequency(self, const Head* record) noexcept nogil:
         """Return how often the rarer of a phrase's first and last words occurs."""

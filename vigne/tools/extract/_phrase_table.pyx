@@ -10,7 +10,7 @@ from libcpp.vector cimport vector
 
 from vigne.runtime._types cimport SOURCE, TARGET
 from vigne.tools.extract._phrases cimport (
-    Alphabet, Head, by_bucket, cells_in, payload_in, phrase_of
+    Alphabet, Head, by_bucket, cells_in, payload_in, get_phrase
 )
 from vigne.io.formats._numbers cimport append_general, append_integer
 from vigne.runtime.lanes cimport prefetch
@@ -25,8 +25,8 @@ cdef struct Item:
 cdef int compare(const Head* one, const Head* other, int side) noexcept nogil:
     """Order two records by their phrases on `side`. No phrase is the start of another, since each
     ends with a rank that no word has."""
-    cdef const uint32_t* left = phrase_of(one, side)
-    cdef const uint32_t* right = phrase_of(other, side)
+    cdef const uint32_t* left = get_phrase(one, side)
+    cdef const uint32_t* right = get_phrase(other, side)
     cdef int index
     for index in range(min(one.sizes[side], other.sizes[side])):
         if left[index] != right[index]:
@@ -71,9 +71,9 @@ cdef int sort_records(
         for index in range(2 * per_key):
             rest = index - item.record.sizes[side]
             if rest < 0:
-                rank = phrase_of(item.record, side)[index]
+                rank = get_phrase(item.record, side)[index]
             elif rest < item.record.sizes[1 - side]:
-                rank = phrase_of(item.record, 1 - side)[rest]
+                rank = get_phrase(item.record, 1 - side)[rest]
             else:
                 break
             item.start[index >= per_key] |= rank << bits * (per_key - 1 - index % per_key)
@@ -105,7 +105,7 @@ cdef int rank_bits(alphabets):
 
 
 def merge_by_target(int32_t[::1] cells, alphabets):
-    """Return a record per pair, with its target's total, as Rows by their sources' buckets.
+    """Return a record per pair, with its target's total, as RaggedArray by their sources' buckets.
 
     The record has the highest lexical weights, and the links of the occurrence with the highest
     count. This changes `cells`.
@@ -165,7 +165,7 @@ cdef inline int append_phrase(
     string& text, const Head* record, int side, Alphabet alphabet
 ) except -1 nogil:
     cdef uint32_t rank
-    for rank in phrase_of(record, side)[: record.sizes[side]]:
+    for rank in get_phrase(record, side)[: record.sizes[side]]:
         text.append(
             <const char*>&alphabet.text[alphabet.starts[rank]],
             alphabet.starts[rank + 1] - alphabet.starts[rank],

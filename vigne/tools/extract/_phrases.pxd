@@ -6,7 +6,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from vigne.runtime._rows cimport RowView
+from vigne.runtime._ragged cimport RowView
 
 cdef enum:
     LONGEST = 16        # words; a link's two positions share a byte
@@ -22,12 +22,12 @@ cdef struct Head:
     float lexical[2]    # of this side's phrase, given the other
 
 
-cdef inline uint32_t* phrase_of(const Head* record, int side) noexcept nogil:
+cdef inline uint32_t* get_phrase(const Head* record, int side) noexcept nogil:
     return <uint32_t*>(record + 1) + side * record.sizes[0]
 
 
 cdef inline uint8_t* payload_in(const Head* record) noexcept nogil:
-    return <uint8_t*>(phrase_of(record, 1) + record.sizes[1])
+    return <uint8_t*>(get_phrase(record, 1) + record.sizes[1])
 
 
 cdef inline size_t cells_in(const Head* record) noexcept nogil:

@@ -3,9 +3,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.links.matrices import Matrices
+from vigne.io.links.probabilities import LinkProbabilities
 from vigne.runtime._lookup import Lookup
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 LONGEST_PHRASE: int
 
@@ -16,10 +16,17 @@ class Alphabet:
 
 class PhraseFinder:
     def __init__(
-        self, matrices: Matrices, alphabets: Sequence[Alphabet], max_length: int, min_count: float
+        self,
+        matrices: LinkProbabilities,
+        alphabets: Sequence[Alphabet],
+        max_length: int,
+        min_count: float,
     ) -> None: ...
 
 class PhraseExtractor(PhraseFinder):
     def extract(
-        self, sentences: Sequence[Rows], word_counts: Lookup, totals: Sequence[NDArray[np.float64]]
-    ) -> Rows: ...
+        self,
+        sentences: Sequence[RaggedArray],
+        word_counts: Lookup,
+        totals: Sequence[NDArray[np.float64]],
+    ) -> RaggedArray: ...

@@ -16,7 +16,7 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from vigne.runtime._lookup cimport Lookup
-from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
+from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 from vigne.runtime._types cimport SOURCE, TARGET, BySide, pair_key
 
 LONGEST_PHRASE = LONGEST
@@ -46,8 +46,8 @@ cdef class Alphabet:
 
 
 cdef object by_bucket(const vector[Head*]& records, Alphabet alphabet, int side):
-    """Return Rows with the records of each bucket, which their phrase on `side` decides."""
-    from vigne.runtime.rows import Rows
+    """Return RaggedArray with the records of each bucket, which their phrase on `side` decides."""
+    from vigne.runtime.ragged import RaggedArray
     cdef int64_t[::1] edges = np.zeros((1 << BUCKET_BITS) + 2, np.int64)
     cdef vector[int] buckets = vector[int](records.size())
     cdef const Head* record
@@ -55,7 +55,7 @@ cdef object by_bucket(const vector[Head*]& records, Alphabet alphabet, int side)
     with nogil:
         for index in range(records.size()):
             record = records[index]
-            buckets[index] = alphabet.bucket(phrase_of(record, side), record.sizes[side])
+            buckets[index] = alphabet.bucket(get_phrase(record, side), record.sizes[side])
             edges[buckets[index] + 2] += cells_in(record)
         for index in range(<size_t>1 << BUCKET_BITS):
             edges[index + 2] += edges[index + 1]
@@ -65,7 +65,7 @@ cdef object by_bucket(const vector[Head*]& records, Alphabet alphabet, int side)
             record = records[index]
             memcpy(&cells[edges[buckets[index] + 1]], record, 4 * cells_in(record))
             edges[buckets[index] + 1] += cells_in(record)
-    return Rows(np.asarray(edges)[: edges.shape[0] - 1], np.asarray(cells))
+    return RaggedArray(np.asarray(edges)[: edges.shape[0] - 1], np.asarray(cells))
 
 
 cdef inline void add_link(LinkSums* sums, const Link* link, int side) noexcept nogil:
@@ -79,7 +79,7 @@ cdef class PhraseFinder:
     """Finds the phrase pairs of a batch. A subclass says what to record of them, in visit_pair."""
 
     def __init__(self, matrices, alphabets, int max_length, double min_count):
-        self.link_rows, self.probabilities = view_of(matrices.cells), matrices.probabilities
+        self.link_rows, self.probabilities = view_rows(matrices.cells), matrices.probabilities
         self.sources, self.targets = alphabets
         self.max_length, self.min_count = min(max_length, <int>LONGEST), min_count
 
@@ -150,12 +150,12 @@ cdef class PhraseFinder:
         self.cells.resize(self.cells.size() + cells_in(&head))
         cdef Head* record = <Head*>&self.cells[self.cells.size() - cells_in(&head)]
         record[0] = head
-        phrase_of(record, SOURCE)[source.end - source.start] = self.sources.end
-        phrase_of(record, TARGET)[target.end - target.start] = self.targets.end
+        get_phrase(record, SOURCE)[source.end - source.start] = self.sources.end
+        get_phrase(record, TARGET)[target.end - target.start] = self.targets.end
         return record
 
     cdef object take_records(self, int side):
-        """Return the records as Rows, by the buckets of their phrases on `side`."""
+        """Return the records as RaggedArray, by the buckets of their phrases on `side`."""
         cdef vector[Head*] records
         cdef size_t used = 0
         with nogil:
@@ -183,7 +183,7 @@ cdef class PhraseExtractor(PhraseFinder):
 
     def extract(self, sentences, Lookup word_counts, totals):
         """Return the records by their targets' buckets. The counts are those of WordCounts."""
-        cdef RowView sources = view_of(sentences[SOURCE]), targets = view_of(sentences[TARGET])
+        cdef RowView sources = view_rows(sentences[SOURCE]), targets = view_rows(sentences[TARGET])
         cdef Py_ssize_t line
         cdef int start, height
         self.word_counts = word_counts
@@ -258,4 +258,4 @@ cdef class PhraseExtractor(PhraseFinder):
         return 0
 
     cdef inline void copy_phrase(self, Head* record, int side, Span span) noexcept nogil:
-        memcpy(phrase_of(record, side), &self.ranks[side][span.start], 4 * (span.end - span.start))
+        memcpy(get_phrase(record, side), &self.ranks[side][span.start], 4 * (span.end - span.start))

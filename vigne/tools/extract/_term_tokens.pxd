@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libcpp.vector cimport vector
 
-from vigne.runtime._rows cimport RowView
+from vigne.runtime._ragged cimport RowView
 
 
 cpdef enum Kind:
@@ -33,8 +33,8 @@ cdef inline bint is_word(Token token) noexcept nogil:
 @cython.final
 cdef class TokenReader:
     cdef object batch           # which owns the arrays of the two views
-    cdef RowView sentences, places
-    cdef bint has_places
+    cdef RowView sentences, token_spans
+    cdef bint has_spans
     cdef const int32_t[::1] folded_ids
     cdef const uint8_t[::1] kinds, needs_complement
     cdef const float[::1] function_chances

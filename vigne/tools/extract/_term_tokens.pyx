@@ -8,7 +8,7 @@ from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport to_array
 from vigne.runtime._hashing cimport scatter
-from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
+from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 from vigne.runtime._types cimport pair_key
 
 
@@ -26,9 +26,11 @@ cdef inline uint64_t word_bit(int32_t word) noexcept nogil:
     return <uint64_t>1 << (scatter(word) >> 58)
 
 
-cdef inline bint touches_previous(RowView places, Py_ssize_t line, int position) noexcept nogil:
-    """Whether a token starts where the one before it ends. See vigne.io.links.places."""
-    cdef const int32_t* place = row_at(places, line) + 3 * position
+cdef inline bint touches_previous(
+    RowView token_spans, Py_ssize_t line, int position
+) noexcept nogil:
+    """Whether a token starts where the one before it ends. See vigne.io.links.token_spans."""
+    cdef const int32_t* place = row_at(token_spans, line) + 3 * position
     return position > 0 and place[1] == (place - 3)[2]
 
 
@@ -38,9 +40,9 @@ cdef class TokenReader:
 
     def __cinit__(self, batch, int side, vocabulary):
         self.batch = batch
-        self.sentences, self.has_places = view_of(batch.sentences[side]), bool(batch.places)
-        if self.has_places:
-            self.places = view_of(batch.places[side])
+        self.sentences, self.has_spans = view_rows(batch.sentences[side]), bool(batch.token_spans)
+        if self.has_spans:
+            self.token_spans = view_rows(batch.token_spans[side])
         self.folded_ids, self.kinds = vocabulary.folded_ids, vocabulary.kinds
         self.function_chances = vocabulary.function_chances
         self.needs_complement = vocabulary.needs_complement.view("u1")
@@ -57,7 +59,7 @@ cdef class TokenReader:
             token.kind = self.kinds[row_at(self.sentences, line)[position]]
             token.needs_complement = self.needs_complement[token.word]
             token.function_chance = self.function_chances[token.word]
-            token.is_glued = self.has_places and touches_previous(self.places, line, position)
+            token.is_glued = self.has_spans and touches_previous(self.token_spans, line, position)
             token.is_bound = False
             if token.kind == UNSPACED_WORD and self.is_kind(position - 1, UNSPACED_WORD):
                 token.is_glued = True   # even where a segmenter has put a space
@@ -152,9 +154,9 @@ cdef class TokenReader:
 
 def spell_sentences(batch, int side, words, const int64_t[::1] lines):
     """Return the text of some of a batch's lines. `words` are the Strings of the side's ids."""
-    cdef RowView sentences = view_of(batch.sentences[side])
-    cdef bint has_places = bool(batch.places)
-    cdef RowView places = view_of(batch.places[side]) if has_places else sentences
+    cdef RowView sentences = view_rows(batch.sentences[side])
+    cdef bint has_spans = bool(batch.token_spans)
+    cdef RowView token_spans = view_rows(batch.token_spans[side]) if has_spans else sentences
     cdef const char* spellings = words.text
     cdef const int64_t[::1] starts = words.starts
     cdef Py_ssize_t index
@@ -165,7 +167,7 @@ def spell_sentences(batch, int side, words, const int64_t[::1] lines):
         for index in range(lines.shape[0]):
             for position in range(length_at(sentences, lines[index])):
                 word = row_at(sentences, lines[index])[position]
-                is_glued = has_places and touches_previous(places, lines[index], position)
+                is_glued = has_spans and touches_previous(token_spans, lines[index], position)
                 if position and not is_glued:
                     text.push_back(c" ")
                 text.append(spellings + starts[word], starts[word + 1] - starts[word] - 1)

@@ -9,7 +9,7 @@ from libc.stdint cimport int32_t, uint32_t, uint64_t
 
 from vigne.runtime._hashing cimport scatter
 from vigne.runtime._types cimport SOURCE, TARGET
-from vigne.tools.extract._phrases cimport LONGEST, Head, Link, PhraseFinder, Span, phrase_of
+from vigne.tools.extract._phrases cimport LONGEST, Head, Link, PhraseFinder, Span, get_phrase
 from vigne.tools.extract._term_tokens cimport JOINER, Token, TokenReader, is_word
 
 cdef enum:
@@ -209,11 +209,11 @@ cdef class TermExtractor(PhraseFinder):
         occurrence.glue[SOURCE] = occurrence.glue[TARGET] = 0
         for position in range(size):
             token = self.tokens[SOURCE] + source.start + position
-            phrase_of(record, SOURCE)[position] = self.sources.ranks[token.word]
+            get_phrase(record, SOURCE)[position] = self.sources.ranks[token.word]
             occurrence.glue[SOURCE] |= token.is_glued << position
         for position in range(target.end - target.start):
             token = self.tokens[TARGET] + target.start + position
-            phrase_of(record, TARGET)[position] = self.targets.ranks[token.word]
+            get_phrase(record, TARGET)[position] = self.targets.ranks[token.word]
             occurrence.glue[TARGET] |= token.is_glued << position
         return 0
 

@@ -3,11 +3,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.links.matrices import Matrices
-from vigne.runtime.rows import Rows
+from vigne.io.links.probabilities import LinkProbabilities
+from vigne.runtime.ragged import RaggedArray
 
 def count_links(
-    sentences: Sequence[Rows], matrices: Matrices
+    sentences: Sequence[RaggedArray], matrices: LinkProbabilities
 ) -> tuple[NDArray[np.uint64], NDArray[np.int64]]: ...
 def sum_by_word(
     keys: NDArray[np.uint64], counts: NDArray[np.int64], sizes: Sequence[int]

@@ -9,7 +9,7 @@ from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport to_array
-from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
+from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 from vigne.runtime._types cimport ONE, SOURCE, TARGET, BySide, pair_key
 
 
@@ -31,8 +31,8 @@ def count_links(sentences, matrices):
 
     A link counts as much as it is likely, and so does a word's having no link.
     """
-    cdef RowView sources = view_of(sentences[SOURCE]), targets = view_of(sentences[TARGET])
-    cdef RowView cells = view_of(matrices.cells)
+    cdef RowView sources = view_rows(sentences[SOURCE]), targets = view_rows(sentences[TARGET])
+    cdef RowView cells = view_rows(matrices.cells)
     cdef const float[::1] probabilities = matrices.probabilities
     cdef BySide[vector[double]] unlinked
     cdef Tallies tallies

@@ -18,18 +18,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.aligner import Aligner, Options
+from vigne.io.corpus.parallel_reader import Source
 from vigne.io.corpus.public import Pairs
 from vigne.io.corpus.store import Batch
-from vigne.io.corpus.text import Source
 from vigne.io.formats.links import Links
 from vigne.io.formats.output import write_text
-from vigne.io.links.matrices import Matrices
-from vigne.linking import Job, LinkedCorpus
+from vigne.io.links.probabilities import LinkProbabilities
+from vigne.pipeline import Job, LinkedCorpus
 from vigne.runtime.caching import once
 from vigne.runtime.errors import StrPath, warn
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.workers import Threads
 from vigne.tools.extract._glossary import TermChooser
 from vigne.tools.extract._tables import Style
@@ -238,8 +238,8 @@ def _extract_terms(
     partners: NDArray[np.int32],
     lines: range,
     batch: Batch,
-    matrices: Matrices,
-) -> Rows:
+    matrices: LinkProbabilities,
+) -> RaggedArray:
     extractor = TermExtractor(matrices, [side.alphabet for side in vocabularies])
     return extractor.extract(batch, vocabularies, partners, lines.start)
 

@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 from vigne.aligner import Aligner, Options
 from vigne.decode.batches import LinkedBatch
 from vigne.decode.output.pieces import in_pieces
-from vigne.em.statistics import Sparse, pair_keys
+from vigne.em.translation_model import SparseCounts, pair_keys
+from vigne.io.corpus.parallel_reader import Source
 from vigne.io.corpus.placeholders import PLACEHOLDER
 from vigne.io.corpus.public import Pairs
-from vigne.io.corpus.text import Source
 from vigne.io.formats.links import Links
 from vigne.io.formats.output import open_texts
-from vigne.linking import Job, LinkedCorpus
+from vigne.pipeline import Job, LinkedCorpus
 from vigne.runtime._counter import COUNT_UNIT, Counter
 from vigne.runtime._text import Vocabulary
 from vigne.runtime.caching import once
@@ -131,9 +131,9 @@ class Lexicon:
         pairs = self._counts.pairs
         is_kept = pairs.counts >= min_count * COUNT_UNIT
         is_kept &= is_wanted[0][pairs.rows] & is_wanted[1][pairs.columns]
-        return self._sort(Sparse(pairs.keys[is_kept], pairs.counts[is_kept]))
+        return self._sort(SparseCounts(pairs.keys[is_kept], pairs.counts[is_kept]))
 
-    def _sort(self, pairs: Sparse) -> _Columns:
+    def _sort(self, pairs: SparseCounts) -> _Columns:
         source_totals, target_totals = self._counts.totals
         sources, targets, units = sort_entries(*pairs, np.argsort(-source_totals, kind="stable"))
         counts = units / COUNT_UNIT
@@ -205,7 +205,7 @@ def _count_words_and_pieces(text: LinkedCorpus) -> tuple[WordCounts, Lexicon]:
     """Count words and their subword pieces in one pass, since aligning is the slow part."""
     piece_counter, vocabularies = Counter(), (Vocabulary(), Vocabulary())
 
-    def word_counts() -> Iterator[Sparse]:
+    def word_counts() -> Iterator[SparseCounts]:
         for words, pieces, piece_lists in text.map(_count_batch_and_pieces, "counting"):
             source_ids, target_ids = (
                 np.append(0, vocabulary.add(piece_list).values + 1)
@@ -221,7 +221,7 @@ def _count_words_and_pieces(text: LinkedCorpus) -> tuple[WordCounts, Lexicon]:
     return counts, Lexicon(piece_lists, piece_counts, text.execution.pool)
 
 
-def _count_batch_and_pieces(aligned: LinkedBatch) -> tuple[Sparse, Sparse, list[bytes]]:
+def _count_batch_and_pieces(aligned: LinkedBatch) -> tuple[SparseCounts, SparseCounts, list[bytes]]:
     """The pieces' ids are the batch's own, so their word lists come along."""
     pieces = in_pieces(aligned)
     return count_batch(aligned), count_batch(pieces), [side.spellings for side in pieces.words]

@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 
 from vigne.aligner import Aligner, Options
+from vigne.io.corpus.parallel_reader import Source
 from vigne.io.corpus.public import Pairs
 from vigne.io.corpus.store import Batch
-from vigne.io.corpus.text import Source
 from vigne.io.formats.links import Links
 from vigne.io.formats.output import write_text
-from vigne.io.links.matrices import Matrices
-from vigne.linking import Job
+from vigne.io.links.probabilities import LinkProbabilities
+from vigne.pipeline import Job
 from vigne.runtime._counter import COUNT_UNIT
 from vigne.runtime._lookup import Lookup
 from vigne.runtime.caching import once
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.execution import Execution
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.extract._phrase_table import format_lines, merge_by_target
 from vigne.tools.extract._phrases import LONGEST_PHRASE, Alphabet, PhraseExtractor
 from vigne.tools.extract.spill import regroup
@@ -48,7 +48,7 @@ class _ExtractPhrases:
         keys, counts = self.word_counts.pairs
         return Lookup(keys, (counts / COUNT_UNIT).astype(np.float32))
 
-    def __call__(self, lines: range, batch: Batch, matrices: Matrices) -> Rows:
+    def __call__(self, lines: range, batch: Batch, matrices: LinkProbabilities) -> RaggedArray:
         extractor = PhraseExtractor(matrices, self.alphabets, self.max_length, self.min_count)
         return extractor.extract(batch.sentences, self._lookup, self.word_counts.totals)
 

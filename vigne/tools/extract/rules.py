@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Unpack
 
 from vigne.aligner import Aligner, Options
-from vigne.baselines.syntax.rules import Rule, check_trees, rules_of
+from vigne.baselines.syntax.rules import Rule, check_trees, extract_rules
+from vigne.io.corpus.parallel_reader import Source
 from vigne.io.corpus.public import Pairs
-from vigne.io.corpus.text import Source
 from vigne.io.formats.links import Links
-from vigne.linking import Job
+from vigne.pipeline import Job
 from vigne.runtime.execution import Execution
 
 if TYPE_CHECKING:
@@ -33,5 +33,5 @@ def rules(
     job = Job.of(corpus, target, aligner, links, options, Execution(threads, client, progress))
     check_trees(job.text)
     with job.linked(check_trees) as text:
-        for some in text.map(rules_of, "extracting"):
+        for some in text.map(extract_rules, "extracting"):
             yield from some

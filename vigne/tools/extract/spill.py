@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.linking import LinkedCorpus
-from vigne.runtime.rows import RowFile, Rows
+from vigne.pipeline import LinkedCorpus
+from vigne.runtime.ragged import RaggedArray, RowFile
 from vigne.runtime.workers import Result
 
 GROUP_CELLS = 1 << 23  # 32 MiB; sorting and printing them takes about five times that
@@ -14,7 +14,7 @@ GROUP_CELLS = 1 << 23  # 32 MiB; sorting and printing them takes about five time
 
 def regroup(
     text: LinkedCorpus,
-    batches: Iterable[Rows],
+    batches: Iterable[RaggedArray],
     work: Callable[[NDArray[np.int32]], Result],
     stage: str,
 ) -> Iterator[Result]:

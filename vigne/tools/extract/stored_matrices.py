@@ -8,11 +8,11 @@ from functools import partial
 import numpy as np
 
 from vigne.decode.batches import LinkedBatch
-from vigne.em.statistics import Sparse
+from vigne.em.translation_model import SparseCounts
 from vigne.io.corpus.store import Batch, Store
-from vigne.io.links.matrices import Matrices
-from vigne.linking import LinkedCorpus
-from vigne.runtime.rows import RowFile, Rows
+from vigne.io.links.probabilities import LinkProbabilities
+from vigne.pipeline import LinkedCorpus
+from vigne.runtime.ragged import RaggedArray, RowFile
 from vigne.runtime.workers import Result
 from vigne.tools.extract.word_counts import add_up, count_batch
 
@@ -24,7 +24,9 @@ class StoredMatrices:
         self._text, self._files = text, (cells, probabilities)
         self.word_counts = add_up(text, self._store())
 
-    def map(self, job: Callable[[range, Batch, Matrices], Result], stage: str) -> Iterator[Result]:
+    def map(
+        self, job: Callable[[range, Batch, LinkProbabilities], Result], stage: str
+    ) -> Iterator[Result]:
         """Yield job(lines, batch, matrices) for each chunk, in order, from the workers."""
         corpus = self._text.corpus
         store = replace(corpus.store, texts=[])  # which is quicker to read
@@ -33,9 +35,9 @@ class StoredMatrices:
                 advance(1)
                 yield result
 
-    def _store(self) -> Iterator[Sparse]:
+    def _store(self) -> Iterator[SparseCounts]:
         for matrices, counts in self._text.map(_weigh_and_count, "aligning"):
-            bits = Rows(matrices.cells.offsets // 2, matrices.probabilities.view(np.int32))
+            bits = RaggedArray(matrices.cells.offsets // 2, matrices.probabilities.view(np.int32))
             self._files[0].append(matrices.cells)
             self._files[1].append(bits)
             yield counts
@@ -52,16 +54,18 @@ def store_matrices(text: LinkedCorpus) -> Iterator[StoredMatrices]:
             file.delete()
 
 
-def _weigh_and_count(aligned: LinkedBatch) -> tuple[Matrices, Sparse]:
+def _weigh_and_count(aligned: LinkedBatch) -> tuple[LinkProbabilities, SparseCounts]:
     return aligned.matrices, count_batch(aligned)
 
 
 def _run(
-    job: Callable[[range, Batch, Matrices], Result],
+    job: Callable[[range, Batch, LinkProbabilities], Result],
     store: Store,
     cells: RowFile,
     probabilities: RowFile,
     lines: range,
 ) -> Result:
     values = probabilities.read(lines).values.view(np.float32)
-    return job(lines, store.read(lines), Matrices(cells.read(lines), values, values >= 0.5))
+    return job(
+        lines, store.read(lines), LinkProbabilities(cells.read(lines), values, values >= 0.5)
+    )

@@ -8,9 +8,9 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.em.statistics import Sparse, pair_keys
+from vigne.em.translation_model import SparseCounts, pair_keys
 from vigne.io.corpus.characters import classify
-from vigne.linking import LinkedCorpus
+from vigne.pipeline import LinkedCorpus
 from vigne.runtime._counter import Counter
 from vigne.runtime._text import Vocabulary
 from vigne.runtime.words import WordList, in_latin_letters
@@ -77,7 +77,7 @@ class TermVocabulary:
             keys = TokenReader(store.read(lines), side, self).count_contexts(usage, inside_clause)
             neighbours.update(keys + np.uint64(1), np.ones(len(keys), np.int64))  # no key may be 0
         keys, counts = neighbours.items(2)
-        self._bind(Sparse(keys - np.uint64(1), counts))
+        self._bind(SparseCounts(keys - np.uint64(1), counts))
         self._choose_spellings(corpus.words[side], corpus.frequencies[side], inside_clause)
         return usage
 
@@ -90,7 +90,7 @@ class TermVocabulary:
         is_long = np.diff(self.folded.starts) > len("ab\n")
         return is_capitals & (is_often_small & is_long)[self.folded_ids]
 
-    def _bind(self, neighbours: Sparse) -> None:
+    def _bind(self, neighbours: SparseCounts) -> None:
         """A lone character that keeps to one neighbour is a part of its word, as in 新しい."""
         left, right = neighbours.rows, neighbours.columns
         dice = 2 * neighbours.counts / (self.frequencies[left] + self.frequencies[right])
@@ -135,7 +135,7 @@ def find_partners(
     is_link, counter = (rows >= 0) & (columns >= 0), Counter()
     keys = pair_keys(source.folded_ids[rows[is_link]] + 1, target.folded_ids[columns[is_link]])
     counter.update(keys, counts.pairs.counts[is_link])
-    pairs = Sparse(*counter.items(1))
+    pairs = SparseCounts(*counter.items(1))
     sources, targets = pairs.rows - 1, pairs.columns
     frequencies = np.sort([source.frequencies[sources], target.frequencies[targets]], axis=0)
     is_partner = pairs.counts > MIN_PARTNER_SHARE * np.bincount(targets, pairs.counts)[targets]

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from vigne.decode.batches import DecodedBatch, LinkedBatch, Listing
 from vigne.decode.pair_scores import pair_scores
-from vigne.io.links._places import join_tokens
-from vigne.io.links.alignment import Gold, Link, links_of
-from vigne.io.links.matrices import Matrices
-from vigne.runtime.rows import Rows
+from vigne.io.links._token_spans import join_tokens
+from vigne.io.links.alignment import Gold, Link, pair_up_links
+from vigne.io.links.probabilities import LinkProbabilities
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.pictures.pair import Pair, Sentence, classify_cells
 
 
@@ -25,17 +25,21 @@ class LabelledBatch(NamedTuple):
     """A batch's lines, and its links between labels."""
 
     lines: Sequence[list[bytes]]  # by side, as the user spaced them
-    places: Sequence[Rows]  # of the labels; empty if the text was not split
-    merging: Sequence[Rows]  # places that give each token's label; empty if those are the same
-    matrices: Matrices
+    token_spans: Sequence[RaggedArray]  # of the labels; empty if the text was not split
+    merging: Sequence[
+        RaggedArray
+    ]  # places that give each token's label; empty if those are the same
+    matrices: LinkProbabilities
 
     @classmethod
     def from_linked(cls, aligned: LinkedBatch, by_words: bool = False) -> Self:
         """With `by_words`, the labels are the words between spaces even in raw text."""
         batch = aligned.batch
         if by_words or not (isinstance(aligned, DecodedBatch) or "links" in batch.span_roles):
-            places = [join_tokens(side, np.ones(side.size, bool))[0] for side in batch.places]
-            labels = Listing(places, batch.places)
+            token_spans = [
+                join_tokens(side, np.ones(side.size, bool))[0] for side in batch.token_spans
+            ]
+            labels = Listing(token_spans, batch.token_spans)
         else:
             labels = aligned.listing
         lines = [aligned.text(side).split(b"\n")[:-1] for side in (0, 1)]
@@ -45,8 +49,8 @@ class LabelledBatch(NamedTuple):
         """Return the position of each token's label."""
         if not self.merging:
             return list(tokens)
-        offsets, places = self.merging[side]
-        return [int(places[offsets[row] + 3 * token]) for token in tokens]
+        offsets, token_spans = self.merging[side]
+        return [int(token_spans[offsets[row] + 3 * token]) for token in tokens]
 
     def label_gold(self, row: int, gold: Gold) -> Gold:
         """Turn gold between tokens into gold between labels."""
@@ -61,12 +65,12 @@ class LabelledBatch(NamedTuple):
         cells, _, chosen = self._matrix(row)
         return list(compress(cells, chosen))
 
-    def locate_labels(self, side: int, rows: range) -> tuple[list[str], Rows]:
+    def locate_labels(self, side: int, rows: range) -> tuple[list[str], RaggedArray]:
         """Return some lines of a side, and the places of their labels."""
         lines = [line.decode(errors="replace") for line in self.lines[side][rows.start : rows.stop]]
-        if self.places:
-            return lines, self.places[side].part(rows)
-        return lines, Rows.from_lists(map(_place_words, lines))
+        if self.token_spans:
+            return lines, self.token_spans[side].part(rows)
+        return lines, RaggedArray.from_lists(map(_place_words, lines))
 
     def pair(self, row: int, gold: Gold | None, partial: bool) -> Pair:
         """Return one row, ready to draw. `partial` is about the gold."""
@@ -81,7 +85,7 @@ class LabelledBatch(NamedTuple):
     def _matrix(self, row: int) -> tuple[list[Link], list[float], list[bool]]:
         cells, probabilities, chosen = self.matrices
         in_row = slice(*cells.offsets[row : row + 2] // 2)
-        positions = links_of(cells.part(range(row, row + 1)).values.tolist())
+        positions = pair_up_links(cells.part(range(row, row + 1)).values.tolist())
         return positions, probabilities[in_row].tolist(), chosen[in_row].tolist()
 
 
@@ -98,7 +102,7 @@ class ScoredBatch(NamedTuple):
         return cls(labelled, pair_scores(aligned), expected_errors(labelled.matrices))
 
 
-def expected_errors(matrices: Matrices) -> NDArray[np.float64]:
+def expected_errors(matrices: LinkProbabilities) -> NDArray[np.float64]:
     """Return each pair's expected AER, were the probabilities right.
 
     That is the number of links expected to be wrong or missed, over those made and those expected.

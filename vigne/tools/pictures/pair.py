@@ -50,15 +50,15 @@ class Sentence(NamedTuple):
     spans: list[Span]  # for each label, its character offsets in the user's line
 
     @classmethod
-    def from_line(cls, line: str, places: Sequence[int]) -> Self:
+    def from_line(cls, line: str, token_spans: Sequence[int]) -> Self:
         """Cut a line by the word position, start and end of each label. Runs of spaces shrink."""
-        spans = list(zip(places[1::3], places[2::3], strict=True))
+        spans = list(zip(token_spans[1::3], token_spans[2::3], strict=True))
         edges = [0, *(edge for span in spans for edge in span), len(line)]
         pieces = [line[start:end] for start, end in pairwise(edges)]
         gaps = [re.sub("[ \t]+", " ", gap) for gap in pieces[::2]]
         gaps[0] = gaps[0].lstrip(" ")
         gaps[-1] = gaps[-1].rstrip(" ")
-        return cls(pieces[1::2], gaps, list(places[::3]), spans)
+        return cls(pieces[1::2], gaps, list(token_spans[::3]), spans)
 
     @property
     def text(self) -> str:

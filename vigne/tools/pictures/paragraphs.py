@@ -11,7 +11,7 @@ from vigne.io.formats.compression import is_pipe, read_bytes
 from vigne.io.formats.datasets import is_parquet, parse_json
 from vigne.io.formats.lines import read_blocks
 from vigne.io.formats.output import write_all
-from vigne.io.formats.shards import matches_of
+from vigne.io.formats.shards import expand_pattern
 from vigne.runtime.errors import Fault, StrPath
 
 
@@ -65,7 +65,7 @@ def _is_file(corpus: object) -> bool:
 
 def _read_json_rows(path: StrPath, encoding: str | None) -> Iterator[object]:
     """Yield each line's object, or None. The corpus's reader has already reported bad lines."""
-    for shard in matches_of(path) or [path]:
+    for shard in expand_pattern(path) or [path]:
         for block in read_blocks(shard, encoding):
             for line in block.split(b"\n")[:-1]:
                 row = None

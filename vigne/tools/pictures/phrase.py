@@ -11,10 +11,10 @@ from anyascii import anyascii
 from vigne.decode.batches import LinkedBatch
 from vigne.io.corpus.store import Batch
 from vigne.io.corpus.stored import StoredCorpus
-from vigne.io.links.alignment import links_of
+from vigne.io.links.alignment import pair_up_links
 from vigne.runtime.errors import VigneError
 from vigne.runtime.messages import Message
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import WordList, fold
 from vigne.tools.pictures.labelling import LabelledBatch
 from vigne.tools.pictures.pair import UNSPACED, clip_label, format_count
@@ -80,7 +80,9 @@ class Phrase:
         """Return the lines of the corpus's chunks that have the phrase. Raises if none does."""
         lines: list[int] = []
         for chunk in corpus.chunks:
-            unlinked = LinkedBatch(corpus.words, corpus.store.read(chunk), Rows.blank(len(chunk)))
+            unlinked = LinkedBatch(
+                corpus.words, corpus.store.read(chunk), RaggedArray.blank(len(chunk))
+            )
             lines += sorted({chunk.start + row for _, row, _ in self._match(unlinked)})
         if not lines:
             pairs = format_count(sum(map(len, corpus.chunks)), "pair")
@@ -97,7 +99,7 @@ class Phrase:
         for side, row, tokens in self._match(aligned):
             other = 1 - side
             partners = sorted(
-                {link[other] for link in links_of(links[row]) if link[side] in tokens}
+                {link[other] for link in pair_up_links(links[row]) if link[side] in tokens}
             )
             partners = _widen_to_listed(aligned, other, row, partners)
             by_side: dict[int, Sequence[int]] = {side: tokens, other: partners}
@@ -164,8 +166,8 @@ def _widen_to_listed(aligned: LinkedBatch, side: int, row: int, tokens: Sequence
     """In tokenised text, add the rest of the user's tokens that these tokens are parts of."""
     if not aligned.listing.merging:
         return list(tokens)
-    offsets, places = aligned.listing.merging[side]
-    words = places[offsets[row] : offsets[row + 1] : 3].tolist()
+    offsets, token_spans = aligned.listing.merging[side]
+    words = token_spans[offsets[row] : offsets[row + 1] : 3].tolist()
     wanted = {words[token] for token in tokens}
     return [token for token, word in enumerate(words) if word in wanted]
 
@@ -185,10 +187,10 @@ def _spell(aligned: LinkedBatch, side: int, row: int, tokens: list[int]) -> str:
 
 def _touches_previous(batch: Batch, side: int, token: int) -> bool:
     """Whether a token of the batch starts where the one before it ends."""
-    if not batch.places:
+    if not batch.token_spans:
         return False
-    places = batch.places[side].values
-    return bool(places[3 * token + 1] == places[3 * token - 1])
+    token_spans = batch.token_spans[side].values
+    return bool(token_spans[3 * token + 1] == token_spans[3 * token - 1])
 
 
 def _fold_all(words: WordList, without_accents: bool) -> list[str]:

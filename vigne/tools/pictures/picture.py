@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Unpack
 
 from vigne.aligner import Aligner, Options
+from vigne.io.corpus.parallel_reader import Source
 from vigne.io.corpus.public import Pairs
-from vigne.io.corpus.text import Source
 from vigne.io.formats.links import Links
 from vigne.io.formats.output import write_all
-from vigne.linking import Job
+from vigne.pipeline import Job
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message, Option

@@ -14,8 +14,8 @@ import numpy as np
 
 from vigne.decode.batches import LinkedBatch
 from vigne.io.formats._pharaoh import format_links
-from vigne.linking import LinkedCorpus
-from vigne.runtime.rows import Rows
+from vigne.pipeline import LinkedCorpus
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.pictures.labelling import LabelledBatch
 from vigne.tools.pictures.markup import (
     escape_text,
@@ -93,13 +93,15 @@ def _encode_batch(aligned: LinkedBatch) -> list[tuple[tuple[str, str], str]]:
     return list(zip(zip(sources, targets, strict=True), map(",".join, alignments), strict=True))
 
 
-def _measure_labels(places: Rows) -> Rows:
+def _measure_labels(token_spans: RaggedArray) -> RaggedArray:
     """Return each label's gap and length, which take fewer digits than its offsets."""
-    edges = Rows(places.offsets // 3 * 2, places.values.reshape(-1, 3)[:, 1:].ravel())
+    edges = RaggedArray(
+        token_spans.offsets // 3 * 2, token_spans.values.reshape(-1, 3)[:, 1:].ravel()
+    )
     steps = np.diff(edges.values, prepend=0).astype(np.int32)
     firsts = edges.offsets[:-1][edges.lengths > 0]
     steps[firsts] = edges.values[firsts]
-    return Rows(edges.offsets, steps)
+    return RaggedArray(edges.offsets, steps)
 
 
 def _format_body(book: Book, title: str) -> Iterator[str]:

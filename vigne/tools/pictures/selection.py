@@ -13,7 +13,7 @@ import numpy as np
 from vigne.decode.batches import LinkedBatch
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.links.alignment import Gold, is_reviewed
-from vigne.linking import LinkedCorpus
+from vigne.pipeline import LinkedCorpus
 from vigne.runtime.errors import VigneError
 from vigne.runtime.messages import Message
 from vigne.tools.pictures.concordance import Concordance, Listing, Rank

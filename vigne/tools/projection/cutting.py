@@ -13,15 +13,15 @@ from typing import Self
 import numpy as np
 
 from vigne.io.corpus.survey import Survey
-from vigne.io.corpus.tokens import Block, Tokenizer, token_spans
+from vigne.io.corpus.tokens import Block, Tokenizer, split_word
 from vigne.io.links.alignment import MAX_TOKENS
 from vigne.runtime._text import Vocabulary
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.projection.annotated import Bounds
 from vigne.tools.projection.scoring import characters
 from vigne.tools.projection.scoring.arrays import expand_ranges
 
-_word_tokens = lru_cache(maxsize=1 << 14)(token_spans)
+_word_tokens = lru_cache(maxsize=1 << 14)(split_word)
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def _cut_finely(block: Block) -> Block:
     token_starts = line_ends[:-1] + 1
     cut_tokens = np.searchsorted(line_ends, cuts) - 1
     cuts = cuts[classes[token_starts[cut_tokens]] & characters.SIGN == 0]  # unlike a placeholder
-    if not len(cuts) or not block.places:
+    if not len(cuts) or not block.token_spans:
         return block
 
     vocabulary = Vocabulary()
@@ -73,13 +73,13 @@ def _cut_finely(block: Block) -> Block:
     piece_bounds = np.column_stack(edges) - np.repeat(token_starts, pieces.lengths)[:, None]
     old = block.sentences
     tokens, chosen = expand_ranges(pieces.offsets[old.values], pieces.lengths[old.values])
-    places = block.places.values.reshape(-1, 3).take(tokens, axis=0)
-    places[:, 1:] = places[:, 1:2] + piece_bounds.take(chosen, axis=0)
+    token_spans = block.token_spans.values.reshape(-1, 3).take(tokens, axis=0)
+    token_spans[:, 1:] = token_spans[:, 1:2] + piece_bounds.take(chosen, axis=0)
     offsets = np.searchsorted(tokens, old.offsets)
     return block._replace(
-        sentences=Rows(offsets, pieces.values[chosen]),
+        sentences=RaggedArray(offsets, pieces.values[chosen]),
         words=vocabulary.words(),
-        places=Rows(3 * offsets, places.ravel()),
+        token_spans=RaggedArray(3 * offsets, token_spans.ravel()),
     )
 
 

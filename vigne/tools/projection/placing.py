@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.projection._placing import Placer
 from vigne.tools.projection.annotated import Bounds, Placeholder, Placement, Span
 from vigne.tools.projection.scoring._candidates import INPUT_NAMES, CandidateScorer
@@ -32,7 +32,7 @@ class SourceSpans(NamedTuple):
     starts: Indices  # in the characters of the TokenizedSide
     ends: Indices
     parents: Indices  # counted through the layer, or -1
-    tokens: Rows  # by pair, as the Placer takes them
+    tokens: RaggedArray  # by pair, as the Placer takes them
     has_choice: Flags  # unlike a span that is empty, or is all of its parent
 
 
@@ -61,7 +61,7 @@ class BatchPlacer:
     ) -> None:
         self.translations = texts[1]
         self.source, self.target = (
-            TokenizedSide(texts[n], evidence.places[n], commonness[n][evidence.ids[n]])
+            TokenizedSide(texts[n], evidence.token_spans[n], commonness[n][evidence.ids[n]])
             for n in (0, 1)
         )
         pairs = np.repeat(np.arange(len(placeholders)), list(map(len, placeholders)))
@@ -75,7 +75,7 @@ class BatchPlacer:
         self.gap_scorer = GapScorer(
             evidence, self.source, self.target, self._lacking_pairs, positions[~is_copied]
         )
-        sizes = np.column_stack([side.lengths // 3 for side in evidence.places])
+        sizes = np.column_stack([side.lengths // 3 for side in evidence.token_spans])
         self._by_links, self._by_association = (
             Placer(
                 cells, np.rint(CERTAIN * weights).astype(np.int32), sizes, TOKEN_COST, LEAST_MASS
@@ -105,8 +105,8 @@ class BatchPlacer:
 
     def add_tokens(self, placements: Sequence[Placement]) -> None:
         """Fill in each translation's tokens, for labels that stand on those."""
-        places = self.evidence.places[1].values
-        starts, ends = places[1::3].tolist(), places[2::3].tolist()
+        token_spans = self.evidence.token_spans[1].values
+        starts, ends = token_spans[1::3].tolist(), token_spans[2::3].tolist()
         partners = self.evidence.partner_starts().tolist()
         edges = pairwise(self.target.offsets.tolist())
         for placement, (first, limit) in zip(placements, edges, strict=True):
@@ -125,7 +125,7 @@ class BatchPlacer:
         outer_firsts = np.where(parents < 0, 0, firsts[parents])
         outer_limits = np.where(parents < 0, np.diff(self.source.offsets)[pairs], limits[parents])
         has_choice = (firsts < limits) & ((firsts != outer_firsts) | (limits != outer_limits))
-        tokens = Rows(3 * offsets, table.ravel())
+        tokens = RaggedArray(3 * offsets, table.ravel())
         return SourceSpans(pairs, starts, ends, parents, tokens, has_choice)
 
     def candidates(self, spans: SourceSpans, keep_inputs: bool = False) -> Candidates:
@@ -155,7 +155,9 @@ class BatchPlacer:
         order = np.argsort((owners << 32) - probabilities.astype(np.float32).view(np.int32))
         order = order[(is_linked | (probabilities >= LEAST_GUESS))[order]]
         owners, runs, probabilities = owners[order], runs[order], probabilities[order]
-        options = Rows(2 * np.searchsorted(owners, np.arange(len(spans.pairs) + 1)), runs.ravel())
+        options = RaggedArray(
+            2 * np.searchsorted(owners, np.arange(len(spans.pairs) + 1)), runs.ravel()
+        )
         firsts, limits, _ = spans.tokens.values.reshape(-1, 3).T
         priorities = np.where(firsts < limits, 0, -1).astype(np.int32)  # empty spans go last
         np.maximum.at(priorities, owners, (CERTAIN * probabilities).astype(np.int32))

@@ -10,8 +10,8 @@ from vigne.aligner import Aligner, split_options
 from vigne.io.formats.links import Links
 from vigne.io.formats.names import misleading_name
 from vigne.io.formats.output import write_text
-from vigne.linking import Job
 from vigne.model import LinearModel
+from vigne.pipeline import Job
 from vigne.runtime.errors import StrPath, VigneError, warn
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message
@@ -52,10 +52,11 @@ def project(
     """Carry the annotations of each source sentence over to its translation.
 
     `source` is a file in the `format` "conll", "messages", "spans", "tags" or "tokens", which is
-    guessed if it can be. Or it has an item per sentence: a (token, label, ...) tuple for each token, a dict
-    with "text" and "spans" or with "tokens" and "ner_tags", a spaCy document, or a string with
-    tags. `target` is a file of plain text, or has a string, a list of tokens or a spaCy document
-    for each. Without one, `source` is an XLIFF or TMX file, and each segment is a sentence.
+    guessed if it can be. Or it has an item per sentence: a (token, label, ...) tuple for each
+    token, a dict with "text" and "spans" or with "tokens" and "ner_tags", a spaCy document, or a
+    string with tags. `target` is a file of plain text, or has a string, a list of tokens or a spaCy
+    document for each. Without one, `source` is an XLIFF or TMX file, and each segment is a
+    sentence.
 
     A span that is less sure than `min_confidence` is left unplaced. `confidence` writes each
     span's into the output. `offset_unit` is what the offsets of spans count: "code-points",
@@ -164,7 +165,7 @@ class ProjectionJob:
                 return BatchPlacer(evidence, texts, commonness, placeholders)
 
             for evidence in linked.map(Evidence.from_batch, "projecting"):
-                sentences, targets = zip(*islice(pairs, evidence.places[0].size), strict=True)
+                sentences, targets = zip(*islice(pairs, evidence.token_spans[0].size), strict=True)
                 yield Batch(sentences, partial(make_placer, evidence, sentences, targets))
 
     def projections(self) -> Iterator[Projection]:

@@ -9,12 +9,13 @@ from contextlib import suppress
 from itertools import chain, islice, zip_longest
 from typing import Any, Unpack
 
-from vigne.io.corpus.text import Reading, Text
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.formats.lines import by_side, decode, read_blocks
 from vigne.io.formats.parallel import BOTH, PAIRS_PER_CHUNK, TextChunk
+from vigne.options import ReadOptions
 from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
 from vigne.runtime.messages import Message, Option
-from vigne.runtime.rows import writing_in
+from vigne.runtime.ragged import writing_in
 from vigne.tools.projection import objects
 from vigne.tools.projection.annotated import Markup, Projection, Sentence, Settings
 from vigne.tools.projection.cutting import FineTokenizer
@@ -32,7 +33,7 @@ NOT_FOR_ANNOTATIONS = ("subwords", "columns", "input_format", "header", "skip_ba
 Pair = tuple[Sentence, str]
 
 
-class AnnotatedText(Text):
+class AnnotatedText(ParallelReader):
     """Once it has been read as a corpus, `read_again` gives its sentences and translations.
 
     Text with labels on its tokens is cut finely only if it `may_cut_finely`.
@@ -47,7 +48,7 @@ class AnnotatedText(Text):
         format: str | None,
         settings: Settings,
         may_cut_finely: bool,
-        **reading: Unpack[Reading],
+        **reading: Unpack[ReadOptions],
     ) -> None:
         for name in filter(reading.get, NOT_FOR_ANNOTATIONS):
             problem = "{} does not go with annotated text; leave it out"
@@ -94,7 +95,7 @@ class AnnotatedText(Text):
         return FineTokenizer(**fields, labels_tokens=True, cuts_finely=may_cut_finely)
 
     def _read_one_file(
-        self, source: object, format: str | None, settings: Settings, reading: Reading
+        self, source: object, format: str | None, settings: Settings, reading: ReadOptions
     ) -> Iterator[Pair]:
         missing = VigneError("the translation is missing; give it too, or give XLIFF or TMX")
         if not isinstance(source, str | os.PathLike) or format is not None:
@@ -109,7 +110,7 @@ class AnnotatedText(Text):
         return self.markup.pairs()
 
     def _read_two_sides(
-        self, source: Any, target: Any, format: str | None, settings: Settings, reading: Reading
+        self, source: Any, target: Any, format: str | None, settings: Settings, reading: ReadOptions
     ) -> Iterator[Pair]:
         if reading.get("languages"):
             raise VigneError(Message("{languages} is for a TMX file alone; leave it out"))

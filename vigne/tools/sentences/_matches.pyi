@@ -4,13 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.em._table import TranslationTable
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import Words
 from vigne.tools.sentences.evidence import Matches
 from vigne.tools.sentences.groups import Floats, Groups
 
 def word_matches(
-    sentences: Sequence[Rows],
+    sentences: Sequence[RaggedArray],
     words: Sequence[Words],
     shares: Sequence[Floats],
     folds: Sequence[Sequence[TranslationTable]],

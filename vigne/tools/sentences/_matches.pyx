@@ -7,7 +7,7 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport to_array, words_in
-from vigne.runtime._rows cimport RowView, view_of
+from vigne.runtime._ragged cimport RowView, view_rows
 from vigne.runtime._spelling cimport likeness, shared_bigrams
 from vigne.runtime._types cimport MAX_VIEWS, SOURCE, TARGET, BySide, Word
 from vigne.em._table cimport Table, TranslationTable, pair_count
@@ -59,7 +59,8 @@ def word_matches(sentences, words, shares, folds, const int32_t[:, ::1] windows)
 
         strength(f, e) = c(f, e) / (c(f, unlinked) p(e)) + resemblance(f, e) / max(p(f), p(e))
     """
-    cdef RowView source_rows = view_of(sentences[SOURCE]), target_rows = view_of(sentences[TARGET])
+    cdef RowView source_rows = view_rows(sentences[SOURCE])
+    cdef RowView target_rows = view_rows(sentences[TARGET])
     cdef const Word* source_words = words_in(words[SOURCE])
     cdef const Word* target_words = words_in(words[TARGET])
     cdef const float[::1] source_shares = shares[SOURCE], target_shares = shares[TARGET]

@@ -18,7 +18,7 @@ cdef enum:
     PAIR = 2
 
 
-cdef inline int kind_of(const int32_t* group) noexcept nogil:
+cdef inline int find_kind(const int32_t* group) noexcept nogil:
     return SOURCE if group[1] == group[3] else TARGET if group[0] == group[2] else PAIR
 
 
@@ -71,7 +71,7 @@ def posteriors(
         for index in range(groups.shape[0]):
             start = origins[groups[index, 0]] + groups[index, 1]
             stop = origins[groups[index, 2]] + groups[index, 3]
-            kind = kind_of(&groups[index, 0])
+            kind = find_kind(&groups[index, 0])
             for before in range(KINDS):
                 score = forward[start, before] + transitions[before, kind] + scores[index]
                 forward[stop, kind] = log_add(forward[stop, kind], score)
@@ -80,7 +80,7 @@ def posteriors(
         for index in reversed(range(groups.shape[0])):
             start = origins[groups[index, 0]] + groups[index, 1]
             stop = origins[groups[index, 2]] + groups[index, 3]
-            kind = kind_of(&groups[index, 0])
+            kind = find_kind(&groups[index, 0])
             for before in range(KINDS):
                 score = transitions[before, kind] + scores[index] + backward[stop, kind]
                 backward[start, before] = log_add(backward[start, before], score)

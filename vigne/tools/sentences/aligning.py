@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from vigne.em.statistics import Statistics
+from vigne.em.translation_model import TranslationModel
 from vigne.encoder.encoder import Encoder
 from vigne.runtime.errors import StrPath
 from vigne.runtime.execution import Execution
@@ -63,7 +63,7 @@ def load_weights() -> dict[str, dict[str, float]]:
 
 def align(
     collection: Collection,
-    known: Statistics | None,
+    known: TranslationModel | None,
     encoder: Encoder | None,
     execution: Execution,
     temp_dir: StrPath | None,
@@ -88,7 +88,7 @@ class Rounds:
     def __init__(
         self,
         collection: Collection,
-        known: Statistics | None,
+        known: TranslationModel | None,
         execution: Execution,
         temp_dir: StrPath | None = None,
     ) -> None:

@@ -16,7 +16,7 @@ from vigne.io.corpus.tokens import Tokenizer
 from vigne.io.links.alignment import MAX_TOKENS
 from vigne.runtime.errors import at_line
 from vigne.runtime.messages import Message
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import WordList
 from vigne.tools.sentences.reading import Lines
 
@@ -36,7 +36,7 @@ class Side(NamedTuple):
     """One language's sentences in a document: its lines that hold text."""
 
     texts: list[str]
-    tokens: Rows  # without the middle of a long line
+    tokens: RaggedArray  # without the middle of a long line
     token_counts: NDArray[np.int64]  # with it
     positions: NDArray[np.int64]  # the characters before each sentence, and after the last
     endings: NDArray[np.int8]
@@ -120,7 +120,7 @@ def _make_side(given: Lines, side: int, tokenizer: Tokenizer, numbering: Numberi
             line = line_numbers[start + block.skipped[0]]
             raise at_line(given.name, line, Message(problem, MAX_TOKENS, split=True))
         parts.append(numbering.add(block))
-    tokens = Rows.join(parts)
+    tokens = RaggedArray.join(parts)
     return Side(
         texts,
         _keep_ends(tokens),
@@ -131,11 +131,11 @@ def _make_side(given: Lines, side: int, tokenizer: Tokenizer, numbering: Numberi
     )
 
 
-def _keep_ends(tokens: Rows) -> Rows:
+def _keep_ends(tokens: RaggedArray) -> RaggedArray:
     rows, indices = tokens.row_numbers(), np.arange(len(tokens.values))
     from_end = np.minimum(indices - tokens.offsets[rows], tokens.offsets[rows + 1] - 1 - indices)
     offsets = np.pad(np.cumsum(np.minimum(tokens.lengths, 2 * TOKENS_AT_EACH_END)), (1, 0))
-    return Rows(offsets, tokens.values[from_end < TOKENS_AT_EACH_END])
+    return RaggedArray(offsets, tokens.values[from_end < TOKENS_AT_EACH_END])
 
 
 def _count_characters(text: str) -> int:

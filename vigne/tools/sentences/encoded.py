@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.encoder.encoder import LONGEST_WORD, Encoder
-from vigne.encoder.loading import encoder_of
+from vigne.encoder.loading import get_encoder
 from vigne.encoder.settings import has_encoder, is_default_encoder, with_encoder
 from vigne.runtime.errors import StrPath
 from vigne.runtime.workers import Threads
@@ -44,7 +44,7 @@ def sentence_encoder(name: StrPath | bool, model: Weights | None = None) -> Enco
         weights = with_encoder(weights, name)
     if is_default_encoder(weights.encoder):
         weights = replace(weights, layer=DEFAULT_ENCODERS_LAYER)
-    return encoder_of(weights)
+    return get_encoder(weights)
 
 
 class EncodedSide(NamedTuple):

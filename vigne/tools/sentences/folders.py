@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 
-from vigne.runtime.errors import VigneError, explained, warn
+from vigne.runtime.errors import VigneError, warn, wrap_os_errors
 
 # Hidden files, and those that operating systems and editors leave beside documents.
 CLUTTER = re.compile(
@@ -52,7 +52,7 @@ def _list_files(folder: Path) -> dict[str, Path]:
 
 def _walk(folder: Path, ancestors: frozenset[Path]) -> Iterator[Path]:
     """Yield the files in and below a folder. Links are followed, unless they lead in a circle."""
-    with explained(f"{folder}: cannot be read", "check its permissions"):
+    with wrap_os_errors(f"{folder}: cannot be read", "check its permissions"):
         resolved = folder.resolve()
         if resolved in ancestors:
             return

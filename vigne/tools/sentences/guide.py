@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.em.statistics import Statistics
+from vigne.em.translation_model import TranslationModel
 from vigne.runtime._counter import COUNT_UNIT
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import WordList
 from vigne.tools.sentences._guide import heaviest_chain, rough_path
 from vigne.tools.sentences.collection import Collection, Document
@@ -48,7 +48,7 @@ def spelling_keys(collection: Collection) -> Keys:
     return np.split(keys, [len(bigrams[0])])
 
 
-def translation_keys(statistics: Statistics, words: Sequence[WordList]) -> Keys:
+def translation_keys(statistics: TranslationModel, words: Sequence[WordList]) -> Keys:
     """Return keys for the stems that are each other's best partner, by Dice's coefficient."""
     table = statistics.counts.translations[-1]
     stems, counts = [table.rows, table.columns], table.counts / COUNT_UNIT
@@ -97,7 +97,7 @@ class _Occurrences(NamedTuple):
     counts: NDArray[np.intp]
 
 
-def _find_occurrences(tokens: Rows, keys: NDArray[np.int64]) -> _Occurrences:
+def _find_occurrences(tokens: RaggedArray, keys: NDArray[np.int64]) -> _Occurrences:
     token_keys = keys[tokens.values]
     distinct = np.unique((token_keys * tokens.size + tokens.row_numbers())[token_keys >= 0])
     token_keys, sentences = np.divmod(distinct, tokens.size)

@@ -14,15 +14,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.em.schedule import SMALL_CORPUS, Schedule, Step
-from vigne.em.statistics import Sparse, Statistics
 from vigne.em.training import train_statistics
+from vigne.em.translation_model import SparseCounts, TranslationModel
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.store import Store
 from vigne.io.corpus.stored import StoredCorpus
-from vigne.io.corpus.text import Text
 from vigne.runtime.errors import StrPath
 from vigne.runtime.execution import Execution
-from vigne.runtime.rows import RowFile, Rows
-from vigne.runtime.words import WHOLE_WORDS, View, WordList, Words
+from vigne.runtime.ragged import RaggedArray, RowFile
+from vigne.runtime.words import WHOLE_WORDS, StemScheme, WordList, Words
 from vigne.tools.sentences.collection import Collection, Document
 from vigne.tools.sentences.groups import Floats, Groups
 
@@ -34,7 +34,7 @@ LONGEST_PAIR = 100  # tokens on a side; of a longer pair, only the beginning is 
 
 # Pairing sentences needs less exact tables than linking words does: two views of the four,
 # fewer passes and sparser counts align the dev documents as well.
-VIEWS = View(4), WHOLE_WORDS
+VIEWS = StemScheme(4), WHOLE_WORDS
 LEAST_COUNT = 0.02
 
 # A short text makes all its words look frequent. But a number, or a word long enough to be a name,
@@ -46,13 +46,13 @@ NAME_BIGRAMS = 5  # which a word of four letters has
 class HeldOut(NamedTuple):
     """What is needed to judge each sentence by the rest of the collection."""
 
-    statistics: list[Statistics]  # by fold; all have the same stems
+    statistics: list[TranslationModel]  # by fold; all have the same stems
     folds: list[NDArray[np.int32]]  # by document and source sentence
     words: list[Words]  # by side and id
     shares: list[Floats]  # by side and id: the word's share of the side's tokens
 
 
-def drop_unused_counts(statistics: Statistics, words: Sequence[WordList]) -> Statistics:
+def drop_unused_counts(statistics: TranslationModel, words: Sequence[WordList]) -> TranslationModel:
     """Keep only the counts of stems that `words` have, since every fold copies them."""
     tables = []
     for table, *stems in zip(statistics.counts.translations, *statistics.stems, strict=True):
@@ -60,7 +60,7 @@ def drop_unused_counts(statistics: Statistics, words: Sequence[WordList]) -> Sta
             np.append(known.ids(side.folded), 0) for known, side in zip(stems, words, strict=True)
         )
         kept = np.isin(table.rows, sources) & np.isin(table.columns, targets)
-        tables.append(Sparse(table.keys[kept], table.counts[kept]))
+        tables.append(SparseCounts(table.keys[kept], table.counts[kept]))
     return replace(statistics, counts=statistics.counts._replace(translations=tables))
 
 
@@ -68,7 +68,7 @@ def train_held_out(
     collection: Collection,
     pairs: Sequence[Groups],
     fold_count: int,
-    known: Statistics | None,
+    known: TranslationModel | None,
     execution: Execution,
     temp_dir: StrPath | None,
 ) -> HeldOut:
@@ -136,14 +136,17 @@ class _FoldedCorpus(StoredCorpus):
         self.words, self.frequencies = collection.words, collection.frequencies
         self._fold_count = fold_count
         self._documents = list(zip(collection.documents, pairs, folds, strict=True))
-        super().__init__(Text([], [], temp_dir=temp_dir), Execution(1, inner=True))
+        super().__init__(ParallelReader([], [], temp_dir=temp_dir), Execution(1, inner=True))
 
-    def _fill(self, text: Text, execution: Execution) -> None:
+    def _fill(self, text: ParallelReader, execution: Execution) -> None:
         self.store = Store([RowFile(self.new_path("ids")) for _ in range(2)], [], [])
         pair_folds, sources, targets = zip(
             *(_extract_pairs(*document) for document in self._documents), strict=True
         )
-        folds, sides = np.concatenate(pair_folds), [Rows.join(sources), Rows.join(targets)]
+        folds, sides = (
+            np.concatenate(pair_folds),
+            [RaggedArray.join(sources), RaggedArray.join(targets)],
+        )
         self._fold_edges = [0]
         for fold in range(self._fold_count):
             for file, sentences in zip(self.store.sides, sides, strict=True):
@@ -162,7 +165,7 @@ class _FoldedCorpus(StoredCorpus):
 
 def _extract_pairs(
     document: Document, groups: Groups, folds: NDArray[np.int32]
-) -> tuple[NDArray[np.int32], Rows, Rows]:
+) -> tuple[NDArray[np.int32], RaggedArray, RaggedArray]:
     """Return the groups' folds and each side's tokens. A group that lies in two folds would be
     seen by the statistics of one of them, so it is left out."""
     fold_changes = np.cumsum(np.diff(folds, prepend=0) != 0)
@@ -176,6 +179,8 @@ def _extract_pairs(
 
 def _gather(
     values: NDArray[np.int32], starts: NDArray[np.int64], lengths: NDArray[np.int64]
-) -> Rows:
+) -> RaggedArray:
     offsets = np.pad(np.cumsum(lengths), (1, 0))
-    return Rows(offsets, values[np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], lengths)])
+    return RaggedArray(
+        offsets, values[np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], lengths)]
+    )

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.em.statistics import smoothed
+from vigne.em.translation_model import smoothed
 from vigne.tools.sentences.collection import MARK, UNMARKED, Collection, Document, Side
 from vigne.tools.sentences.groups import Floats, Groups, count_sentences
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from vigne.aligner import Aligner, model_of
-from vigne.decode.suitability import check_languages
+from vigne.aligner import Aligner, get_model
+from vigne.decode.diagnostics import check_languages
 from vigne.em.languages import count_languages
-from vigne.em.statistics import Statistics
+from vigne.em.translation_model import TranslationModel
 from vigne.io.formats.output import check_outputs
 from vigne.runtime.errors import StrPath, VigneError, warn
 from vigne.runtime.execution import Execution
@@ -55,7 +55,7 @@ def align_sentences(
     _check_language_codes(languages, split)
     execution, inputs = Execution(threads, None, progress), list_documents(source, target)
     check_outputs([], files := list_files(inputs.values()))
-    model = None if aligner is None else model_of(aligner)
+    model = None if aligner is None else get_model(aligner)
     documents = {
         name: read_document(sides, encoding, languages if split else None)
         for name, sides in inputs.items()
@@ -97,7 +97,7 @@ def _check_language_codes(languages: Sequence[str] | None, split: bool) -> None:
         raise VigneError(f"the languages are {languages!r}; give two codes, such as en and fr")
 
 
-def _check_model(statistics: Statistics, collection: Collection) -> None:
+def _check_model(statistics: TranslationModel, collection: Collection) -> None:
     if not statistics.stems[0]:
         problem = "the model has no translation tables of the default kind; leave {aligner} out"
         raise VigneError(Message(problem))

@@ -11,7 +11,7 @@ from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport to_array, to_rows
 from vigne.runtime._hashing cimport scatter
-from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
+from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 
 
 cdef struct Node:
@@ -42,7 +42,7 @@ cdef class Trie:
 
     def add(self, entries):
         """The number of each row of `entries`."""
-        cdef RowView rows = view_of(entries)
+        cdef RowView rows = view_rows(entries)
         cdef vector[int32_t] numbers
         cdef Py_ssize_t row, index
         cdef int32_t node
@@ -58,7 +58,7 @@ cdef class Trie:
         return to_array(numbers.data(), numbers.size(), "i4")
 
     def entries(self, const int64_t[::1] numbers):
-        """Those entries as Rows."""
+        """Those entries as RaggedArray."""
         cdef vector[int64_t] offsets = [0]
         cdef vector[int32_t] words
         cdef Py_ssize_t index
@@ -77,8 +77,8 @@ cdef class Trie:
 
         An entry with a partner counts only where that is in the translation.
         """
-        cdef RowView text = view_of(sentences)
-        cdef RowView others = text if translations is None else view_of(translations)
+        cdef RowView text = view_rows(sentences)
+        cdef RowView others = text if translations is None else view_rows(translations)
         cdef vector[int64_t] starts
         cdef vector[int32_t] entries, partners
         cdef Py_ssize_t pair, start, index
@@ -143,7 +143,8 @@ cdef struct Reach:
 def linked_runs(sentences, translations, links, int side, int longest):
     """For each word of a translation that is linked to just a run of 2 to `longest` tokens of
     `side`, the entry, and its pair's number. `links` are sorted and distinct."""
-    cdef RowView text = view_of(sentences), others = view_of(translations), cells = view_of(links)
+    cdef RowView text = view_rows(sentences)
+    cdef RowView others = view_rows(translations), cells = view_rows(links)
     cdef vector[int64_t] offsets = [0], pairs
     cdef vector[int32_t] words
     cdef vector[Reach] reaches

@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t
 from libc.stdio cimport snprintf
 from libcpp.string cimport string
 
-from vigne.runtime._rows cimport RowView, view_of
+from vigne.runtime._ragged cimport RowView, view_rows
 
 
 def format_words(
@@ -19,7 +19,7 @@ def format_words(
     const int64_t[::1] lengths,
 ):
     """With a space between units, except inside the runs, which do not overlap."""
-    cdef RowView rows = view_of(sentences)
+    cdef RowView rows = view_rows(sentences)
     cdef string text
     cdef Py_ssize_t row, token, word, run = 0, end = 0
     with nogil:
@@ -44,7 +44,7 @@ def format_lattices(
     const int64_t[::1] lengths,
 ):
     """Moses's PLF, with an edge for each unit and each run. A node's edges are equally likely."""
-    cdef RowView rows = view_of(sentences)
+    cdef RowView rows = view_rows(sentences)
     cdef string text
     cdef char[64] numbers
     cdef Py_ssize_t row, token, index, word, edge, first, run = 0

@@ -15,12 +15,12 @@ from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.formats.links import Links
 from vigne.io.links.alignment import SIDES
 from vigne.io.links.link_rows import sorted_links
-from vigne.io.links.places import between_words
-from vigne.linking import Job, LinkedCorpus
+from vigne.io.links.token_spans import between_words
 from vigne.options import ModelOptions
+from vigne.pipeline import Job, LinkedCorpus
 from vigne.runtime.errors import VigneError
 from vigne.runtime.execution import Execution
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.transforms.rewriting import ranges, running
 from vigne.tools.transforms.rounds import Round, accepted, fused
 from vigne.weights import Weights
@@ -81,13 +81,13 @@ class Packed:
                 self._switch(side, self.corpus.with_side(side, self._spellings(side), sentences))
             links = None
 
-    def links(self) -> Iterator[Rows]:
+    def links(self) -> Iterator[RaggedArray]:
         """Train and align once more, and give each pack's links to all its words."""
         sizes = [np.array(list(map(len, runs)), np.int64) for runs in self._runs]
         with self._linked(self.weights, None) as text:
             found = text.map(partial(unpacked, sizes), "aligning")
             for lines, links in zip(self.corpus.chunks, found, strict=True):
-                yield between_words(links, self.original.store.read(lines).places)
+                yield between_words(links, self.original.store.read(lines).token_spans)
 
     def spelt(self, side: int, run: Run, between: str) -> str:
         return between.join(self.original.words[side].as_list[word].decode() for word in run)
@@ -118,7 +118,7 @@ class Packed:
         return b"".join(b"_".join(words[word] for word in run) + b"\n" for run in ordered)
 
 
-def unpacked(sizes: Sequence[NDArray[np.int64]], aligned: LinkedBatch) -> Rows:
+def unpacked(sizes: Sequence[NDArray[np.int64]], aligned: LinkedBatch) -> RaggedArray:
     """`sizes` are, by side, how many tokens each word stands for."""
     links = aligned.links()
     pairs, starts, lengths = links.row_numbers()[::2], [], []
@@ -131,4 +131,4 @@ def unpacked(sizes: Sequence[NDArray[np.int64]], aligned: LinkedBatch) -> Rows:
     steps = np.divmod(ranges(np.zeros_like(cells), cells), np.repeat(lengths[1], cells))
     positions = np.repeat(starts, cells, axis=1) + steps
     offsets = 2 * running(cells)[links.offsets // 2]
-    return sorted_links(Rows(offsets, positions.T.astype(np.int32).ravel()))
+    return sorted_links(RaggedArray(offsets, positions.T.astype(np.int32).ravel()))

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 from vigne.configuration import Configuration
-from vigne.io.corpus.public import Pairs, text_of
-from vigne.io.corpus.stored import StoredCorpus, stored
-from vigne.io.corpus.text import Reading, Source, Text
+from vigne.io.corpus.parallel_reader import ParallelReader, Source
+from vigne.io.corpus.public import Pairs, open_reader
+from vigne.io.corpus.stored import StoredCorpus, store_corpus
 from vigne.io.formats.links import Links
-from vigne.io.links.alignment import Alignment, alignments_of
-from vigne.options import ModelOptions
+from vigne.io.links.alignment import Alignment, iter_alignments
+from vigne.options import ModelOptions, ReadOptions
 from vigne.runtime.errors import StrPath
 from vigne.runtime.execution import Execution
 from vigne.tools.transforms.packed import Packed
@@ -55,7 +55,7 @@ def pack(
     threads: int | None = None,
     client: "Client | None" = None,
     progress: bool = False,
-    **reading: Unpack[Reading],
+    **reading: Unpack[ReadOptions],
 ) -> Packing:
     """Fuse runs of up to `max_length` words that translate one word, and align again.
 
@@ -64,15 +64,15 @@ def pack(
     stand in for the first round's own.
     """
     system: ModelOptions = {"preset": preset, "weights": weights, "direction": direction}
-    text, execution = text_of(corpus, target, reading), Execution(threads, client, progress)
+    text, execution = open_reader(corpus, target, reading), Execution(threads, client, progress)
     with packing(text, rounds, max_length, system, links, execution) as packed:
-        found = [alignment for some in packed.links() for alignment in alignments_of(some)]
-        return Packing(found, packs_of(packed))
+        found = [alignment for some in packed.links() for alignment in iter_alignments(some)]
+        return Packing(found, list_packs(packed))
 
 
 @contextmanager
 def packing(
-    text: Text | StoredCorpus,
+    text: ParallelReader | StoredCorpus,
     rounds: Iterable[Any],
     longest: int,
     system: ModelOptions,
@@ -82,14 +82,14 @@ def packing(
     """The corpus after all rounds, for as long as the block lasts."""
     rules, weights = checked(rounds, longest), Configuration.of(system).weights
     with (
-        stored(text, execution) as corpus,
+        store_corpus(text, execution) as corpus,
         Packed(corpus.as_listed(execution), weights, execution) as packed,
     ):
         packed.learn(rules, longest, links=links)
         yield packed
 
 
-def packs_of(packed: Packed) -> list[Pack]:
+def list_packs(packed: Packed) -> list[Pack]:
     """The most often linked first. Each has the counts of the round that first accepted it."""
     found: dict[tuple[str, str], Pack] = {}
     for side, run, partner, linked, pairs in packed.learnt:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 
 def ranges(starts: NDArray[Any], lengths: NDArray[Any]) -> NDArray[np.int64]:
@@ -21,9 +21,12 @@ def running(sizes: NDArray[Any]) -> NDArray[np.int64]:
 
 
 def joined(
-    sentences: Rows, starts: NDArray[np.int64], lengths: NDArray[np.int64], words: NDArray[np.int32]
-) -> Rows:
+    sentences: RaggedArray,
+    starts: NDArray[np.int64],
+    lengths: NDArray[np.int64],
+    words: NDArray[np.int32],
+) -> RaggedArray:
     """Each of some runs that do not overlap as one token."""
     values, kept = sentences.values.copy(), np.ones(len(sentences.values), bool)
     values[starts], kept[ranges(starts + 1, lengths - 1)] = words, False
-    return Rows(running(kept)[sentences.offsets], values[kept])
+    return RaggedArray(running(kept)[sentences.offsets], values[kept])

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from vigne.decode.batches import LinkedBatch
 from vigne.io.corpus.store import Store
 from vigne.io.links.alignment import MAX_TOKENS, SIDES
-from vigne.linking import LinkedCorpus
+from vigne.pipeline import LinkedCorpus
 from vigne.runtime.errors import VigneError
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.transforms._paths import first_come
 from vigne.tools.transforms._runs import Trie, linked_runs
 from vigne.tools.transforms.rewriting import joined
@@ -52,7 +52,7 @@ def _round(given: Any, start: list[str]) -> Round:
 class Accepted(NamedTuple):
     """Entries as in _runs, and in how many pairs each is linked, and occurs."""
 
-    entries: Rows
+    entries: RaggedArray
     linked: NDArray[np.int64]
     pairs: NDArray[np.int64]
 
@@ -79,7 +79,7 @@ def accepted(text: LinkedCorpus, rule: Round, longest: int, barred: NDArray[np.b
 
 def fused(
     text: LinkedCorpus, side: int, found: Accepted, words: NDArray[np.int32]
-) -> Iterator[Rows]:
+) -> Iterator[RaggedArray]:
     """The sentences of `side`, with each entry's word for its run wherever its partner is in the
     pair. The higher confidence wins an overlap, or else the longer run, or else the first."""
     lengths = found.entries.lengths - 1
@@ -107,18 +107,20 @@ class RunFinder:
         lengths: NDArray[np.int64],
         words: NDArray[np.int32],
         lines: range,
-    ) -> Rows:
+    ) -> RaggedArray:
         sentences, starts, entries = self._found(lines)
         order = np.argsort(ranks[entries], kind="stable")
         order = order[first_come(starts[order], lengths[entries[order]], len(sentences.values))]
         return joined(sentences, starts[order], lengths[entries[order]], words[entries[order]])
 
-    def _found(self, lines: range) -> tuple[Rows, NDArray[np.int64], NDArray[np.int32]]:
+    def _found(self, lines: range) -> tuple[RaggedArray, NDArray[np.int64], NDArray[np.int32]]:
         both = self.store.read(lines).sentences
         return both[self.side], *self.trie.search(both[self.side], both[1 - self.side])
 
 
-def _candidates(side: int, longest: int, aligned: LinkedBatch) -> tuple[Rows, NDArray[np.int64]]:
+def _candidates(
+    side: int, longest: int, aligned: LinkedBatch
+) -> tuple[RaggedArray, NDArray[np.int64]]:
     both = aligned.batch.sentences
     return linked_runs(both[side], both[1 - side], aligned.links(), side, longest)
 

@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any, Self, cast
 
 from vigne.configuration import Configuration
 from vigne.features import needs_statistics
-from vigne.io.corpus.public import text_of
-from vigne.io.corpus.stored import StoredCorpus, stored
-from vigne.io.corpus.text import Reading, Source, Text
+from vigne.io.corpus.parallel_reader import ParallelReader, Source
+from vigne.io.corpus.public import open_reader
+from vigne.io.corpus.stored import StoredCorpus, store_corpus
 from vigne.io.formats.compression import is_pipe
 from vigne.io.formats.lines import decode, read_blocks
 from vigne.io.formats.objects import Columns
 from vigne.io.formats.output import check_outputs, write_text
 from vigne.io.links.alignment import SIDES
+from vigne.options import ReadOptions
 from vigne.runtime._text import Vocabulary
 from vigne.runtime.errors import Fault, StrPath, VigneError
 from vigne.runtime.execution import Execution
@@ -54,15 +55,15 @@ class Learning:
         self._rules()
 
     def read(
-        self, text: Text | StoredCorpus, execution: Execution
+        self, text: ParallelReader | StoredCorpus, execution: Execution
     ) -> AbstractContextManager[StoredCorpus]:
         """With the unspaced side as units."""
-        if not isinstance(text, Text):
+        if not isinstance(text, ParallelReader):
             raise VigneError("a Corpus is cut into words already; give its files or its pairs")
         text.tokenizer = UnitTokenizer(
             chosen=("tokenize",), unspaced=SIDES.index(self.side), other=text.tokenizer.adopt(None)
         )
-        return stored(text, execution)
+        return store_corpus(text, execution)
 
     @contextmanager
     def packed(self, corpus: StoredCorpus, execution: Execution) -> Iterator[Packed]:
@@ -156,7 +157,9 @@ class Segmenter:
             "tokenize": tokenize,
         }
         execution = Execution(threads, client, progress)
-        with learning.read(text_of(source, target, cast(Reading, reading)), execution) as corpus:
+        with learning.read(
+            open_reader(source, target, cast(ReadOptions, reading)), execution
+        ) as corpus:
             return cls(learning.words(corpus, execution))
 
     @classmethod

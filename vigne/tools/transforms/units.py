@@ -20,7 +20,7 @@ END, BLANK, MARK, CASED, DIGIT, KATAKANA, HYPHEN, POINT, LETTER, OTHER = range(1
 
 
 @cache
-def kind_of(character: str) -> int:
+def find_kind(character: str) -> int:
     category = unicodedata.category(character)
     if character.isspace():
         return END if character == "\n" else BLANK
@@ -33,7 +33,7 @@ def kind_of(character: str) -> int:
 
 
 def may_join(unit: bytes) -> bool:
-    return kind_of(unit.decode()[0]) == LETTER
+    return find_kind(unit.decode()[0]) == LETTER
 
 
 def spaced_out(text: str) -> bytes:
@@ -42,7 +42,7 @@ def spaced_out(text: str) -> bytes:
     table = np.zeros(codes.max(initial=0) + 1, np.uint8)
     table[codes] = 1
     present = np.flatnonzero(table)
-    table[present] = [kind_of(chr(code)) for code in present.tolist()]
+    table[present] = [find_kind(chr(code)) for code in present.tolist()]
     kinds = table[codes]
     codes = np.where(kinds == BLANK, ord(SPACE), codes)
 
@@ -66,7 +66,7 @@ class UnitTokenizer(Tokenizer):
 
     def block(self, side: int, text: bytes) -> Block:
         if side != self.unspaced:
-            return self.other.block(side, text)._replace(places=None)
+            return self.other.block(side, text)._replace(token_spans=None)
         try:
             units = spaced_out(decode(text))
         except Fault as fault:

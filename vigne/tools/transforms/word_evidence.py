@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.io.corpus.store import Store
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.transforms._paths import best_path
 from vigne.tools.transforms._runs import Trie
 from vigne.tools.transforms.packed import Packed, Run
@@ -45,7 +45,7 @@ class WordCandidates:
         linked: Counter[Run] = Counter()
         for entry in packed.learnt:
             linked[entry.run] += entry.linked
-        self._trie = Trie(Rows.from_lists(linked))
+        self._trie = Trie(RaggedArray.from_lists(linked))
         joinable = np.array(list(map(may_join, corpus.words[side].as_list[:-1])), bool)
         job = partial(_neighbours, corpus.store, side, joinable)
         for some in self._workers.map(job, corpus.chunks):
@@ -79,12 +79,12 @@ class WordCandidates:
         return counts
 
 
-def _neighbours(store: Store, side: int, joinable: NDArray[np.bool_], lines: range) -> Rows:
+def _neighbours(store: Store, side: int, joinable: NDArray[np.bool_], lines: range) -> RaggedArray:
     sentences = store.read(lines).sentences[side]
     units, rows = sentences.values, sentences.row_numbers()
     firsts = np.flatnonzero(joinable[units[:-1]] & joinable[units[1:]] & (rows[:-1] == rows[1:]))
     both = np.column_stack([units[firsts], units[firsts + 1]])
-    return Rows(np.arange(0, both.size + 1, 2, dtype=np.int64), both.ravel())
+    return RaggedArray(np.arange(0, both.size + 1, 2, dtype=np.int64), both.ravel())
 
 
 def _found(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from vigne.io.formats.lines import read_lines
 from vigne.runtime._text import Vocabulary
 from vigne.runtime.errors import StrPath, VigneError, at_line
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tools.transforms._paths import best_path, first_come
 from vigne.tools.transforms._runs import Trie
 from vigne.tools.transforms._writing import format_lattices, format_words
@@ -72,11 +72,11 @@ class Matcher:
         gains = np.array(list(words.values()), float)
         self._gains = None if np.isnan(gains).any() else np.rint(gains * GAIN_UNIT).astype(np.int64)
 
-    def formatted(self, sentences: Rows, units: bytes, format: str) -> bytes:
+    def formatted(self, sentences: RaggedArray, units: bytes, format: str) -> bytes:
         """`units` is the word list that the ids of `sentences` count."""
         ids = self._units.find(units)[0]
         ids[ids < 0] = len(self._units)
-        starts, words = self._trie.search(Rows(sentences.offsets, ids[sentences.values]))
+        starts, words = self._trie.search(RaggedArray(sentences.offsets, ids[sentences.values]))
         wanted = self._lengths[words] > 1
         starts, words = starts[wanted], words[wanted]
         if format == "text":
@@ -88,7 +88,7 @@ class Matcher:
         space = (b"\n" + units).find(f"\n{SPACE}\n".encode())
         kept = bounds[sentences.values] != space
         before = running(kept)
-        text = Rows(before[sentences.offsets], sentences.values[kept])
+        text = RaggedArray(before[sentences.offsets], sentences.values[kept])
         write = format_words if format == "text" else format_lattices
         return write(text, units, bounds.astype(np.int64), before[starts], self._lengths[words])
 

@@ -10,13 +10,14 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.corpus.public import Pairs, text_of
+from vigne.io.corpus.parallel_reader import Source
+from vigne.io.corpus.public import Pairs, open_reader
 from vigne.io.corpus.store import Batch
-from vigne.io.corpus.stored import stored
-from vigne.io.corpus.text import Reading, Source
+from vigne.io.corpus.stored import store_corpus
 from vigne.io.formats.links import Links, check_range
-from vigne.io.links.alignment import SIDES, Gold, Link, rows_of
-from vigne.io.links.places import word_counts
+from vigne.io.links.alignment import SIDES, Gold, Link, to_link_rows
+from vigne.io.links.token_spans import word_counts
+from vigne.options import ReadOptions
 from vigne.runtime.errors import VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message, Option
@@ -68,7 +69,7 @@ def evaluate_detail(
     lines: slice | None = None,
     alpha: float = 0.5,
     partial_gold: bool = False,
-    **reading: Unpack[Reading],
+    **reading: Unpack[ReadOptions],
 ) -> DetailedEvaluation:
     """As `evaluate`, in detail. `against` is another output for the same lines as `links`.
 
@@ -90,14 +91,14 @@ def evaluate_detail(
     if text is None:
         lengths = _spans([[[*chain(*pair)] for pair in gold_set], *found.values()])
     else:
-        with stored(text_of(text, target, reading), Execution()) as split:
+        with store_corpus(open_reader(text, target, reading), Execution()) as split:
             corpus = split.cut_by(split.tokenizer.adopt(None), Execution())
-            batch = gold_set.batch_of(corpus, lines)
+            batch = gold_set.read_batch(corpus, lines)
             first = gold_set.lines_in(corpus.names[0], len(corpus), lines).start
-            counts = word_counts(batch.sentences, batch.places)
+            counts = word_counts(batch.sentences, batch.token_spans)
             for role, some in given.items():
                 name = some if isinstance(some, str | os.PathLike) else "the links"
-                check_range(name, first, rows_of(found[role]), counts, role)
+                check_range(name, first, to_link_rows(found[role]), counts, role)
             lengths = np.transpose(counts).tolist()
             if corpus.store.trees:
                 from vigne.tuning.evaluation.rule_counts import rule_counts

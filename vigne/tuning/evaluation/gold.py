@@ -8,12 +8,26 @@ from itertools import chain, compress
 from vigne.io.corpus.store import Batch
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.formats._pharaoh import parse_links
-from vigne.io.formats.links import Links, blocks_of, check_range, gold_from_blocks, read_link_blocks
-from vigne.io.links.alignment import UNLINKED, Alignment, Gold, Link, is_reviewed, links_of, rows_of
-from vigne.io.links.places import word_counts
+from vigne.io.formats.links import (
+    Links,
+    check_range,
+    gold_from_blocks,
+    iter_link_rows,
+    read_link_blocks,
+)
+from vigne.io.links.alignment import (
+    UNLINKED,
+    Alignment,
+    Gold,
+    Link,
+    is_reviewed,
+    pair_up_links,
+    to_link_rows,
+)
+from vigne.io.links.token_spans import word_counts
 from vigne.runtime.errors import Fault, StrPath, VigneError, at_line, unequal_lengths, warn
 from vigne.runtime.messages import Message, Option
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.tuning.evaluation.metrics import Evaluation, score
 from vigne.tuning.evaluation.mismatch import PAIRS_TO_TRY as PAIRS_TO_TRY
 from vigne.tuning.evaluation.mismatch import find_misreading, find_other_units, find_split_words
@@ -64,7 +78,7 @@ class GoldSet:
             raise VigneError(f"{found.name}: no sure link to compare with; write them as 3-4")
         return found
 
-    def batch_of(self, corpus: StoredCorpus, lines: slice | None) -> Batch:
+    def read_batch(self, corpus: StoredCorpus, lines: slice | None) -> Batch:
         """The pairs that the gold is about. Raises if a link falls outside its pair."""
         if self.span_gold:
             problem = "this needs gold between words, as in 3-4, and not between character spans"
@@ -72,15 +86,17 @@ class GoldSet:
         return self.fit(corpus, lines)[0]
 
     def fit(self, corpus: StoredCorpus, lines: slice | None) -> tuple[Batch, list[Gold]]:
-        """As batch_of, with the gold: between words, or between tokens if it joins spans."""
+        """As read_batch, with the gold: between words, or between tokens if it joins spans."""
         batch = corpus.store.read(self.lines_in(corpus.names[0], len(corpus), lines))
         if self.span_gold:
             try:
-                return batch, gold_between_tokens(self.span_gold[: len(self.pairs)], batch.places)
+                return batch, gold_between_tokens(
+                    self.span_gold[: len(self.pairs)], batch.token_spans
+                )
             except Fault as fault:
                 raise fault.at(self.name, 0) from None
-        links = rows_of(chain(*pair) for pair in self.pairs)
-        check_range(self.name, 0, links, word_counts(batch.sentences, batch.places), "gold")
+        links = to_link_rows(chain(*pair) for pair in self.pairs)
+        check_range(self.name, 0, links, word_counts(batch.sentences, batch.token_spans), "gold")
         return batch, self.pairs
 
     def links_in(self, links: Links, lines: slice | None) -> list[list[Link]]:
@@ -92,7 +108,7 @@ class GoldSet:
             pairs = zip(self.span_gold, chosen, strict=False)  # blank lines may end the gold
             return [gold.number_links(spans[line]) for gold, line in pairs]
         size = len(self.pairs) if lines is None else getattr(lines, "stop", 0) or 0
-        rows = Rows.join(list(blocks_of(links, size)))
+        rows = RaggedArray.join(list(iter_link_rows(links, size)))
         wanted = len(self.pairs)
         if (
             name is links
@@ -101,7 +117,7 @@ class GoldSet:
             and not rows.lengths[wanted:].any()
         ):
             rows = rows.part(range(wanted))
-        return list(map(links_of, rows.part(self.lines_in(name, rows.size, lines)).lists()))
+        return list(map(pair_up_links, rows.part(self.lines_in(name, rows.size, lines)).lists()))
 
     def links_to_score(self, links: Links, lines: slice | None, partial: bool) -> list[list[Link]]:
         """Return the links as `links_in` does, and raise if they cannot be scored by the gold.
@@ -191,7 +207,7 @@ def _parse_pair(line: int, pair: Gold | str | Iterable[Link] | None) -> Gold:
     if fault >= 0:
         problem = f"{pair!r} is not links; write 3-4, or 3?4 for a possible link"
         raise at_line(GIVEN, line, problem)
-    links = links_of(rows.values.tolist())
+    links = pair_up_links(rows.values.tolist())
     return Gold(Alignment(compress(links, is_sure)), Alignment(links))
 
 

@@ -24,7 +24,7 @@ OUTCOMES = ("correct", "redundant", "incomplete-missing", "incomplete-redundant"
 def link_types(links: Iterable[Link], lengths: Sequence[int]) -> Counter[str]:
     """How many of a pair's connected groups of words are of each of TYPES."""
     groups = components(links)
-    found = Counter(_type_of(*group) for group in groups)
+    found = Counter(_classify_link(*group) for group in groups)
     for side, name in enumerate(TYPES[:2]):
         found[name] = lengths[side] - sum(len(group[side]) for group in groups)
     return found
@@ -40,7 +40,7 @@ def outcomes(gold: Gold, links: Iterable[Link], side: int) -> Iterator[tuple[str
         if len(wanted) <= 2:
             given = found.get(word, set())
             outcome = 2 * (not wanted <= given) + (not given <= wanted) if given & wanted else -1
-            yield _type_of({word}, wanted), OUTCOMES[outcome]
+            yield _classify_link({word}, wanted), OUTCOMES[outcome]
 
 
 def partners(links: Iterable[Link], side: int) -> dict[int, set[int]]:
@@ -50,7 +50,7 @@ def partners(links: Iterable[Link], side: int) -> dict[int, set[int]]:
     return found
 
 
-def _type_of(*sides: set[int]) -> str:
+def _classify_link(*sides: set[int]) -> str:
     if min(map(len, sides)) > 1:
         return "m-to-n"
     has_gap = any(max(side) - min(side) >= len(side) for side in sides)

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.baselines.syntax.rules import check_trees, rules_of
+from vigne.baselines.syntax.rules import check_trees, extract_rules
 from vigne.decode.batches import LinkedBatch
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.formats.links import Links, check_range
-from vigne.io.links.alignment import Gold, rows_of
+from vigne.io.links.alignment import Gold, to_link_rows
 from vigne.io.links.link_rows import sorted_links
 from vigne.runtime.errors import StrPath
 from vigne.tuning.evaluation.gold import GoldSet
@@ -26,12 +26,12 @@ def rule_counts(
     """
     check_trees(corpus)
     gold_set = GoldSet.of(gold)
-    batch = gold_set.batch_of(corpus, None if len(corpus) == len(gold_set.pairs) else lines)
-    found = rows_of(gold_set.links_in(links, lines))
+    batch = gold_set.read_batch(corpus, None if len(corpus) == len(gold_set.pairs) else lines)
+    found = to_link_rows(gold_set.links_in(links, lines))
     check_range("the links", 0, found, [side.lengths for side in batch.sentences], "links")
     both = (
-        rules_of(LinkedBatch(corpus.words, batch, sorted_links(rows)))
-        for rows in (found, rows_of(pair.sure for pair in gold_set.pairs))
+        extract_rules(LinkedBatch(corpus.words, batch, sorted_links(rows)))
+        for rows in (found, to_link_rows(pair.sure for pair in gold_set.pairs))
     )
     counts = [
         (len(ours), len(theirs), *[(Counter(ours) & Counter(theirs)).total()] * 2)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Self
 
 from vigne.io.formats.links import LinkBlock, Links, read_link_blocks
-from vigne.io.links.alignment import UNLINKED, Alignment, Gold, Link, links_of
+from vigne.io.links.alignment import UNLINKED, Alignment, Gold, Link, pair_up_links
 from vigne.io.links.spans import Span, SpanLink, link_spanned_tokens
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.messages import Message
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 
 @dataclass(frozen=True)
@@ -79,21 +79,24 @@ def read_span_links(links: Links) -> list[list[SpanLink]]:
         raise _not_spans("the links") from None
 
 
-def gold_between_tokens(gold: Sequence[SpanGold], places: Sequence[Rows]) -> list[Gold]:
-    """The same gold between the tokens that `places` locate. Raises a Fault if it does not fit."""
+def gold_between_tokens(gold: Sequence[SpanGold], token_spans: Sequence[RaggedArray]) -> list[Gold]:
+    """The same gold between the tokens that `token_spans` locate. Raises a Fault if it does not
+    fit."""
 
     def token_links(kind: int) -> Iterator[list[int]]:
         starts, ends = (
-            Rows.from_lists(
+            RaggedArray.from_lists(
                 [pair.spans[side][link[side]][edge] for link in pair.links[kind] for side in (0, 1)]
                 for pair in gold
             )
             for edge in (0, 1)
         )
-        return link_spanned_tokens(starts, ends, places).lists()
+        return link_spanned_tokens(starts, ends, token_spans).lists()
 
     return [
-        UNLINKED if pair.links is UNLINKED else Gold(*(Alignment(links_of(row)) for row in rows))
+        UNLINKED
+        if pair.links is UNLINKED
+        else Gold(*(Alignment(pair_up_links(row)) for row in rows))
         for pair, *rows in zip(gold, token_links(0), token_links(1), strict=True)
     ]
 

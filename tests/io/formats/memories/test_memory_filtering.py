@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from vigne import VigneError
-from vigne.io.corpus.text import Text
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.formats import compression
 from vigne.io.formats.memories.filtering import write_filtered
 
@@ -22,7 +22,7 @@ def after(text):
 
 def read(path, **options):
     """The layout of a memory, and the targets of its pairs."""
-    text = Text(path, None, **options)
+    text = ParallelReader(path, None, **options)
     targets = b"".join(lines for side, lines in text.read_lines() if side)
     return text.layout, targets.decode().split("\n")[:-1]
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vigne import VigneError
-from vigne.io.corpus.text import Text
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.formats import compression
 
 RUSSIAN = "nplurals=3; plural=(n%10==1 && n%100!=11 ? 0 : n%10>=2 && n%10<=4 ? 1 : 2);"
@@ -22,8 +22,8 @@ def header(language="fr", charset="UTF-8", plurals="nplurals=2; plural=(n > 1);"
 
 
 def read(path, **options):
-    """The pairs, and the Text that has read them."""
-    text, sides = Text(path, None, **options), [b"", b""]
+    """The pairs, and the ParallelReader that has read them."""
+    text, sides = ParallelReader(path, None, **options), [b"", b""]
     for side, lines in text.read_lines():
         sides[side] += lines
     return list(zip(*(side.decode().split("\n")[:-1] for side in sides), strict=True)), text

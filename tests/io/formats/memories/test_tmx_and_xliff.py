@@ -6,7 +6,7 @@ import pytest
 from reading import read
 
 from vigne import VigneError
-from vigne.io.corpus.text import Text
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.formats import compression
 
 
@@ -205,7 +205,7 @@ def test_each_pair_has_its_file_line_and_id(tmp_path):
     (tmp_path / "a.xlf").write_text(xliff(plain, f"{SEGMENTED}<target>{marks(a='c')}</target>"))
     pair = ("en", "a"), ("fr", "b")
     (tmp_path / "b.tmx").write_text("\n" + tmx(unit(*pair, attributes='tuid="t"'), unit(*pair)))
-    text = Text(tmp_path, None)
+    text = ParallelReader(tmp_path, None)
     list(text.read_lines())
     ids = [(Path(file).name, *rest) for file, *rest in text.layout.memory.take(range(4, -1, -1))]
     assert ids[::-1] == [

@@ -24,7 +24,7 @@ from vigne.io.formats.memories.reading import read_units
 from vigne.io.formats.memories.units import Segment, Unit
 from vigne.io.formats.memories.writing import Edit, check_folders, copy_with_edits, write_copies
 from vigne.io.formats.memories.xml_stream import Node, Span
-from vigne.io.formats.shards import matches_of
+from vigne.io.formats.shards import expand_pattern
 from vigne.runtime.errors import StrPath, VigneError, warn
 from vigne.runtime.messages import Message
 from vigne.tools.projection.annotated import Placed, Projection, Sentence, Settings, note, quoted
@@ -72,7 +72,7 @@ class Bilingual(Tags):
     def __init__(self, name: StrPath, settings: Settings, reading: Mapping[str, Any]) -> None:
         super().__init__(name, settings)
         self._options = Layout(reading.get("encoding"), languages=reading.get("languages"))
-        self.files: Sequence[StrPath] = matches_of(name)
+        self.files: Sequence[StrPath] = expand_pattern(name)
         self.is_many = bool(self.files)
         self._temp_folder: tempfile.TemporaryDirectory[str] | None = None
         if is_pipe(name) and not self.is_many:

@@ -1,13 +1,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 
 def associated_cells(
-    sources: Rows,
-    targets: Rows,
-    partners: Rows,
+    sources: RaggedArray,
+    targets: RaggedArray,
+    partners: RaggedArray,
     dice: NDArray[np.float32],
     size: int,
     weakest: float,
-) -> tuple[Rows, NDArray[np.float32]]: ...
+) -> tuple[RaggedArray, NDArray[np.float32]]: ...

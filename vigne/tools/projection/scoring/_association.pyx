@@ -9,9 +9,9 @@ from vigne.runtime._arrays cimport to_array, to_rows
 def associated_cells(sources, targets, partners, const float[::1] dice, size_t size, float weakest):
     """Return each pair's cells as sorted links, and the value of each, at least `weakest`.
 
-    `sources` and `targets` are Rows of stems below `size`. Row s of `partners` has the target
-    stems that go with source stem s, and `dice` has a coefficient for each. A cell's value is its
-    coefficient, times its shares of the greatest in its row and in its column.
+    `sources` and `targets` are RaggedArray of stems below `size`. Row s of `partners` has the
+    target stems that go with source stem s, and `dice` has a coefficient for each. A cell's value
+    is its coefficient, times its shares of the greatest in its row and in its column.
     """
     cdef const int64_t[::1] source_offsets = sources.offsets, target_offsets = targets.offsets
     cdef const int32_t[::1] source_stems = sources.values, target_stems = targets.values

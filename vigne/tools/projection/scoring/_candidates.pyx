@@ -103,7 +103,7 @@ INPUT_NAMES = [
 
 @cython.final
 cdef class Matrix:
-    """One pair at a time of a batch's Matrices, with the sum of each token's cells."""
+    """One pair at a time of a batch's LinkProbabilities, with the sum of each token's cells."""
 
     cdef const int64_t[::1] offsets
     cdef const int32_t[::1] positions

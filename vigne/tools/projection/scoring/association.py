@@ -9,13 +9,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from vigne.io.corpus.stored import StoredCorpus
-from vigne.io.links.matrices import Matrices
-from vigne.runtime.rows import Rows
-from vigne.runtime.words import View, rank_stems
+from vigne.io.links.probabilities import LinkProbabilities
+from vigne.runtime.ragged import RaggedArray
+from vigne.runtime.words import StemScheme, rank_stems
 from vigne.tools.projection.scoring._association import associated_cells
 from vigne.tools.projection.scoring.arrays import Indices, expand_ranges
 
-STEMS = View(5)
+STEMS = StemScheme(5)
 MOST_CELLS = 4_000_000  # that are counted, from the start of the corpus
 MOST_CELLS_OF_A_PAIR = 100_000
 WEAKEST = 0.05
@@ -43,34 +43,34 @@ class Association:
         dice = 2 * together / (stem_counts[0, sources] + stem_counts[1, targets] + 1)
         is_kept = dice >= WEAKEST  # a cell's value is never more than its coefficient
         offsets = np.searchsorted(sources[is_kept], np.arange(size + 1))
-        self._partners = Rows(offsets, targets[is_kept].astype(np.int32))
+        self._partners = RaggedArray(offsets, targets[is_kept].astype(np.int32))
         self._dice = dice[is_kept].astype(np.float32)
 
-    def matrices(self, sentences: Sequence[Rows]) -> Matrices:
+    def matrices(self, sentences: Sequence[RaggedArray]) -> LinkProbabilities:
         """Return the associated tokens of some pairs, valued as by `associated_cells`."""
         source, target = self._stemmed(sentences)
         source = _without_long_pairs(source, target)
         cells, values = associated_cells(
             source, target, self._partners, self._dice, self._size, WEAKEST
         )
-        return Matrices(cells, values, np.ones(len(values), bool))
+        return LinkProbabilities(cells, values, np.ones(len(values), bool))
 
-    def _stemmed(self, sentences: Sequence[Rows]) -> list[Rows]:
+    def _stemmed(self, sentences: Sequence[RaggedArray]) -> list[RaggedArray]:
         sides = zip(sentences, self._stems, strict=True)
-        return [Rows(side.offsets, stems[side.values]) for side, stems in sides]
+        return [RaggedArray(side.offsets, stems[side.values]) for side, stems in sides]
 
-    def _without_repeats(self, sentences: Rows) -> Rows:
+    def _without_repeats(self, sentences: RaggedArray) -> RaggedArray:
         keys = np.sort(sentences.row_numbers() * self._size + sentences.values)
         keys = keys[np.diff(keys, prepend=-1) != 0]
         offsets = np.searchsorted(keys, np.arange(sentences.size + 1) * self._size)
-        return Rows(offsets, (keys % self._size).astype(np.int32))
+        return RaggedArray(offsets, (keys % self._size).astype(np.int32))
 
-    def _cell_keys(self, source: Rows, target: Rows) -> Indices:
+    def _cell_keys(self, source: RaggedArray, target: RaggedArray) -> Indices:
         """Return a number for each source stem with each target stem of its pair."""
         pairs = source.row_numbers()
         sources, targets = expand_ranges(target.offsets[pairs], target.lengths[pairs])
         return (source.values.astype(np.int64) * self._size)[sources] + target.values[targets]
 
 
-def _without_long_pairs(source: Rows, target: Rows) -> Rows:
+def _without_long_pairs(source: RaggedArray, target: RaggedArray) -> RaggedArray:
     return source.emptied(source.lengths * target.lengths > MOST_CELLS_OF_A_PAIR)

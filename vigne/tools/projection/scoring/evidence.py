@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.decode.batches import DecodedBatch, LinkedBatch
-from vigne.io.links.matrices import Matrices
+from vigne.io.links.probabilities import LinkProbabilities
 from vigne.model import LinearModel
-from vigne.runtime.rows import Rows
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import FIRST_STEM, WordList
 from vigne.tools.projection.scoring.arrays import Flags, Floats, Indices, group_maxima
 from vigne.tools.projection.scoring.characters import classify, code_points
@@ -21,10 +21,10 @@ LEAST_FOR_A_LABEL = 0.1
 class Evidence(NamedTuple):
     """A batch's links, in which `chosen` marks the firm ones, and the tokens that they join."""
 
-    links: Matrices
+    links: LinkProbabilities
     support: Floats  # by link, as LinkedBatch.support, or 0
-    association: Matrices  # as Association.matrices, or without cells
-    places: Sequence[Rows]  # by side: the word, start and end of each token
+    association: LinkProbabilities  # as Association.matrices, or without cells
+    token_spans: Sequence[RaggedArray]  # by side: the word, start and end of each token
     ids: Sequence[NDArray[np.int32]]  # by side and token
     is_given: bool  # whether the links are the user's, and not a model's
 
@@ -41,17 +41,17 @@ class Evidence(NamedTuple):
                 )
             )
             probabilities = np.where(source == target, 1, DOUBTED).astype(np.float32)
-            links = Matrices(links.cells, probabilities, source == target)
+            links = LinkProbabilities(links.cells, probabilities, source == target)
         support = linked.support()
         support = np.zeros(len(links.chosen), np.float32) if support is None else support
-        no_association = Matrices.certain(Rows.blank(links.cells.size))
+        no_association = LinkProbabilities.certain(RaggedArray.blank(links.cells.size))
         ids = [side.values for side in sentences]
-        return cls(links, support, no_association, linked.batch.places, ids, is_given)
+        return cls(links, support, no_association, linked.batch.token_spans, ids, is_given)
 
     @property
-    def sentences(self) -> list[Rows]:
-        sides = zip(self.places, self.ids, strict=True)
-        return [Rows(places.offsets // 3, ids) for places, ids in sides]
+    def sentences(self) -> list[RaggedArray]:
+        sides = zip(self.token_spans, self.ids, strict=True)
+        return [RaggedArray(token_spans.offsets // 3, ids) for token_spans, ids in sides]
 
     @property
     def link_weights(self) -> Floats:
@@ -68,7 +68,7 @@ class Evidence(NamedTuple):
         A word gets the links of its tokens, but for any punctuation that is joined to it, and
         the id of the longest.
         """
-        tokens, table = self.sentences[side], self.places[side].values.reshape(-1, 3)
+        tokens, table = self.sentences[side], self.token_spans[side].values.reshape(-1, 3)
         starts_word = np.diff(table[:, 0], prepend=-1) != 0
         starts_word[tokens.offsets[:-1][tokens.lengths > 0]] = True
         if starts_word.all():
@@ -80,15 +80,15 @@ class Evidence(NamedTuple):
         longest = np.flatnonzero(lengths == np.maximum.reduceat(lengths, firsts)[words])
         longest = longest[np.diff(words[longest], prepend=-1) != 0]
         merged = np.column_stack([table[firsts, :2], np.maximum.reduceat(table[:, 2], firsts)])
-        places, ids = list(self.places), list(self.ids)
-        places[side] = Rows(3 * np.searchsorted(firsts, tokens.offsets), merged.ravel())
+        token_spans, ids = list(self.token_spans), list(self.ids)
+        token_spans[side] = RaggedArray(3 * np.searchsorted(firsts, tokens.offsets), merged.ravel())
         ids[side] = tokens.values[longest]
-        new_positions = Rows(tokens.offsets, np.where(keeps_links, table[:, 0], -1))
+        new_positions = RaggedArray(tokens.offsets, np.where(keeps_links, table[:, 0], -1))
         links, support = _merge_cells(self.links, self.support, side, new_positions)
         association, _ = _merge_cells(
             self.association, self.association.probabilities, side, new_positions
         )
-        return Evidence(links, support, association, places, ids, self.is_given)
+        return Evidence(links, support, association, token_spans, ids, self.is_given)
 
     def with_anchors(self, sources: Indices, targets: Indices) -> "Evidence":
         """Link these tokens, counted through the batch, for sure and to nothing else."""
@@ -104,8 +104,8 @@ class Evidence(NamedTuple):
             np.append(values[is_kept], np.ones(len(sources), values.dtype))[order]
             for values in (links.probabilities, links.chosen, self.support)
         )
-        rows = Rows(offsets, np.column_stack(cells).astype(np.int32).ravel())
-        return self._replace(links=Matrices(rows, probabilities, chosen), support=support)
+        rows = RaggedArray(offsets, np.column_stack(cells).astype(np.int32).ravel())
+        return self._replace(links=LinkProbabilities(rows, probabilities, chosen), support=support)
 
     def partner_starts(self) -> NDArray[np.int32]:
         """Return, for each target token, where its likeliest source token starts, or -1."""
@@ -114,13 +114,13 @@ class Evidence(NamedTuple):
         winners = np.flatnonzero(weights == best[targets])
         linked, firsts = np.unique(targets[winners], return_index=True)
         starts = np.full(len(best), -1, np.int32)
-        starts[linked] = self.places[0].values[1::3][sources[winners[firsts]]]
+        starts[linked] = self.token_spans[0].values[1::3][sources[winners[firsts]]]
         return starts
 
 
 def _merge_cells(
-    matrices: Matrices, support: Floats, side: int, new_positions: Rows
-) -> tuple[Matrices, Floats]:
+    matrices: LinkProbabilities, support: Floats, side: int, new_positions: RaggedArray
+) -> tuple[LinkProbabilities, Floats]:
     """Move one side of each cell, or drop the cell if to -1. Cells that meet keep their maxima."""
     pairs, cells = matrices.pairs, matrices.cells.values.reshape(-1, 2).copy()
     cells[:, side] = new_positions.values[new_positions.offsets[pairs] + cells[:, side]]
@@ -132,7 +132,9 @@ def _merge_cells(
         np.maximum.reduceat(values[order], firsts)
         for values in (matrices.probabilities, matrices.chosen, support)
     )
-    return Matrices(Rows(offsets, cells[order[firsts]].ravel()), probabilities, chosen), support
+    return LinkProbabilities(
+        RaggedArray(offsets, cells[order[firsts]].ravel()), probabilities, chosen
+    ), support
 
 
 class TokenizedSide:
@@ -142,7 +144,7 @@ class TokenizedSide:
     `offsets[n]` on, and the characters from `text_starts[n]` to `text_ends[n]`.
     """
 
-    def __init__(self, texts: Sequence[str], places: Rows, commonness: Floats) -> None:
+    def __init__(self, texts: Sequence[str], token_spans: RaggedArray, commonness: Floats) -> None:
         self.text = "\0".join(["", *texts, ""])
         self.classes = classify(code_points(self.text))
         # In lower case, with every character where it was.
@@ -150,14 +152,15 @@ class TokenizedSide:
         lengths = np.fromiter(map(len, texts), np.int64, len(texts))
         self.text_ends: Indices = np.cumsum(lengths + 1)
         self.text_starts: Indices = self.text_ends - lengths
-        self.offsets, self.commonness = places.offsets // 3, commonness
+        self.offsets, self.commonness = token_spans.offsets // 3, commonness
         shifts = np.repeat(self.text_starts, np.diff(self.offsets))
-        self.words = places.values[::3].copy()
-        self.starts: Indices = places.values[1::3] + shifts
-        self.ends: Indices = places.values[2::3] + shifts
+        self.words = token_spans.values[::3].copy()
+        self.starts: Indices = token_spans.values[1::3] + shifts
+        self.ends: Indices = token_spans.values[2::3] + shifts
 
     def token_runs(self, starts: Indices, ends: Indices) -> tuple[Indices, Indices]:
-        """Return the tokens that runs of characters touch. An empty run in a token goes after it."""
+        """Return the tokens that runs of characters touch. An empty run in a token goes after
+        it."""
         limits = np.searchsorted(self.starts, ends)
         return np.where(starts == ends, limits, np.searchsorted(self.ends, starts, "right")), limits
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.links.matrices import Matrices
+from vigne.io.links.probabilities import LinkProbabilities
 from vigne.tools.projection.annotated import Gap
 from vigne.tools.projection.scoring import characters
 from vigne.tools.projection.scoring.arrays import Flags, Floats, Indices, expand_ranges
@@ -197,7 +197,7 @@ class GapScorer:
         yield "sentence_unspaced", (np.bincount(owners, is_unspaced) / sizes)[owners]
 
     def _masses(
-        self, matrices: Matrices, part: slice, first_gaps: Indices, sizes: Indices
+        self, matrices: LinkProbabilities, part: slice, first_gaps: Indices, sizes: Indices
     ) -> NDArray[np.float64]:
         """Return, by candidate and REGIONS, the links of the token after the gap."""
         pairs, cell_offsets = self._pairs[part], matrices.cells.offsets // 2

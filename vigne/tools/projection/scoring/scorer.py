@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from vigne.tools.projection.scoring.arrays import Floats, Indices
 
 
-class Scorer(NamedTuple):
+class SpanScorer(NamedTuple):
     """A network with one hidden layer of rectified units. training/span_network.py fits it."""
 
     hidden: Floats  # by input and unit
@@ -31,10 +31,10 @@ def softmax(scores: Floats, owners: Indices) -> NDArray[np.float64]:
 
 
 @cache
-def load_scorer(file_name: str, input_names: Sequence[str]) -> Scorer:
+def load_scorer(file_name: str, input_names: Sequence[str]) -> SpanScorer:
     """Read one of the package's networks, with its inputs in the given order."""
     table = tomllib.loads(files(__package__).joinpath(file_name).read_text("utf-8"))
     hidden = [table["inputs"][name] for name in input_names]
-    return Scorer(
+    return SpanScorer(
         *(np.array(part, np.float32) for part in (hidden, table["biases"], table["output"]))
     )

@@ -5,16 +5,19 @@ from libcpp.algorithm cimport is_sorted, sort, unique
 from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport to_array, to_rows
-from vigne.runtime._rows cimport RowView, length_at, row_at, view_of
+from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 
 
-def merge_cells(cells, places, const float[::1] probabilities=None, const uint8_t[::1] chosen=None):
-    """Turn cells between tokens into sorted cells between the words of `places`.
+def merge_cells(
+    cells, token_spans, const float[::1] probabilities=None, const uint8_t[::1] chosen=None
+):
+    """Turn cells between tokens into sorted cells between the words of `token_spans`.
 
-    Returns the Rows and, if they were given by cell, each merged cell's highest probability and
-    whether any of its parts was chosen.
+    Returns the RaggedArray and, if they were given by cell, each merged cell's highest probability
+    and whether any of its parts was chosen.
     """
-    cdef RowView rows = view_of(cells), source = view_of(places[0]), target = view_of(places[1])
+    cdef RowView rows = view_rows(cells)
+    cdef RowView source = view_rows(token_spans[0]), target = view_rows(token_spans[1])
     cdef bint is_weighted = probabilities is not None
     cdef vector[uint64_t] keys  # the two words in 16 bits each, then the cell's index
     cdef vector[int64_t] offsets = [0]
@@ -58,8 +61,9 @@ def merge_cells(cells, places, const float[::1] probabilities=None, const uint8_
 def select_cells(
     cells, const float[::1] probabilities, const uint8_t[::1] chosen, const uint8_t[::1] wanted
 ):
-    """Return the `wanted` cells as Rows, with their probabilities and whether they are chosen."""
-    cdef RowView rows = view_of(cells)
+    """Return the `wanted` cells as RaggedArray, with their probabilities and whether they are
+    chosen."""
+    cdef RowView rows = view_rows(cells)
     cdef vector[int64_t] offsets = [0]
     cdef vector[int32_t] positions
     cdef vector[float] kept_probabilities
@@ -86,7 +90,8 @@ def spread_links(links, ranges):
 
     By side, `ranges` has the first part of each position and the one after its last.
     """
-    cdef RowView rows = view_of(links), source = view_of(ranges[0]), target = view_of(ranges[1])
+    cdef RowView rows = view_rows(links)
+    cdef RowView source = view_rows(ranges[0]), target = view_rows(ranges[1])
     cdef vector[uint64_t] keys
     cdef vector[int64_t] offsets = [0]
     cdef vector[int32_t] positions
@@ -115,9 +120,9 @@ def spread_links(links, ranges):
     return to_rows(offsets, positions)
 
 
-def find_tokens_of_words(places):
+def find_tokens_of_words(token_spans):
     """Return the range of each word's tokens, for `spread_links`."""
-    cdef RowView rows = view_of(places)
+    cdef RowView rows = view_rows(token_spans)
     cdef vector[int64_t] offsets = [0]
     cdef vector[int32_t] ranges
     cdef Py_ssize_t row, end
@@ -132,9 +137,9 @@ def find_tokens_of_words(places):
     return to_rows(offsets, ranges)
 
 
-def find_pieces_of_tokens(places, spans):
+def find_pieces_of_tokens(token_spans, spans):
     """Return the range of the pieces whose `spans` overlap each token, for `spread_links`."""
-    cdef RowView rows = view_of(places), pieces = view_of(spans)
+    cdef RowView rows = view_rows(token_spans), pieces = view_rows(spans)
     cdef vector[int64_t] offsets = [0]
     cdef vector[int32_t] ranges
     cdef const int32_t* place
@@ -155,12 +160,12 @@ def find_pieces_of_tokens(places, spans):
     return to_rows(offsets, ranges)
 
 
-def join_tokens(places, const uint8_t[::1] is_joined):
+def join_tokens(token_spans, const uint8_t[::1] is_joined):
     """In the sentences that `is_joined` marks, make one token of each word's tokens.
 
     Returns the places of the new tokens, and places for the old ones that count the new as words.
     """
-    cdef RowView rows = view_of(places)
+    cdef RowView rows = view_rows(token_spans)
     cdef vector[int64_t] offsets = [0]
     cdef vector[int32_t] joined, within
     cdef const int32_t* place
@@ -177,4 +182,4 @@ def join_tokens(places, const uint8_t[::1] is_joined):
                 within[place - rows.values] = (joined.size() - offsets.back()) // 3 - 1
             offsets.push_back(joined.size())
     values = to_array(within.data(), within.size(), "i4")
-    return to_rows(offsets, joined), places._replace(values=values)
+    return to_rows(offsets, joined), token_spans._replace(values=values)

@@ -3,19 +3,19 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.em.statistics import Parameters
-from vigne.runtime.rows import Rows
+from vigne.em.translation_model import Parameters
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import Words
 
 SHAPES: dict[str, int]
 
-class Lattice:
+class Posteriors:
     size: int
     def __init__(
         self,
         parameters: Parameters,
         words: Sequence[Words],
-        sentences: Sequence[Rows],
-        pins: Sequence[Rows] = (),
+        sentences: Sequence[RaggedArray],
+        pins: Sequence[RaggedArray] = (),
     ) -> None: ...
-    def posteriors(self, pair: int, hmm: bool = True) -> NDArray[np.float32]: ...
+    def compute(self, pair: int, hmm: bool = True) -> NDArray[np.float32]: ...

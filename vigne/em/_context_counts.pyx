@@ -1,11 +1,11 @@
-"""Counting how each word behaves in a batch. vigne.em.habits says what the columns are."""
+"""Counting how each word behaves in a batch. vigne.em.context_counts says what the columns are."""
 
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
 from vigne.runtime._counter cimport CountBuffer
 from vigne.runtime._types cimport ONE, SOURCE, TARGET, BySide, Cell, Word, pair_key, position_in
-from vigne.em._lattice cimport Lattice, Side, posterior
+from vigne.em._posteriors cimport Posteriors, Side, posterior
 
 cdef enum:
     SEEN, AFTER_BREAK, BEFORE_BREAK, ALIGNED, WITH_NEXT, WITH_PREVIOUS, CLAIMS, COLUMN_COUNT
@@ -14,24 +14,24 @@ COLUMNS = COLUMN_COUNT
 cdef float LEAST_POSTERIOR = 0.01
 
 
-cdef class HabitCounting:
+cdef class ContextCounting:
     """Counts the text of all the lattice's pairs, and the links of one in every `stride`.
 
     `counters` are one of words for each side, and then one of bigrams for each.
     """
 
-    cdef Lattice lattice
+    cdef Posteriors posteriors
     cdef vector[Cell] cells
     cdef BySide[vector[float]] sums  # by position and column
 
-    def __cinit__(self, Lattice lattice not None, Py_ssize_t stride, counters):
+    def __cinit__(self, Posteriors posteriors not None, Py_ssize_t stride, counters):
         cdef CountBuffer source_words, target_words, source_bigrams, target_bigrams
         source_words, target_words, source_bigrams, target_bigrams = map(CountBuffer, counters)
         cdef Py_ssize_t pair
-        self.lattice = lattice
+        self.posteriors = posteriors
         with nogil:
-            for pair in range(lattice.size):
-                if lattice.select(pair):
+            for pair in range(posteriors.size):
+                if posteriors.select(pair):
                     self.count_text(SOURCE, source_words, source_bigrams)
                     self.count_text(TARGET, target_words, target_bigrams)
                     if pair % stride == 0:
@@ -44,8 +44,8 @@ cdef class HabitCounting:
             target_bigrams.close()
 
     cdef int count_text(self, int side, CountBuffer words, CountBuffer bigrams) except -1 nogil:
-        cdef const Side* sentence = &self.lattice.sides[side]
-        cdef int position, view = self.lattice.views - 1
+        cdef const Side* sentence = &self.posteriors.sides[side]
+        cdef int position, view = self.posteriors.views - 1
         cdef const Word* word
         for position in range(1, sentence.length + 1):
             word = sentence.words + position
@@ -63,26 +63,28 @@ cdef class HabitCounting:
         cdef int side
         cdef float shared
         cdef float* own
-        self.lattice.infer(NULL, 0)
+        self.posteriors.infer(NULL, 0)
         self.cells.clear()
-        self.lattice.find_cells(0, 1, LEAST_POSTERIOR, self.cells)
+        self.posteriors.find_cells(0, 1, LEAST_POSTERIOR, self.cells)
         for side in range(2):
-            self.sums[side].assign(<int>COLUMN_COUNT * (self.lattice.sides[side].length + 2), 0)
+            self.sums[side].assign(<int>COLUMN_COUNT * (self.posteriors.sides[side].length + 2), 0)
             for cell in self.cells:
                 own = self.sums[side].data() + <int>COLUMN_COUNT * position_in(cell, side)
-                shared = posterior(self.lattice, side, cell.source, cell.target)
-                shared *= posterior(self.lattice, side, cell.source + 1 - side, cell.target + side)
+                shared = posterior(self.posteriors, side, cell.source, cell.target)
+                shared *= posterior(
+                    self.posteriors, side, cell.source + 1 - side, cell.target + side
+                )
                 own[<int>WITH_NEXT] += shared
                 own[<int>COLUMN_COUNT + <int>WITH_PREVIOUS] += shared
-                own[<int>CLAIMS] += posterior(self.lattice, 1 - side, cell.source, cell.target)
+                own[<int>CLAIMS] += posterior(self.posteriors, 1 - side, cell.source, cell.target)
         return 0
 
     cdef int count_links(self, int side, CountBuffer words) except -1 nogil:
         cdef int position, column
         cdef int32_t stem
         cdef float* sums
-        for position in range(1, self.lattice.sides[side].length + 1):
-            stem = self.lattice.sides[side].words[position].stems[self.lattice.views - 1]
+        for position in range(1, self.posteriors.sides[side].length + 1):
+            stem = self.posteriors.sides[side].words[position].stems[self.posteriors.views - 1]
             sums = self.sums[side].data() + <int>COLUMN_COUNT * position
             sums[<int>ALIGNED] = 1
             for column in range(<int>ALIGNED, <int>COLUMN_COUNT):

@@ -18,11 +18,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.em._habits import COLUMNS, HabitCounting
-from vigne.em.schedule import sample_of
-from vigne.em.simd import lattice_type
-from vigne.em.statistics import Sparse, Statistics
+from vigne.em._context_counts import COLUMNS, ContextCounting
+from vigne.em.schedule import sample_chunks
+from vigne.em.simd import posteriors_type
 from vigne.em.tallies import Tallies
+from vigne.em.translation_model import SparseCounts, TranslationModel
 from vigne.io.corpus.store import Store
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.runtime._counter import COUNT_UNIT
@@ -37,7 +37,7 @@ LEAST_BIGRAM = 2
 
 @dataclass(frozen=True)
 class _Counting:
-    statistics: Statistics
+    statistics: TranslationModel
     words: Sequence[Words]
     store: Store
     stride: int
@@ -45,34 +45,36 @@ class _Counting:
 
     def __call__(self, lines: range, tallies: Tallies) -> None:
         sentences = self.store.read(lines).sentences
-        lattice = lattice_type(self.variant)(self.statistics.parameters, self.words, sentences)
-        HabitCounting(lattice, self.stride, tallies.counters)
+        posteriors = posteriors_type(self.variant)(
+            self.statistics.parameters, self.words, sentences
+        )
+        ContextCounting(posteriors, self.stride, tallies.counters)
 
 
-def count_habits(
-    statistics: Statistics, corpus: StoredCorpus, execution: Execution
-) -> list[Sparse]:
+def count_contexts(
+    statistics: TranslationModel, corpus: StoredCorpus, execution: Execution
+) -> list[SparseCounts]:
     """The corpus's counts on top of any that `statistics` has: each side's words, then bigrams."""
     one_in = 1 + corpus.cells // TEXT_SAMPLE
     stride, tallies = 1 + corpus.cells // one_in // LINK_SAMPLE, Tallies(4)
-    tallies.merge(statistics.habits)
+    tallies.merge(statistics.context_counts)
     words = list(map(WordList.describe, corpus.words, statistics.stems))
     workers = execution.workers(corpus.folder)
     counting = _Counting(statistics, words, corpus.store.without_text(), stride, workers.variant)
-    for _ in workers.add_up(counting, sample_of(corpus.chunks, one_in, 0), tallies):
+    for _ in workers.add_up(counting, sample_chunks(corpus.chunks, one_in, 0), tallies):
         pass
     return tallies.counts([0, 0, LEAST_BIGRAM, LEAST_BIGRAM])
 
 
-class HabitTables:
-    """One side's habits as the link scorer reads them.
+class ContextTables:
+    """One side's context counts as the link scorer reads them.
 
     `rows` has for each stem: the log odds of a break before it and after it, against those of any
     word; how often it shares the next and the previous word's partner; how many words come from
     it; and 1 / (its count + 1). `bigrams` has each one's count less 1, for the pair at hand.
     """
 
-    def __init__(self, words: Sparse, bigrams: Sparse, stems: int) -> None:
+    def __init__(self, words: SparseCounts, bigrams: SparseCounts, stems: int) -> None:
         counts = np.zeros((stems, COLUMNS))
         counts[words.rows, words.columns] = words.counts / COUNT_UNIT
         seen, aligned = counts[:, :1], counts[:, 3:4]

@@ -19,10 +19,9 @@ from vigne.io.formats.compression import is_pipe
 from vigne.io.formats.layout import Layout, primary_language
 from vigne.io.formats.parallel import TextChunk
 from vigne.io.formats.pieces import Piece, chunks_of_files, is_worth_cutting, whole_shards
-from vigne.io.formats.shards import shards_of
+from vigne.io.formats.shards import list_shards
 from vigne.io.links.alignment import MAX_TOKENS
-from vigne.options import ReadOptions as Reading
-from vigne.options import check_options
+from vigne.options import ReadOptions, check_options
 from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
 from vigne.runtime.messages import Message, Option
 from vigne.runtime.workers import Result, Threads
@@ -77,16 +76,18 @@ class Origin(NamedTuple):
         return self.above + pair - self.first + 1
 
 
-class Text:
+class ParallelReader:
     """The one reader of parallel text. `pairs`, `skipped` and the notes grow as it is read.
 
     It is `read` as a stream. Or workers read its pieces, and it `absorb`s their Readers in order.
     """
 
-    def __init__(self, source: Source, target: Source | None, **reading: Unpack[Reading]) -> None:
+    def __init__(
+        self, source: Source, target: Source | None, **reading: Unpack[ReadOptions]
+    ) -> None:
         given: dict[str, Any] = dict(reading)
-        check_options(reading, Reading)
-        self.layout = Layout(**_fields_of(Layout, given))
+        check_options(reading, ReadOptions)
+        self.layout = Layout(**_select_fields(Layout, given))
         hints = reading.get("hints", ())
         self.hints = [hints] if isinstance(hints, str | os.PathLike) else list(hints)
         self.pins, self.pins_are_partial = reading.get("pin"), reading.get("partial_pin", False)
@@ -107,7 +108,7 @@ class Text:
         self.files = [path for path in (source, target) if isinstance(path, str | os.PathLike)]
         self.names: list[StrPath] = (self.files * 2)[:2] or [PAIRS_NAME] * 2
         self.is_live = any(map(is_pipe, self.files))  # whether its writer may wait for answers
-        self.shards = shards_of(self.files, self.layout.notes)
+        self.shards = list_shards(self.files, self.layout.notes)
         self.is_sharded = self.shards != [self.files]
         self._chunks = self._chunker(source, target)
 
@@ -121,7 +122,7 @@ class Text:
     @property
     def conventions(self) -> Conventions:
         return Conventions(
-            **_fields_of(Conventions, vars(self.tokenizer)), languages=self.layout.languages
+            **_select_fields(Conventions, vars(self.tokenizer)), languages=self.layout.languages
         )
 
     def _chunker(
@@ -136,7 +137,7 @@ class Text:
         if not self.files:
             if not isinstance(source, Iterable) or not isinstance(target, Iterable | None):
                 raise VigneError("that is not a corpus; give files, two lists, or a list of pairs")
-            return lambda paired: objects.chunks_of(source, target, layout)
+            return lambda paired: objects.read_object_chunks(source, target, layout)
         read = lambda paired: chunks_of_files(self.files, layout)  # noqa: E731
         if target is None:
             return read
@@ -204,7 +205,7 @@ class Text:
         self.layout.check_some_are_good(self.pairs)
         self.layout.memory.check_translated()
 
-    def origin_of(self, pair: int) -> Origin:
+    def find_origin(self, pair: int) -> Origin:
         index = bisect_right(self._origins, pair, key=lambda origin: origin.first)
         return self._origins[index - 1] if index else Origin(0, self.names)
 
@@ -212,7 +213,7 @@ class Text:
         notes = list(self.layout.all_notes())
         if self._odd_space:
             pair, side = self._odd_space
-            origin = self.origin_of(pair)
+            origin = self.find_origin(pair)
             notes.append(
                 Message(
                     "{}, {} {}: a Unicode space stays inside "
@@ -224,7 +225,7 @@ class Text:
                 )
             )
         if self.skipped:
-            origin = self.origin_of(pair := min(self.skipped))
+            origin = self.find_origin(pair := min(self.skipped))
             shard = f" of {origin.names[0]}" if self.is_sharded else ""
             notes.append(
                 f"pairs skipped for having over {MAX_TOKENS:,} tokens on a side: "
@@ -248,7 +249,7 @@ class Text:
 
     def _locate(self, fault: Fault) -> VigneError:
         """Return the error for a Fault of the piece that follows the pairs read so far."""
-        origin = self.origin_of(pair := self.pairs + fault.line)
+        origin = self.find_origin(pair := self.pairs + fault.line)
         line = origin.number(pair) - 1
         return at_line(origin.names[fault.side], line, fault.problem, origin.unit)
 
@@ -279,7 +280,7 @@ class Text:
                 raise VigneError(Message(problem, shard, here, before))
 
 
-def _fields_of(kind: Any, given: dict[str, Any]) -> dict[str, Any]:
+def _select_fields(kind: Any, given: dict[str, Any]) -> dict[str, Any]:
     return {field.name: given[field.name] for field in fields(kind) if field.name in given}
 
 

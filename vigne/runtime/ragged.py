@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.runtime._text import renumber
-from vigne.runtime.errors import StrPath, explained
+from vigne.runtime.errors import StrPath, wrap_os_errors
 from vigne.runtime.messages import Message
 
 
-class Rows(NamedTuple):
+class RaggedArray(NamedTuple):
     """Row n is values[offsets[n]:offsets[n + 1]], and offsets[0] is 0."""
 
     offsets: NDArray[np.int64]
@@ -52,30 +52,30 @@ class Rows(NamedTuple):
         values = self.values.tolist()
         return (values[start:stop] for start, stop in pairwise(self.offsets.tolist()))
 
-    def part(self, rows: range) -> "Rows":
+    def part(self, rows: range) -> "RaggedArray":
         offsets = self.offsets[rows.start : rows.stop + 1]
-        return Rows(offsets - offsets[0], self.values[offsets[0] : offsets[-1]])
+        return RaggedArray(offsets - offsets[0], self.values[offsets[0] : offsets[-1]])
 
     def row_numbers(self) -> NDArray[np.intp]:
         """The row of each value."""
         return np.repeat(np.arange(self.size), self.lengths)
 
-    def row_of(self, index: int) -> int:
+    def find_row(self, index: int) -> int:
         """The row that holds values[index]."""
         return int(np.searchsorted(self.offsets, index, side="right")) - 1
 
-    def only(self, wanted: NDArray[np.bool_]) -> "Rows":
+    def only(self, wanted: NDArray[np.bool_]) -> "RaggedArray":
         offsets = np.cumsum(np.concatenate([[0], self.lengths[wanted]]))
-        return Rows(offsets, self.values[np.repeat(wanted, self.lengths)])
+        return RaggedArray(offsets, self.values[np.repeat(wanted, self.lengths)])
 
-    def emptied(self, unwanted: NDArray[np.bool_]) -> "Rows":
+    def emptied(self, unwanted: NDArray[np.bool_]) -> "RaggedArray":
         """A copy in which the rows marked in `unwanted` are empty."""
         offsets = np.cumsum(np.concatenate([[0], np.where(unwanted, 0, self.lengths)]))
-        return Rows(offsets, self.values[np.repeat(~unwanted, self.lengths)])
+        return RaggedArray(offsets, self.values[np.repeat(~unwanted, self.lengths)])
 
 
 def writing_in(temp_dir: StrPath) -> AbstractContextManager[None]:
-    return explained(
+    return wrap_os_errors(
         f"{temp_dir}: the temporary folder cannot be written",
         Message("make room there or name another with {temp_dir}"),
     )
@@ -92,7 +92,7 @@ class _Part(NamedTuple):
         _fill(offsets.data, Path(f"{self.stem}.offsets"), 8 * lines.start)
         return offsets
 
-    def read(self, lines: range) -> Rows:
+    def read(self, lines: range) -> RaggedArray:
         offsets = self.offsets(lines)
         values = np.empty(offsets[-1] - offsets[0], np.int32)
         _fill(values.data, Path(f"{self.stem}.values"), 4 * int(offsets[0]))
@@ -100,7 +100,7 @@ class _Part(NamedTuple):
             table = np.frombuffer(Path(f"{self.stem}.table").read_bytes(), np.int32)
             if not renumber(values, table):
                 raise OSError(f"{self.stem}.table was cut short")
-        return Rows(offsets - offsets[0], values)
+        return RaggedArray(offsets - offsets[0], values)
 
 
 class RowFile:
@@ -115,7 +115,7 @@ class RowFile:
         self._starts: list[int] = []  # each part's first row
         self.size = self.cells = 0
 
-    def append(self, rows: Rows) -> None:
+    def append(self, rows: RaggedArray) -> None:
         with (
             writing_in(self._path.parent.parent),
             Path(f"{self._path}.offsets").open("ab") as offsets,
@@ -148,8 +148,8 @@ class RowFile:
         some = (np.diff(part.offsets(own)) for part, own in self._covering(lines))
         return np.concatenate([np.zeros(0, np.int64), *some])
 
-    def read(self, lines: range) -> Rows:
-        return Rows.join([part.read(own) for part, own in self._covering(lines)])
+    def read(self, lines: range) -> RaggedArray:
+        return RaggedArray.join([part.read(own) for part, own in self._covering(lines)])
 
     def _covering(self, lines: range) -> Iterator[tuple[_Part, range]]:
         """The parts that hold `lines`, each with those lines as it counts them."""

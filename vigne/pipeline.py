@@ -13,21 +13,21 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 from vigne.configuration import Configuration
 from vigne.decode.batches import LinkedBatch
 from vigne.decode.decoding import decode_stored
-from vigne.decode.output.printers import WITH_OFFSETS, Printer, choose_printer
-from vigne.decode.suitability import (
+from vigne.decode.diagnostics import (
     corpus_notes,
+    count_hints,
     cut_for,
     cut_for_training,
-    hints_of,
     refuse_useless_hints,
 )
+from vigne.decode.output.printers import WITH_OFFSETS, Printer, choose_printer
 from vigne.features import in_use
-from vigne.io.corpus.public import Pairs, text_of
+from vigne.io.corpus.parallel_reader import ParallelReader, Source
+from vigne.io.corpus.public import Pairs, open_reader
 from vigne.io.corpus.shifts import check_in_step
-from vigne.io.corpus.stored import StoredCorpus, stored
-from vigne.io.corpus.text import Source, Text
+from vigne.io.corpus.stored import StoredCorpus, store_corpus
 from vigne.io.formats.output import check_outputs, write_text
-from vigne.io.links.alignment import Alignment, alignments_of
+from vigne.io.links.alignment import Alignment, iter_alignments
 from vigne.model import LinearModel
 from vigne.options import (
     JobOptions,
@@ -40,7 +40,7 @@ from vigne.options import (
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message, Option
-from vigne.runtime.rows import RowFile
+from vigne.runtime.ragged import RowFile
 from vigne.runtime.workers import Result
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ def align(
     """Train on a corpus, and return the links of each pair. Arguments are as for Aligner.train."""
     job = Job.of(source, target, None, None, options)
     batches = job.align(LinkedBatch.word_links, counts_words=True)
-    return [links for batch in batches for links in alignments_of(batch)]
+    return [links for batch in batches for links in iter_alignments(batch)]
 
 
 class Job:
@@ -102,7 +102,7 @@ class Job:
 
     def __init__(
         self,
-        text: Text | StoredCorpus,
+        text: ParallelReader | StoredCorpus,
         aligner: "Aligner | None",
         links: "Links | None",
         system: ModelOptions,
@@ -111,13 +111,13 @@ class Job:
         self.execution, self._links, self._system = execution, links, system
         if links is not None:
             _refuse_model_options(text, {"aligner": aligner, **system})
-        model = None if aligner is None else model_of(aligner)
+        model = None if aligner is None else get_model(aligner)
         self.configuration = Configuration.of(system, model.weights if model else None)
         self._model = self.configuration.applied_to(model) if model and system else model
         weights = self.configuration.weights
         if links is None:
             refuse_useless_hints(weights, text)
-            in_use(weights.features, hints_of(text))
+            in_use(weights.features, count_hints(text))
         if self._model:
             self.text = cut_for(self._model, text, execution)
         else:
@@ -136,7 +136,7 @@ class Job:
     ) -> Self:
         """Start a job from a public function's arguments. `options` are JobOptions."""
         check_options(options, JobOptions)
-        text = text_of(corpus, target, select_options(options, ReadOptions), offsets)
+        text = open_reader(corpus, target, select_options(options, ReadOptions), offsets)
         execution = execution or Execution(**select_options(options, RunOptions))
         return cls(text, aligner, links, select_options(options, ModelOptions), execution)
 
@@ -152,7 +152,7 @@ class Job:
     @contextmanager
     def read(self) -> Iterator[StoredCorpus]:
         """Store the text as token ids, for as long as the block lasts."""
-        with stored(self.text, self.execution) as corpus:
+        with store_corpus(self.text, self.execution) as corpus:
             yield corpus
 
     def check_alignable(self, corpus: StoredCorpus, counts_words: bool) -> None:
@@ -201,7 +201,7 @@ class Job:
     def is_stream(self) -> bool:
         """Whether the text can be aligned as it comes, without being stored."""
         text = self.text
-        if not (self._model and self.execution.is_local and isinstance(text, Text)):
+        if not (self._model and self.execution.is_local and isinstance(text, ParallelReader)):
             return False
         is_needed_whole = text.hints or text.pins is not None or text.parses.by_side
         return (text.is_live or not text.files) and not is_needed_whole
@@ -212,7 +212,7 @@ class Job:
         """Yield finish(batch) for each chunk of a stream."""
         from vigne.decode.streaming import decode_stream
 
-        assert self._model and isinstance(self.text, Text)
+        assert self._model and isinstance(self.text, ParallelReader)
         return decode_stream(self._model, self.text, finish, self.execution, stage, counts_words)
 
     # The steps together, for what is made of links.
@@ -269,7 +269,7 @@ class LinkedCorpus:
         return self.execution.workers(self.corpus.folder).map(job, self.corpus.chunks)
 
 
-def model_of(aligner: "Aligner") -> LinearModel:
+def get_model(aligner: "Aligner") -> LinearModel:
     """Return the model inside an Aligner."""
     model = getattr(aligner, "_model", None)
     if not isinstance(model, LinearModel):
@@ -277,10 +277,10 @@ def model_of(aligner: "Aligner") -> LinearModel:
     return model
 
 
-def _refuse_model_options(text: Text | StoredCorpus, options: dict[str, Any]) -> None:
+def _refuse_model_options(text: ParallelReader | StoredCorpus, options: dict[str, Any]) -> None:
     """Given links need no model, so whatever would shape one is a mistake."""
-    has_pins = text.pins is not None if isinstance(text, Text) else bool(text.store.pins)
-    for name, value in (options | {"hints": hints_of(text), "pin": has_pins}).items():
+    has_pins = text.pins is not None if isinstance(text, ParallelReader) else bool(text.store.pins)
+    for name, value in (options | {"hints": count_hints(text), "pin": has_pins}).items():
         if value not in (None, False):
             problem = "{} has no effect on {links}; leave one of them out"
             raise VigneError(Message(problem, Option(name)))

@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
-from vigne.runtime._rows cimport RowView
+from vigne.runtime._ragged cimport RowView
 from vigne.em._table cimport Table
 from vigne.runtime._types cimport MAX_VIEWS, NEAR_JUMPS, SOURCE, Cell, Word
 
@@ -21,7 +21,7 @@ cdef struct Share:
 # A matrix has a row per position of this side and a column per position of the other. Both run
 # from 0 (the empty word, or the start) over the words to length + 1 (the end).
 cdef struct Side:
-    const int64_t* offsets      # the batch's sentences, as Rows of indices into `vocabulary`
+    const int64_t* offsets      # the batch's sentences, as RaggedArray of indices into `vocabulary`
     const int32_t* ids
     const Word* vocabulary
     const float* jumps          # a row of JUMP_COLUMNS per jump class
@@ -33,7 +33,7 @@ cdef struct Side:
     float* posterior            # that the row's word comes from the column's
 
 
-cdef class Lattice:
+cdef class Posteriors:
     cdef object owners
     cdef readonly Py_ssize_t size
     cdef Side sides[2]
@@ -65,13 +65,15 @@ cdef class Lattice:
     ) except -1 nogil
 
 
-cdef inline float posterior(Lattice lattice, int side, int source, int target) noexcept nogil:
+cdef inline float posterior(Posteriors posteriors, int side, int source, int target) noexcept nogil:
     """That the cell's word on `side` comes from its other word. 0 just outside the pair."""
-    return lattice.link_posteriors[side][source * lattice.sides[SOURCE].stride + target]
+    return posteriors.link_posteriors[side][source * posteriors.sides[SOURCE].stride + target]
 
 
-cdef inline float mean_posterior(Lattice lattice, int source, int target) noexcept nogil:
-    cdef float both = posterior(lattice, 0, source, target) + posterior(lattice, 1, source, target)
+cdef inline float mean_posterior(Posteriors posteriors, int source, int target) noexcept nogil:
+    cdef float both = posterior(
+        posteriors, 0, source, target
+    ) + posterior(posteriors, 1, source, target)
     return both * <float>0.5
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vigne.em._lattice import SHAPES
+from vigne.em._posteriors import SHAPES
 from vigne.em._table import TranslationTable
 from vigne.em.languages import LanguagePair
 from vigne.runtime._counter import COUNT_UNIT
@@ -26,19 +26,19 @@ MOST_SMOOTHING = 4.0  # ... unless that gives one stem more than this in all
 LEAST_FAR_JUMPS = 0.1
 
 
-class Sparse(NamedTuple):
+class SparseCounts(NamedTuple):
     """Counts by key, where a key is row << 32 | column."""
 
     keys: NDArray[np.uint64]
     counts: NDArray[np.int64]
 
     @classmethod
-    def empty(cls) -> "Sparse":
+    def empty(cls) -> "SparseCounts":
         return cls(np.empty(0, np.uint64), np.empty(0, np.int64))
 
-    def sorted(self) -> "Sparse":
+    def sorted(self) -> "SparseCounts":
         order = np.argsort(self.keys)
-        return Sparse(self.keys[order], self.counts[order])
+        return SparseCounts(self.keys[order], self.counts[order])
 
     @property
     def rows(self) -> NDArray[np.intp]:
@@ -56,16 +56,16 @@ def pair_keys(rows: ArrayLike, columns: ArrayLike) -> NDArray[np.uint64]:
 class Counts(NamedTuple):
     """What an E-step gathers, in integer units of 1 / COUNT_UNIT."""
 
-    translations: Sequence[Sparse]  # by view: source stem, target stem
-    fertilities: Sequence[Sparse]  # by side: stem in the first view, number of links
+    translations: Sequence[SparseCounts]  # by view: source stem, target stem
+    fertilities: Sequence[SparseCounts]  # by side: stem in the first view, number of links
     jumps: NDArray[np.int64]  # side, jump class, near jump or (last) the far one
     diagonal: NDArray[np.int64]  # chosen or offered, distance from the diagonal
 
     @classmethod
     def empty(cls, views: int) -> "Counts":
         return cls(
-            [Sparse.empty()] * views,
-            [Sparse.empty()] * 2,
+            [SparseCounts.empty()] * views,
+            [SparseCounts.empty()] * 2,
             np.zeros((2, SHAPES["jump_classes"], NEAR_JUMPS + 1), np.int64),
             np.zeros((2, DIAGONAL_BUCKETS), np.int64),
         )
@@ -81,18 +81,20 @@ class Parameters(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Statistics:
+class TranslationModel:
     """All that is learnt from text. `stems` is by side and then by view."""
 
     stems: Sequence[Sequence[Stems]]
     counts: Counts
     pairs: int
-    habits: Sequence[Sparse] = ()  # see vigne.em.habits; only the link scorer needs them
+    context_counts: Sequence[
+        SparseCounts
+    ] = ()  # see vigne.em.context_counts; only the link scorer needs them
     languages: Sequence[LanguagePair] = ()  # of the texts that it was trained on
     translated_share: float = 1.0  # of those texts' pairs, as vigne.io.corpus.chance estimates it
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Statistics, tuple(getattr(self, field.name) for field in fields(self))
+        return TranslationModel, tuple(getattr(self, field.name) for field in fields(self))
 
     @once
     def parameters(self) -> Parameters:
@@ -103,7 +105,7 @@ class Statistics:
         if "parameters" not in vars(self):
             vars(self)["parameters"] = self._parameters(pool)
 
-    def updated(self, **changes: object) -> "Statistics":
+    def updated(self, **changes: object) -> "TranslationModel":
         """Return a copy that shares the built tables, so `stems` and `counts` must not change."""
         other = copy(self)
         vars(other).update(vars(self), **changes)
@@ -131,7 +133,7 @@ class Statistics:
         return TranslationTable(*self.counts.translations[view], sizes, smoothing, pool)
 
 
-NO_STATISTICS = Statistics([[], []], Counts.empty(0), 0)
+EMPTY_MODEL = TranslationModel([[], []], Counts.empty(0), 0)
 
 
 def smoothed(counts: NDArray[np.float64], prior: NDArray[Any], weight: float) -> Any:
@@ -155,7 +157,7 @@ def _diagonal(counts: NDArray[np.float64]) -> NDArray[np.float32]:
     return np.asarray((chosen + 10 * start) / (offered + 10 * start.mean()), np.float32)
 
 
-def _fertilities(sparse: Sparse, stems: int) -> NDArray[np.float32]:
+def _fertilities(sparse: SparseCounts, stems: int) -> NDArray[np.float32]:
     counts = np.zeros((stems, FERTILITIES))
     counts[sparse.rows, sparse.columns] = sparse.counts / COUNT_UNIT
     pooled = smoothed(counts.sum(axis=0), 0.4 ** np.arange(FERTILITIES), 100)

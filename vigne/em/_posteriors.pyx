@@ -7,7 +7,7 @@ from libc.string cimport memset
 from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport words_in
-from vigne.runtime._rows cimport view_of
+from vigne.runtime._ragged cimport view_rows
 from vigne.em._table cimport TranslationTable
 from vigne.runtime._types cimport (
     DIAGONAL_BUCKETS, FERTILITIES, JUMP_BACK, JUMP_CLASSES, NEAR_JUMPS, SOURCE, TARGET, Cell, Word
@@ -23,7 +23,7 @@ SHAPES = {
 }
 
 
-cdef class Lattice:
+cdef class Posteriors:
     """Holds one pair's link posteriors in both directions. For one thread at a time.
 
     This class owns the memory. Its subclasses in vigne.em.simd hold the loops, in `infer` and
@@ -39,7 +39,7 @@ cdef class Lattice:
         cdef int side, view
         self.owners = parameters, words, sentences, pins
         if pins:
-            self.pins, self.whole_pins = view_of(pins[0]), view_of(pins[1])
+            self.pins, self.whole_pins = view_rows(pins[0]), view_rows(pins[1])
         self.size = sentences[SOURCE].size
         self.views = len(parameters.tables)
         for view, table in enumerate(parameters.tables):
@@ -54,7 +54,7 @@ cdef class Lattice:
             self.sides[side].vocabulary = words_in(words[side])
             self.sides[side].jumps = &jumps[side, 0, 0]
 
-    def posteriors(self, Py_ssize_t pair, bint hmm=True):
+    def compute(self, Py_ssize_t pair, bint hmm=True):
         """Two source-by-target matrices: that the source word comes from the target word, and
         the reverse. Without `hmm` they are Model 2's."""
         cdef int side, row, column

@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from vigne.decode.moves import MOVES
 from vigne.em.languages import LanguagePair, count_languages, find_foreign_side, is_swapped
-from vigne.em.statistics import Statistics
-from vigne.features import ANY_HINT, HINTS, needs_statistics, providers_of, submodels_for
+from vigne.em.translation_model import TranslationModel
+from vigne.features import ANY_HINT, HINTS, find_providers, needs_statistics, submodels_for
 from vigne.io.corpus.conventions import Conventions
 from vigne.io.corpus.diagnosis import dictionary_looks_wrong
+from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.store import Store
 from vigne.io.corpus.stored import StoredCorpus
-from vigne.io.corpus.text import Text
 from vigne.io.links.alignment import SIDES
 from vigne.model import LinearModel
 from vigne.runtime.errors import VigneError
@@ -25,15 +25,15 @@ from vigne.weights import Weights
 
 
 def cut_for(
-    model: LinearModel, text: Text | StoredCorpus, execution: Execution
-) -> Text | StoredCorpus:
+    model: LinearModel, text: ParallelReader | StoredCorpus, execution: Execution
+) -> ParallelReader | StoredCorpus:
     """Return the text as the model reads it, but for the options that the user gave."""
     return _cut_as(model.conventions, text, execution)
 
 
 def cut_for_training(
-    weights: Weights, text: Text | StoredCorpus, execution: Execution
-) -> Text | StoredCorpus:
+    weights: Weights, text: ParallelReader | StoredCorpus, execution: Execution
+) -> ParallelReader | StoredCorpus:
     """A one-direction model promises each word at most one link, so by default it splits none."""
     if weights.direction in ("forward", "reverse") and "tokenize" not in text.tokenizer.chosen:
         return _cut_as(None, text, execution)
@@ -41,8 +41,8 @@ def cut_for_training(
 
 
 def _cut_as(
-    conventions: Conventions | None, text: Text | StoredCorpus, execution: Execution
-) -> Text | StoredCorpus:
+    conventions: Conventions | None, text: ParallelReader | StoredCorpus, execution: Execution
+) -> ParallelReader | StoredCorpus:
     tokenizer = text.tokenizer.adopt(conventions)
     if isinstance(text, StoredCorpus):
         return text.cut_by(tokenizer, execution)
@@ -50,25 +50,25 @@ def _cut_as(
     return text
 
 
-def reading_notes(model: LinearModel, text: Text | StoredCorpus) -> list[str]:
+def reading_notes(model: LinearModel, text: ParallelReader | StoredCorpus) -> list[str]:
     """Return notes on options that contradict those of its training."""
     return list(model.conventions.contradictions(text.conventions)) if model.conventions else []
 
 
-def hints_of(text: Text | StoredCorpus) -> int:
-    return len(text.hints if isinstance(text, Text) else text.store.hints)
+def count_hints(text: ParallelReader | StoredCorpus) -> int:
+    return len(text.hints if isinstance(text, ParallelReader) else text.store.hints)
 
 
-def refuse_useless_hints(weights: Weights, text: Text | StoredCorpus) -> None:
+def refuse_useless_hints(weights: Weights, text: ParallelReader | StoredCorpus) -> None:
     is_used = MOVES[weights.moves].prunes_union or {ANY_HINT, *HINTS, "clp"} & set(weights.features)
-    if hints_of(text) and not is_used:
+    if count_hints(text) and not is_used:
         note = "{hints} has no effect on these weights; give them the feature hint"
         raise VigneError(Message(note))
 
 
 def parse_and_hint_notes(weights: Weights, store: Store) -> Iterator[str]:
     """Of parses and hints that the weights miss, or cannot use."""
-    moves, providers = MOVES[weights.moves], set(providers_of(weights.features))
+    moves, providers = MOVES[weights.moves], set(find_providers(weights.features))
     if moves.parses == "trees" and not store.trees:
         yield Message(
             "link deletion counts no rules without trees; "
@@ -84,7 +84,7 @@ def parse_and_hint_notes(weights: Weights, store: Store) -> Iterator[str]:
         yield "these weights count on dependencies; give both sides' parses as CoNLL-U"
 
 
-def check_languages(statistics: Statistics, text: LanguagePair, remedy: str) -> None:
+def check_languages(statistics: TranslationModel, text: LanguagePair, remedy: str) -> None:
     """Raise unless `text` may be in languages that the model was trained on, in the same order."""
     if not statistics.languages:
         return

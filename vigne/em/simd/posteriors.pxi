@@ -3,7 +3,7 @@
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
-from vigne.em._lattice cimport JUMP_COLUMNS, CACHE_LINE, Lattice, Share, Side, aligned, padded
+from vigne.em._posteriors cimport JUMP_COLUMNS, CACHE_LINE, Posteriors, Share, Side, aligned, padded
 from vigne.runtime._types cimport SOURCE, BySide, Cell
 from vigne.runtime.lanes cimport (
     LANES, flush_denormals, lanes_from, lowest_bit, restore_denormals
@@ -14,7 +14,7 @@ include "model2.pxi"
 include "hmm.pxi"
 
 
-cdef class VectorLattice(Lattice):
+cdef class VectorLattice(Posteriors):
     cdef EmissionScratch emission_scratch
     cdef BySide[vector[float]] chain_scratch
 

@@ -10,15 +10,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.em.statistics import Sparse, Statistics, pair_keys
+from vigne.em.translation_model import SparseCounts, TranslationModel, pair_keys
 from vigne.runtime._counter import Counter
-from vigne.runtime.words import FIRST_STEM, MAX_VIEWS, Stems, View, rank_stems
+from vigne.runtime.words import FIRST_STEM, MAX_VIEWS, Stems, StemScheme, rank_stems
 
 
-def add_views(statistics: Statistics, views: Sequence[View]) -> Statistics:
+def add_views(statistics: TranslationModel, views: Sequence[StemScheme]) -> TranslationModel:
     """Return `statistics` with those of `views` that it lacks, as far as there is room.
 
-    The new views go before the last one, which the habits and the link features refer to.
+    The new views go before the last one, which the context counts and the link features refer to.
     """
     for view in views:
         present = [stems.view for stems in statistics.stems[0]]
@@ -27,7 +27,7 @@ def add_views(statistics: Statistics, views: Sequence[View]) -> Statistics:
     return statistics
 
 
-def _add_view(statistics: Statistics, view: View) -> Statistics:
+def _add_view(statistics: TranslationModel, view: StemScheme) -> TranslationModel:
     counts = statistics.counts
     *other_tables, last_table = counts.translations
     old_ids = last_table.rows, last_table.columns
@@ -49,7 +49,7 @@ def _add_view(statistics: Statistics, view: View) -> Statistics:
     return replace(statistics, stems=all_stems, counts=counts)
 
 
-def _sum_by_key(keys: NDArray[np.uint64], counts: NDArray[np.int64]) -> Sparse:
+def _sum_by_key(keys: NDArray[np.uint64], counts: NDArray[np.int64]) -> SparseCounts:
     counter = Counter()
     counter.update(keys, counts)
-    return Sparse(*counter.items(1))
+    return SparseCounts(*counter.items(1))

@@ -6,21 +6,21 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.links._places import merge_cells, select_cells
-from vigne.runtime.rows import Rows
+from vigne.io.links._token_spans import merge_cells, select_cells
+from vigne.runtime.ragged import RaggedArray
 
 SMALLEST = 0.01  # a lower probability is cut to 0
 
 
-class Matrices(NamedTuple):
+class LinkProbabilities(NamedTuple):
     """A sparse matrix per pair: Rows of sorted links, and the other fields by link."""
 
-    cells: Rows
+    cells: RaggedArray
     probabilities: NDArray[np.float32]
     chosen: NDArray[np.bool_]  # whether it is in the pair's alignment
 
     @classmethod
-    def certain(cls, links: Rows) -> Self:
+    def certain(cls, links: RaggedArray) -> Self:
         size = len(links.values) // 2
         return cls(links, np.ones(size, np.float32), np.ones(size, bool))
 
@@ -29,27 +29,29 @@ class Matrices(NamedTuple):
         """The pair of each cell."""
         return np.repeat(np.arange(self.cells.size), self.cells.lengths // 2)
 
-    def only(self, wanted: NDArray[np.bool_]) -> "Matrices":
-        return Matrices(*select_cells(self.cells, self.probabilities, self.chosen, wanted))
+    def only(self, wanted: NDArray[np.bool_]) -> "LinkProbabilities":
+        return LinkProbabilities(*select_cells(self.cells, self.probabilities, self.chosen, wanted))
 
-    def links(self) -> Rows:
+    def links(self) -> RaggedArray:
         return self.only(self.chosen).cells
 
-    def without_small(self) -> "Matrices":
+    def without_small(self) -> "LinkProbabilities":
         return self.only(self.chosen | (self.probabilities >= SMALLEST))
 
-    def between_words(self, places: Sequence[Rows]) -> "Matrices":
+    def between_words(self, token_spans: Sequence[RaggedArray]) -> "LinkProbabilities":
         """Two words are as likely to be linked as their likeliest tokens."""
-        if not places or not len(self.chosen):
+        if not token_spans or not len(self.chosen):
             return self
-        return Matrices(*merge_cells(self.cells, places, self.probabilities, self.chosen))
+        return LinkProbabilities(
+            *merge_cells(self.cells, token_spans, self.probabilities, self.chosen)
+        )
 
-    def tokens(self, sentences: Sequence[Rows]) -> list[NDArray[np.int64]]:
+    def tokens(self, sentences: Sequence[RaggedArray]) -> list[NDArray[np.int64]]:
         """For each side, where in its `values` each cell's token is."""
         pairs = self.pairs
         return [side.offsets[pairs] + self.cells.values[n::2] for n, side in enumerate(sentences)]
 
-    def unlinked(self, sentences: Sequence[Rows]) -> list[NDArray[np.float64]]:
+    def unlinked(self, sentences: Sequence[RaggedArray]) -> list[NDArray[np.float64]]:
         """For each side, the probability that each token has no link."""
         logs = np.log(np.maximum(1 - self.probabilities, 1e-30))
         return [
@@ -58,7 +60,7 @@ class Matrices(NamedTuple):
         ]
 
 
-def probabilities_of(gains: NDArray[Any], scale: float, shift: float) -> NDArray[Any]:
+def to_probabilities(gains: NDArray[Any], scale: float, shift: float) -> NDArray[Any]:
     """The logistic function of the calibrated gains. A forbidden link has no chance."""
     odds = np.where(gains > -np.inf, scale * np.clip(gains, -1e30, 1e30) + shift, -np.inf)
     return np.asarray((1 + np.tanh(odds / 2)) / 2)

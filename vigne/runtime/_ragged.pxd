@@ -1,4 +1,4 @@
-# Rows (see vigne.runtime.rows) as a kernel reads them.
+# Rows (see vigne.runtime.ragged) as a kernel reads them.
 
 from libc.stdint cimport int32_t, int64_t
 
@@ -9,7 +9,7 @@ cdef struct RowView:
     Py_ssize_t size
 
 
-cdef inline RowView view_of(object rows) except *:
+cdef inline RowView view_rows(object rows) except *:
     """It is good for as long as `rows` lives."""
     cdef const int64_t[::1] offsets = rows.offsets
     cdef const int32_t[::1] values = rows.values

@@ -11,7 +11,7 @@ from hypothesis import assume, given, settings
 
 from vigne.em._counts import Expectation
 from vigne.em.schedule import Step
-from vigne.em.simd import lattice_type
+from vigne.em.simd import posteriors_type
 from vigne.runtime._counter import COUNT_UNIT, Counter
 from vigne.runtime.cpu import variants
 
@@ -29,10 +29,10 @@ class Case:
         (_, words, _), sentences = kernel_input(
             aligner._model, [("the house " * 30, "la " * 50), pair]
         )
-        self.lattice = lattice_type(variant)(self.parameters, words, sentences)
-        self.lattice.posteriors(0)
+        self.posteriors = posteriors_type(variant)(self.parameters, words, sentences)
+        self.posteriors.compute(0)
         last = [side.part(range(1, 2)) for side in sentences]
-        self.alone = lattice_type(variant)(self.parameters, words, last)
+        self.alone = posteriors_type(variant)(self.parameters, words, last)
         self.words = [some[side.values] for some, side in zip(words, last, strict=True)]
 
     def both_ways(self, hmm, taken_off=None):
@@ -73,7 +73,7 @@ class Case:
 def test_forward_backward_agrees_with_enumeration(aligner, variant, pair):
     case = Case(aligner, pair, variant)
     (source, source_jumps), (target, target_jumps) = case.both_ways(twins.hmm_by_enumeration)
-    np.testing.assert_allclose(case.lattice.posteriors(1), [source, target.T], **CLOSE)
+    np.testing.assert_allclose(case.posteriors.compute(1), [source, target.T], **CLOSE)
     expectation, _ = case.count(Step("hmm", [], 0.01, details=True))
     np.testing.assert_allclose(expectation.jumps, [source_jumps, target_jumps], **CLOSE)
 
@@ -83,7 +83,7 @@ def test_forward_backward_agrees_with_enumeration(aligner, variant, pair):
 def test_long_pairs_agree_with_plain_matrices(aligner, variant, pair):
     case = Case(aligner, pair, variant)
     source, target = case.both_ways(twins.hmm_by_matrices)
-    np.testing.assert_allclose(case.lattice.posteriors(1), [source, target.T], **CLOSE)
+    np.testing.assert_allclose(case.posteriors.compute(1), [source, target.T], **CLOSE)
 
 
 @given(pairs(12))
@@ -95,7 +95,7 @@ def test_model2(aligner, variant, pair):
     source, target = case.both_ways(
         lambda matrix, *_: twins.model2(matrix, case.parameters.diagonal)
     )
-    np.testing.assert_allclose(case.lattice.posteriors(1, hmm=False), [source, target.T], **CLOSE)
+    np.testing.assert_allclose(case.posteriors.compute(1, hmm=False), [source, target.T], **CLOSE)
     chosen, offered = case.count(Step("model2", [], 0.01))[0].diagonal.sum(axis=1)
     assert (chosen, offered) == pytest.approx((source.sum() + target.sum(), sum(lengths)), 0.02)
 
