@@ -48,7 +48,7 @@ _LATER = {
     "tuning.evaluation.gold": ["evaluate"],
     "tuning.evaluation.metrics": ["Evaluation"],
     "io.formats.links": ["LinkFile", "read_gold", "read_links"],
-    "linking": ["align", "write_links"],
+    "pipeline": ["align", "write_links"],
     "io.links.alignment": ["Alignment", "Gold"],
     "decode.output.results": ["TokenAlignment", "WeightedAlignment"],
     "weights": ["Weights"],
