@@ -2,28 +2,75 @@
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcmp
+from libc.string cimport memchr, memcmp, memcpy, memset
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport to_array, to_rows
 from vigne.runtime._hashing cimport TEXT_HASH_SEED, extend_hash, scatter
+from vigne.runtime.lanes cimport lowest_bit
+
+
+cdef enum:
+    KEY_BYTES = 16
+    STRIDE = 64     # bytes whose separators are found at once
+
+
+# A word under KEY_BYTES is its own key, so most look-ups compare no text and have no loop whose end
+# the processor must guess. Its last byte is the length. A longer word's key is a hash.
+cdef struct Key:
+    uint64_t low, high
 
 
 cdef struct Slot:
-    uint64_t key        # see make_key
+    Key key
     int32_t word        # -1 while the slot is free
     uint32_t start      # of the word in `spellings`
 
 
-cdef inline uint64_t make_key(uint64_t packed, uint64_t hashed, size_t length) noexcept nogil:
-    """A word under 8 bytes is its own key, which spares most comparisons of text. `packed` is 1
-    with the word's bytes shifted in."""
-    return packed if length < 8 else hashed | <uint64_t>1 << 63
+cdef Slot FREE = Slot(Key(0, 0), -1, 0)
+cdef Key KEY_MASKS[KEY_BYTES]  # by length
+memset(KEY_MASKS, 0, sizeof(KEY_MASKS))
+for _length in range(KEY_BYTES):
+    memset(&KEY_MASKS[<int>_length], 0xFF, _length)
 
 
-cdef inline bint is_separator(uint8_t byte) noexcept nogil:
-    return byte <= c" " and (byte == c" " or byte == c"\n" or byte == c"\t")
+cdef inline Key make_key(const uint8_t* word, size_t length, const uint8_t* end) noexcept nogil:
+    """Return the key of a word of a text that lasts until `end`."""
+    cdef Key key = Key(TEXT_HASH_SEED, ~<uint64_t>0)
+    cdef size_t index
+    if length >= KEY_BYTES:
+        for index in range(length):
+            key.low = extend_hash(key.low, word[index])
+        return key
+    if end - word >= KEY_BYTES:
+        memcpy(&key, word, KEY_BYTES)
+    else:
+        memcpy(&key, word, length)
+    key.low &= KEY_MASKS[length].low
+    key.high = key.high & KEY_MASKS[length].high | <uint64_t>length << 56
+    return key
+
+
+cdef inline size_t hash_key(Key key) noexcept nogil:
+    return scatter(key.low ^ key.low >> 32 ^ key.high * 0x9E3779B97F4A7C15ULL) >> 32
+
+
+cdef inline uint64_t find_separators(const uint8_t* text, size_t size) noexcept nogil:
+    """Return a bit for each space, tab or line feed among up to STRIDE bytes."""
+    cdef uint8_t flags[STRIDE]
+    cdef uint64_t eight, bits = 0
+    cdef size_t index
+    if size < STRIDE:
+        memset(flags, 0, STRIDE)
+        memcpy(flags, text, size)
+        text = flags
+    for index in range(<size_t>STRIDE):  # Compilers make vector code of this.
+        flags[index] = (text[index] == c" ") | (text[index] == c"\n") | (text[index] == c"\t")
+    for index in range(<size_t>STRIDE // 8):
+        memcpy(&eight, flags + 8 * index, 8)
+        bits |= (eight * 0x0102040810204080ULL >> 56) << 8 * index
+    return bits
 
 
 @cython.final
@@ -35,7 +82,7 @@ cdef class Vocabulary:
     cdef int32_t size
 
     def __cinit__(self):
-        self.slots.assign(1024, Slot(0, -1, 0))
+        self.slots.assign(1024, FREE)
 
     def __len__(self):
         return self.size
@@ -48,8 +95,10 @@ cdef class Vocabulary:
         """The ids of the tokens of `text`, a row per line. Every line ends in a line feed."""
         cdef const uint8_t* cursor = text
         cdef const uint8_t* end = cursor + len(text)
-        cdef const uint8_t* token
-        cdef uint64_t packed, hashed, key
+        cdef const uint8_t* token = cursor
+        cdef const uint8_t* stop
+        cdef uint64_t separators
+        cdef Key key
         cdef Slot* slot
         cdef int32_t word
         cdef vector[int64_t] offsets = [0]
@@ -59,20 +108,21 @@ cdef class Vocabulary:
         with nogil:
             ids.reserve((end - cursor) // 4)
             while cursor < end:
-                token, packed, hashed = cursor, 1, TEXT_HASH_SEED
-                while not is_separator(cursor[0]):
-                    packed, hashed = packed << 8 | cursor[0], extend_hash(hashed, cursor[0])
-                    cursor += 1
-                if cursor > token:
-                    key = make_key(packed, hashed, cursor - token)
-                    slot = self.find_slot(token, cursor - token, key)
-                    word = slot.word
-                    if word < 0:
-                        word = self.insert(slot, token, cursor - token, key)
-                    ids.push_back(word)
-                if cursor[0] == c"\n":
-                    offsets.push_back(ids.size())
-                cursor += 1
+                separators = find_separators(cursor, end - cursor)
+                while separators:
+                    stop = cursor + lowest_bit(separators)
+                    separators &= separators - 1
+                    if stop > token:
+                        key = make_key(token, stop - token, end)
+                        slot = self.find_slot(token, stop - token, key)
+                        word = slot.word
+                        if word < 0:
+                            word = self.insert(slot, token, stop - token, key)
+                        ids.push_back(word)
+                    if stop[0] == c"\n":
+                        offsets.push_back(ids.size())
+                    token = stop + 1
+                cursor += min(end - cursor, <Py_ssize_t>STRIDE)
         return to_rows(offsets, ids)
 
     def find(self, bytes words):
@@ -114,13 +164,10 @@ cdef class Vocabulary:
     cdef inline int32_t next_id(self, const uint8_t** cursor, const uint8_t* end) noexcept nogil:
         """That of the word at the cursor, which moves past its line feed."""
         cdef const uint8_t* word = cursor[0]
-        cdef const uint8_t* stop = word
-        cdef uint64_t packed = 1, hashed = TEXT_HASH_SEED
-        while stop < end and stop[0] != c"\n":
-            packed, hashed = packed << 8 | stop[0], extend_hash(hashed, stop[0])
-            stop += 1
+        cdef const uint8_t* stop = <const uint8_t*>memchr(word, c"\n", max(end - word, 0))
+        stop = max(end, word) if stop == NULL else stop
         cursor[0] = stop + 1
-        return self.find_slot(word, stop - word, make_key(packed, hashed, stop - word)).word
+        return self.find_slot(word, stop - word, make_key(word, stop - word, end)).word
 
     def reordered(self, const int64_t[::1] ids):
         """The word list of `ids`."""
@@ -138,15 +185,16 @@ cdef class Vocabulary:
         return words
 
     cdef inline Slot* find_slot(
-        self, const uint8_t* token, size_t length, uint64_t key
+        self, const uint8_t* token, size_t length, Key key
     ) noexcept nogil:
         """The slot that holds a word, or else the free one where it belongs."""
         cdef size_t mask = self.slots.size() - 1
-        cdef size_t index = scatter(key) >> 32 & mask
+        cdef size_t index = hash_key(key) & mask
         cdef Slot* slot = &self.slots[index]
         while slot.word >= 0:
-            if slot.key == key and (length < 8 or self.spells(slot.start, token, length)):
-                break
+            if (slot.key.low == key.low) & (slot.key.high == key.high):
+                if length < KEY_BYTES or self.spells(slot.start, token, length):
+                    break
             index = (index + 1) & mask
             slot = &self.slots[index]
         return slot
@@ -158,7 +206,7 @@ cdef class Vocabulary:
         return memcmp(word, token, length) == 0
 
     cdef int32_t insert(
-        self, Slot* slot, const uint8_t* token, size_t length, uint64_t key
+        self, Slot* slot, const uint8_t* token, size_t length, Key key
     ) except -1 nogil:
         if self.spellings.size() + length >= 0xFFFFFFFFU:
             raise MemoryError("the vocabulary exceeds 4 GiB")
@@ -175,10 +223,10 @@ cdef class Vocabulary:
         cdef size_t index, mask = 2 * self.slots.size() - 1
         cdef Slot slot
         old.swap(self.slots)
-        self.slots.assign(mask + 1, Slot(0, -1, 0))
+        self.slots.assign(mask + 1, FREE)
         for slot in old:
             if slot.word >= 0:
-                index = scatter(slot.key) >> 32 & mask
+                index = hash_key(slot.key) & mask
                 while self.slots[index].word >= 0:
                     index = (index + 1) & mask
                 self.slots[index] = slot

@@ -6,7 +6,7 @@ import tokenizer_twin
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from vigne.io.corpus._storing import pack_lines, pack_places, unpack_lines, unpack_places
+from vigne.io.corpus._storing import pack_lines, pack_spans, unpack_lines, unpack_spans
 from vigne.io.corpus._tokenizer import UnitTrie, count_signs, split_words
 from vigne.io.corpus.tokens import join_pieces, split_word
 from vigne.runtime._text import replace_odd_spaces
@@ -89,7 +89,7 @@ def test_stored_lines_come_back(lines):
 @given(st.lists(st.lists(st.tuples(st.integers(0, 2), *[st.integers(0, 50_000)] * 2))))
 def test_stored_places_come_back(sentences):
     rows = [[number for place in sentence for number in place] for sentence in sentences]
-    assert list(unpack_places(pack_places(RaggedArray.from_lists(rows))).lists()) == rows
+    assert list(unpack_spans(pack_spans(RaggedArray.from_lists(rows))).lists()) == rows
 
 
 @given(st.text("a\n é\xa0\u3000\u2028\x1c\x85…"))

@@ -1,8 +1,9 @@
-"""Lines of text and places of tokens as RaggedArray of integers, the form in which a corpus is
-stored."""
+"""Lines of text and spans of tokens as rows of integers, the form in which a corpus is stored."""
 
-from libc.stdint cimport int32_t, int64_t
-from libc.string cimport memchr, memcpy
+import numpy as np
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.string cimport memchr, memcpy, memset
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
@@ -11,8 +12,13 @@ from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 
 cdef enum:
     LINE_FEEDS = 0x0A0A0A0A
-    FIELD = 1 << 15     # a packed place is its gap, its length and one bit
-    UNPACKED = -1       # is followed by the three numbers of a place that does not fit
+
+    # A packed span is a byte: whether the token starts a word, the gap before it, and its length.
+    GAP_SHIFT = 5
+    STEP_SHIFT = 7
+    UNPACKED = 0xFF     # is followed by the three numbers of a span that does not fit
+    PADDING = 0xFE      # fills a row up to a whole number of integers
+    UNPACKED_SIZE = 13
 
 
 def pack_lines(bytes text):
@@ -52,54 +58,64 @@ def unpack_lines(rows):
     return text
 
 
-def pack_places(token_spans):
-    """Return one integer per token in place of three, as each place is near the one before."""
+def pack_spans(token_spans):
+    """Return a byte for most tokens in place of three integers, as each is near the one before."""
     cdef RowView rows = view_rows(token_spans)
     cdef vector[int64_t] offsets = [0]
     cdef vector[int32_t] values
-    cdef const int32_t* place
-    cdef Py_ssize_t row, token
-    cdef int32_t word, end, step, gap, length
+    cdef const int32_t* span
+    cdef uint8_t* start
+    cdef uint8_t* cursor
+    cdef Py_ssize_t row, token, size, used = 0
+    cdef uint32_t word, end, step, gap, length
     with nogil:
-        values.reserve(rows.offsets[rows.size] // 3)
         for row in range(rows.size):
-            word = end = 0
-            for token in range(length_at(rows, row) // 3):
-                place = row_at(rows, row) + 3 * token
-                step, gap, length = place[0] - word, place[1] - end, place[2] - place[1]
-                if 0 <= step <= 1 and 0 <= gap < FIELD and 0 <= length < FIELD:
-                    values.push_back((gap * FIELD + length) * 2 + step)
+            size, word, end = length_at(rows, row) // 3, 0, 0
+            if <Py_ssize_t>values.size() < used + 4 * size + 1:
+                values.resize(2 * used + 4 * size + 1)
+            start = cursor = <uint8_t*>&values[used]
+            for token in range(size):
+                span = row_at(rows, row) + 3 * token
+                step, gap, length = span[0] - word, span[1] - end, span[2] - span[1]
+                if (step < 2) & (gap < 3) & (length < <uint32_t>1 << GAP_SHIFT):
+                    cursor[0] = step << STEP_SHIFT | gap << GAP_SHIFT | length
+                    cursor += 1
                 else:
-                    values.push_back(UNPACKED)
-                    values.insert(values.end(), place, place + 3)
-                word, end = place[0], place[2]
-            offsets.push_back(values.size())
+                    cursor[0] = UNPACKED
+                    memcpy(cursor + 1, span, UNPACKED_SIZE - 1)
+                    cursor += UNPACKED_SIZE
+                word, end = span[0], span[2]
+            memset(cursor, PADDING, 3)
+            used += (cursor - start + 3) // 4
+            offsets.push_back(used)
+        values.resize(used)
     return to_rows(offsets, values)
 
 
-def unpack_places(packed):
-    """Return the places that `pack_places` was given."""
+def unpack_spans(packed):
+    """Return the spans that `pack_spans` was given."""
     cdef RowView rows = view_rows(packed)
-    cdef vector[int64_t] offsets = [0]
-    cdef vector[int32_t] token_spans
-    cdef const int32_t* value
-    cdef const int32_t* stop
+    cdef int64_t[::1] offsets = np.zeros(rows.size + 1, np.int64)
+    cdef int32_t[::1] spans = np.empty(12 * rows.offsets[rows.size], np.int32)
+    cdef const uint8_t* cursor
+    cdef const uint8_t* stop
     cdef Py_ssize_t row, used = 0
-    cdef int32_t word, start, end
+    cdef int32_t word, end
     with nogil:
-        token_spans.resize(3 * rows.offsets[rows.size])
         for row in range(rows.size):
-            value, stop, word, end = row_at(rows, row), row_at(rows, row + 1), 0, 0
-            while value < stop:
-                if value[0] == UNPACKED and stop - value > 3:
-                    word, start, end = value[1], value[2], value[3]
-                    value += 4
+            cursor, stop = <const uint8_t*>row_at(rows, row), <const uint8_t*>row_at(rows, row + 1)
+            word = end = 0
+            while cursor < stop and cursor[0] != PADDING:
+                if cursor[0] == UNPACKED and stop - cursor >= UNPACKED_SIZE:
+                    memcpy(&spans[used], cursor + 1, UNPACKED_SIZE - 1)
+                    word, end, cursor = spans[used], spans[used + 2], cursor + UNPACKED_SIZE
                 else:
-                    word, start = word + (value[0] & 1), end + (value[0] >> 16)
-                    end = start + (value[0] >> 1 & FIELD - 1)
-                    value += 1
-                token_spans[used], token_spans[used + 1], token_spans[used + 2] = word, start, end
+                    word += cursor[0] >> STEP_SHIFT
+                    end += cursor[0] >> GAP_SHIFT & 3
+                    spans[used], spans[used + 1] = word, end
+                    end += cursor[0] & (1 << GAP_SHIFT) - 1
+                    spans[used + 2] = end
+                    cursor += 1
                 used += 3
-            offsets.push_back(used)
-        token_spans.resize(used)
-    return to_rows(offsets, token_spans)
+            offsets[row + 1] = used
+    return type(packed)(np.asarray(offsets), np.asarray(spans)[:used])

@@ -7,6 +7,8 @@ along. The rules read a word as the kinds of its characters, which characters.py
 
 import unicodedata
 
+import numpy as np
+
 cimport cython
 from cython.operator cimport dereference
 from libc.math cimport log, rint
@@ -18,6 +20,7 @@ from libcpp.unordered_map cimport unordered_map
 from libcpp.vector cimport vector
 
 from vigne.io.corpus.characters import classify, classify_plainly
+from vigne.runtime.ragged import RaggedArray
 from vigne.runtime._arrays cimport to_array, to_rows
 from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 
@@ -135,9 +138,7 @@ cdef class Word:
         cdef string grapheme = string(first, self.starts[end] - self.starts[start])
         cdef vector[uint32_t]* composed = &self.composed[grapheme]
         if composed.empty():
-            with gil:
-                for character in unicodedata.normalize("NFC", grapheme.decode("utf-8", "replace")):
-                    composed.push_back(ord(character))
+            compose(grapheme, composed)
         codes.insert(codes.end(), composed.begin(), composed.end())
         return 0
 
@@ -230,51 +231,76 @@ def find_runs(bytes text, size_t most):
     return runs
 
 
-def place_tokens(bytes text, sentences, tokens, spans, size_t most):
+# What `place_tokens` needs to know of a word.
+cdef struct WordShape:
+    int32_t size            # in bytes
+    int32_t characters
+    int32_t token_count
+    int32_t first_token     # its place among all words' tokens
+
+
+cdef int measure_shapes(bytes words, RowView tokens, vector[WordShape]& shapes) except -1:
+    cdef const uint8_t* cursor = words
+    cdef WordShape shape
+    cdef Py_ssize_t word
+    with nogil:
+        for word in range(tokens.size):
+            shape = WordShape(0, 0, length_at(tokens, word), tokens.offsets[word])
+            cursor += cursor[0] == KEEP_WHOLE
+            while cursor[shape.size] != c"\n":
+                shape.characters += cursor[shape.size] & 0xC0 != 0x80
+                shape.size += 1
+            cursor += shape.size + 1
+            shapes.push_back(shape)
+    return 0
+
+
+def place_tokens(bytes text, sentences, bytes words, tokens, spans, size_t most):
     """Replace each word of some lines by its tokens.
 
-    `sentences` has the words of `text` as ids, by which `tokens` has each one's token ids and
-    `spans` their characters. Returns RaggedArray of token ids, RaggedArray of their places, and the
-    lines with over `most` tokens, whose rows are empty.
+    `sentences` has the words of `text` as ids into `words`, by which `tokens` has each one's token
+    ids and `spans` their characters. Returns a RaggedArray of token ids, one of their spans, and
+    the lines with over `most` tokens, whose rows are empty.
     """
     cdef RowView lines = view_rows(sentences)
     cdef RowView by_word = view_rows(tokens), bounds = view_rows(spans)
     cdef const uint8_t* cursor = text
-    cdef vector[int64_t] offsets = [0], too_long
-    cdef vector[int32_t] ids, token_spans
+    cdef vector[WordShape] shapes
+    cdef vector[int64_t] too_long
+    cdef int64_t[::1] offsets = np.zeros(lines.size + 1, np.int64)
+    cdef WordShape shape
     cdef Py_ssize_t line
     cdef size_t size, used = 0
-    cdef int32_t index, token, word, characters
+    cdef int32_t index, token, characters
+    measure_shapes(words, by_word, shapes)
     with nogil:
-        ids.reserve(lines.offsets[lines.size] * 5 // 4)
-        token_spans.reserve(3 * ids.capacity())
         for line in range(lines.size):
-            size = characters = 0
+            size = 0
             for index in range(length_at(lines, line)):
-                size += length_at(by_word, row_at(lines, line)[index])
+                size += shapes[row_at(lines, line)[index]].token_count
             if size > most:
                 too_long.push_back(line)
-            else:
-                ids.resize(used + size)
-                token_spans.resize(3 * ids.size())
-            for index in range(length_at(lines, line) if size <= most else 0):
+            offsets[line + 1] = offsets[line] + (size if size <= most else 0)
+    cdef int32_t[::1] ids = np.empty(offsets[lines.size], np.int32)
+    cdef int32_t[::1] token_spans = np.empty(3 * offsets[lines.size], np.int32)
+    with nogil:
+        for line in range(lines.size):
+            characters = 0
+            for index in range(length_at(lines, line) if offsets[line + 1] > offsets[line] else 0):
                 while cursor[0] == c" " or cursor[0] == c"\t":
                     cursor, characters = cursor + 1, characters + 1
-                word = row_at(lines, line)[index]
-                for token in range(length_at(by_word, word)):
-                    ids[used], token_spans[3 * used] = row_at(by_word, word)[token], index
-                    token_spans[3 * used + 1] = characters + row_at(bounds, word)[2 * token]
-                    token_spans[3 * used + 2] = characters + row_at(bounds, word)[2 * token + 1]
+                shape = shapes[row_at(lines, line)[index]]
+                for token in range(shape.first_token, shape.first_token + shape.token_count):
+                    ids[used], token_spans[3 * used] = by_word.values[token], index
+                    token_spans[3 * used + 1] = characters + bounds.values[2 * token]
+                    token_spans[3 * used + 2] = characters + bounds.values[2 * token + 1]
                     used += 1
-                while cursor[0] > c" " or not is_among(cursor[0], b" \t\n"):
-                    cursor, characters = cursor + 1, characters + (cursor[0] & 0xC0 != 0x80)
+                cursor, characters = cursor + shape.size, characters + shape.characters
             while cursor[0] != c"\n":
                 cursor += 1
             cursor += 1
-            offsets.push_back(used)
-    split = to_rows(offsets, ids)
-    located = type(split)(3 * split.offsets, to_array(token_spans.data(), token_spans.size(), "i4"))
-    return split, located, too_long
+    split = RaggedArray(np.asarray(offsets), np.asarray(ids))
+    return split, RaggedArray(3 * split.offsets, np.asarray(token_spans)), too_long
 
 
 def measure_words(bytes words):

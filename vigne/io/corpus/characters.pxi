@@ -29,12 +29,24 @@ cdef inline uint32_t read_character(const uint8_t** cursor) noexcept nogil:
 cdef inline int look_up_kind(const uint8_t* kinds, uint32_t code) except -1 nogil:
     """Python is asked about a character only the first time that the process meets it."""
     if kinds[code] == 0:
-        with gil:
-            character = chr(code)
-            is_composed = unicodedata.is_normalized("NFC", character)
-            PLAIN_KINDS[code] = ord(classify_plainly(character))
-            SCRIPT_KINDS[code] = ord(classify(character)) | (0 if is_composed else NOT_COMPOSED)
+        learn_kind(code)
     return kinds[code]
+
+
+# A function that holds a Python object takes the GIL on every call, so such work stands apart.
+cdef int learn_kind(uint32_t code) except -1 with gil:
+    character = chr(code)
+    is_composed = unicodedata.is_normalized("NFC", character)
+    PLAIN_KINDS[code] = ord(classify_plainly(character))
+    SCRIPT_KINDS[code] = ord(classify(character)) | (0 if is_composed else NOT_COMPOSED)
+    return 0
+
+
+cdef int compose(const string& grapheme, vector[uint32_t]* codes) except -1 with gil:
+    """Append the code points of a grapheme in NFC."""
+    for character in unicodedata.normalize("NFC", grapheme.decode("utf-8", "replace")):
+        codes.push_back(ord(character))
+    return 0
 
 
 cdef inline bint is_mark(char kind) noexcept nogil:

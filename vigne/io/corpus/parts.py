@@ -15,7 +15,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.corpus._storing import pack_lines, pack_places, unpack_lines
+from vigne.io.corpus._storing import pack_lines, pack_spans, unpack_lines
 from vigne.io.corpus.numbering import Found, Numbering
 from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.reader import Reader
@@ -58,7 +58,7 @@ class NumberedSide:
     def add(self, block: Block) -> None:
         self.ids.append(self.numbering.add(block))
         if block.token_spans:
-            self.token_spans.append(pack_places(block.token_spans))
+            self.token_spans.append(pack_spans(block.token_spans))
 
     def as_part(self, side: int) -> _Part:
         numbering = self.numbering

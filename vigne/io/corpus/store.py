@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.corpus._storing import unpack_places
+from vigne.io.corpus._storing import unpack_spans
 from vigne.io.corpus.tokens import Tokenizer
 from vigne.runtime.errors import wrap_os_errors
 from vigne.runtime.messages import Message
@@ -82,7 +82,7 @@ class Store:
         ):
             kinds = self.sides, self.hints, self.token_spans
             sentences, hints, packed = ([file.read(lines) for file in files] for files in kinds)
-            token_spans = list(map(unpack_places, packed))
+            token_spans = list(map(unpack_spans, packed))
             arcs = tuple(file.read(lines) for file in self.arcs)
             trees = tuple(file.read(lines) for file in self.trees)
             texts = tuple(file.read(lines) for file in self.texts)

@@ -182,12 +182,13 @@ class Tokenizer:
         """Split each of the distinct `words`, and put the tokens in their places in the text."""
         if self.splits(side):
             trie = self.units[side].trie if self.units else None
-            words, spans = split_words(words, trie, self.placeholders, MAX_TOKENS)
+            split, spans = split_words(words, trie, self.placeholders, MAX_TOKENS)
         else:
-            spans = measure_words(words)
+            split, spans = words, measure_words(words)
         vocabulary = Vocabulary()
-        by_word = vocabulary.add(words)
-        tokens, token_spans, too_long = place_tokens(text, sentences, by_word, spans, MAX_TOKENS)
+        tokens, token_spans, too_long = place_tokens(
+            text, sentences, words, vocabulary.add(split), spans, MAX_TOKENS
+        )
         return Block(side, tokens, vocabulary.words(), token_spans, too_long, None)
 
     def _check_lengths(self, words: RaggedArray, too_long: Sequence[int]) -> None:
