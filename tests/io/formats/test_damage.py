@@ -12,8 +12,7 @@ from reading import read
 import vigne as api
 from vigne import VigneError, VigneWarning
 
-# Those that copy LONGEST_LINE must be imported before a test patches it.
-from vigne.io.formats import compression, lines, spreadsheets, xml_units  # noqa: F401
+from vigne.io.formats import compression, lines
 
 ZSTD = import_module(compression.ZSTD)
 LINES = [b"%d a ||| b\n" % n * 50 for n in range(3)]

@@ -7,14 +7,8 @@ from numpy.typing import NDArray
 
 from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.store import Batch
-from vigne.io.links.alignment import SIDES
 from vigne.runtime._text import Vocabulary
-from vigne.runtime.words import FIRST_STEM, Stems, WordList
-
-FIRST_BYTES = 1 << 15  # of a word list, which has the frequent words early
-COMMON_STEMS = 500
-FAMILIAR_STEMS = 2000
-COMMONEST_WORDS = 20
+from vigne.runtime.words import WordList
 
 WINDOW = 400  # lines
 MOST_WINDOWS = 64
@@ -32,40 +26,6 @@ def _fits_reversed(listed: Sequence[bytes], fit: Callable[[int, bytes], int]) ->
         for sides in ((0, 1), (1, 0))
     )
     return turned >= max(10, 2 * straight)
-
-
-def model_looks_reversed(stems: Sequence[Sequence[Stems]], words: Sequence[WordList]) -> list[str]:
-    def common(side: int, some: bytes) -> int:
-        ids = stems[side][-1].ids(some)
-        return int(np.count_nonzero((ids >= FIRST_STEM) & (ids < COMMON_STEMS)))
-
-    starts = [side.folded[: side.folded.rfind(b"\n", 0, FIRST_BYTES) + 1] for side in words]
-    if _fits_reversed(starts, common):
-        return ["the model was trained with the languages the other way round; swap the two sides"]
-    return []
-
-
-def model_looks_foreign(
-    stems: Sequence[Sequence[Stems]],
-    words: Sequence[WordList],
-    frequencies: Sequence[NDArray[np.int64]],
-) -> list[str]:
-    """A language's commonest words are common in any text of it."""
-    shares = []
-    for views, side, counts in zip(stems, words, frequencies, strict=True):
-        listed = side.folded[:FIRST_BYTES].split(b"\n")[:-1]
-        order = np.argsort(-counts[: len(listed)], kind="stable").tolist()
-        common = [
-            listed[n] for n in order if counts[n] > 1 and not side.described[n]["is_punctuation"]
-        ]
-        if len(common) < COMMONEST_WORDS / 2:
-            return []
-        ids = views[-1].ids(b"\n".join([*common[:COMMONEST_WORDS], b""]))
-        shares.append(float(np.mean((ids >= FIRST_STEM) & (ids < FAMILIAR_STEMS))))
-    if min(shares) >= max(0.1, max(shares) / 2):
-        return []
-    name = SIDES[shares.index(min(shares))]
-    return [f"the model knows few of the {name}'s commonest words; it may be for another language"]
 
 
 def dictionary_looks_wrong(

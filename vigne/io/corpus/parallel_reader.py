@@ -6,6 +6,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import fields
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, Self, Unpack
@@ -127,8 +128,8 @@ class ParallelReader:
 
     def _chunker(
         self, source: Source, target: Source | None
-    ) -> Callable[[bool], Iterator[TextChunk]]:
-        """The function that gives the chunks, paired or not."""
+    ) -> Callable[[], Iterator[TextChunk]]:
+        """Return the function that starts to read the chunks."""
         layout = self.layout
         is_table = layout.input_format or layout.header or layout.names_columns
         if target is not None and (is_table or (layout.columns and not self.files)):
@@ -137,8 +138,8 @@ class ParallelReader:
         if not self.files:
             if not isinstance(source, Iterable) or not isinstance(target, Iterable | None):
                 raise VigneError("that is not a corpus; give files, two lists, or a list of pairs")
-            return lambda paired: objects.read_object_chunks(source, target, layout)
-        read = lambda paired: chunks_of_files(self.files, layout)  # noqa: E731
+            return partial(objects.read_object_chunks, source, target, layout)
+        read = partial(chunks_of_files, self.files, layout)
         if target is None:
             return read
         if len(self.files) == 1 or self.files == ["-", "-"]:
@@ -155,9 +156,7 @@ class ParallelReader:
         for reader, chunks in self._streams(pool):
             yield from reader.map_sides(chunks, job, pool, self.is_live)
 
-    def read(
-        self, job: Callable[[list[Block]], Result], pool: Threads, paired: bool = True
-    ) -> Iterator[Result]:
+    def read(self, job: Callable[[list[Block]], Result], pool: Threads) -> Iterator[Result]:
         """Yield job(blocks) for each chunk, where the blocks are the tokens of its two sides."""
         for reader, chunks in self._streams(pool):
             yield from reader.read(chunks, self.tokenizer, job, pool, self.is_live)
@@ -177,7 +176,7 @@ class ParallelReader:
         """For reading a stored copy of its lines."""
         unread = copy(self)
         unread.pairs, unread.skipped = 0, set()
-        unread._chunks = lambda paired: iter(())  # noqa: SLF001
+        unread._chunks = lambda: iter(())  # noqa: SLF001
         return unread
 
     def absorb(self, reader: Reader, opens: Sequence[StrPath] = ()) -> None:
@@ -239,7 +238,7 @@ class ParallelReader:
         if self.is_sharded:
             pieces = whole_shards(self.shards, options)
         else:
-            pieces = [Piece(lambda layout: self._chunks(True), self.names)]
+            pieces = [Piece(lambda layout: self._chunks(), self.names)]
         for piece in pieces:
             reader = Reader(options.unread() if self.is_sharded else self.layout)
             reader.layout.reads_ahead = pool.count > 1
@@ -253,28 +252,28 @@ class ParallelReader:
         line = origin.number(pair) - 1
         return at_line(origin.names[fault.side], line, fault.problem, origin.unit)
 
-    def _absorb_layout(self, own: Layout) -> None:
+    def _absorb_layout(self, piece: Layout) -> None:
         layout, first, names = self.layout, self.pairs, self._origins[-1].names
-        for note in own.notes:  # a thousand shards are not worth a thousand notes
+        for note in piece.notes:  # a thousand shards are not worth a thousand notes
             kind = re.sub(r"\d+", "", note.replace(str(names[0]), "").replace(str(names[1]), ""))
             if kind not in self._noted:
                 layout.notes.append(note)
             self._noted.add(kind)
-        layout.memory.extend(own.memory)
-        if own.first_skipped:
-            layout.skip(first + own.first_skipped[0], own.first_skipped[1])
-            layout.skipped.update(first + pair for pair in own.skipped)
+        layout.memory.extend(piece.memory)
+        if piece.first_skipped:
+            layout.skip(first + piece.first_skipped[0], piece.first_skipped[1])
+            layout.skipped.update(first + pair for pair in piece.skipped)
 
-    def _check_sides(self, shard: StrPath, own: Layout) -> None:
+    def _check_sides(self, shard: StrPath, piece: Layout) -> None:
         """Each shard tells for itself which side is the source."""
-        sides = [list(own.chosen), list(map(primary_language, own.languages or ()))]
+        sides = [list(piece.chosen), list(map(primary_language, piece.languages or ()))]
         self._sides = self._sides or sides
-        self.layout.languages = self.layout.languages or own.languages
+        self.layout.languages = self.layout.languages or piece.languages
         for both in zip(sides, self._sides, strict=True):
             if both[0] != both[1]:
                 here, before = (" and ".join(map(repr, names)) or "unnamed" for names in both)
                 remedy = "give each shard the same header, or name the {columns} or the {languages}"
-                if own.memory:
+                if piece.memory:
                     remedy = "choose one pair with {languages}"
                 problem = "{}: its sides are {}, but {} in the shards before it; " + remedy
                 raise VigneError(Message(problem, shard, here, before))

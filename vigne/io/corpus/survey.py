@@ -72,7 +72,7 @@ def sample_lines(lines: RowFile) -> bytes:
     # With the bits of their numbers reversed, the first few windows are spread over the text too.
     for _, window in sorted(enumerate(windows), key=lambda item: f"{item[0]:010b}"[::-1]):
         wanted = range(lines.size)[window * WINDOW : (window + 1) * WINDOW]
-        fitting = np.searchsorted(4 * np.cumsum(lines.lengths(wanted)), WINDOW_BYTES)
+        fitting = int(np.searchsorted(4 * np.cumsum(lines.lengths(wanted)), WINDOW_BYTES))
         text = unpack_lines(lines.read(wanted[: max(1, fitting)]))
         parts.append(text if fitting else text[:WINDOW_BYTES] + b"\n")
         if (size := size + len(parts[-1])) > SAMPLE_BYTES:

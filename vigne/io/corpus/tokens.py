@@ -64,7 +64,8 @@ class Tokenizer:
         if has_parses:
             given.setdefault("tokenize", False)
         is_raw = True if given.get("tokenize") or given.get("subwords") == "sentencepiece" else None
-        return cls(**{"tokenize": True} | given, chosen=tuple(given), is_raw=(is_raw, is_raw))
+        settings: dict[str, Any] = {"tokenize": True} | given
+        return cls(**settings, chosen=tuple(given), is_raw=(is_raw, is_raw))
 
     def adopt(self, trained: Conventions | None) -> Self:
         """Return one that reads as a model's training text was read, but for what was chosen."""
@@ -220,5 +221,5 @@ def join_pieces(text: bytes, kind: str) -> tuple[bytes, RaggedArray]:
 def split_word(word: str, units: Units | None = None) -> list[tuple[int, int]]:
     """Return the characters at which each token of one word starts and ends."""
     line = f"{word}\n".encode(errors="surrogatepass")
-    edges = split_words(line, units and units.trie, True, len(word))[1].values.tolist()
+    edges = split_words(line, units.trie if units else None, True, len(word))[1].values.tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))

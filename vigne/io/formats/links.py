@@ -168,7 +168,7 @@ def read_link_blocks(
 
 def iter_link_rows(links: Links, pad_to: int) -> Iterator[RaggedArray]:
     if isinstance(links, str | os.PathLike):
-        yield from (block.links for block in iter_link_rows(links, pad_to))
+        yield from (block.links for block in read_link_blocks(links, pad_to))
         return
     pairs = iter(links)
     while some := list(islice(pairs, PAIRS_AT_ONCE)):

@@ -114,12 +114,12 @@ def open_output(
 def open_texts(paths: Sequence[StrPath], pool: Threads | None = None) -> Iterator[list[Write]]:
     """Open outputs for whole lines that may hold users' text, which a terminal must not obey."""
 
-    def escape_controls(write: Write, lines: bytes | memoryview) -> None:
+    def write_escaped(write: Write, lines: bytes | memoryview) -> None:
         write(escape_controls(str(lines, "utf-8", "replace")).encode())
 
     with open_outputs(paths, pool) as writers:
         yield [
-            partial(escape_controls, write)
+            partial(write_escaped, write)
             if (sys.stdout.isatty() if path == "-" else Path(path).is_char_device())
             else write
             for path, write in zip(paths, writers, strict=True)

@@ -130,7 +130,7 @@ class FastAlign:
                 )
             )
 
-        return text.read(job, self.execution.pool, paired=True)
+        return text.read(job, self.execution.pool)
 
     def _given_first(self, sides: Sequence[Item]) -> Sequence[Item]:
         return sides[::-1] if self.reverse else sides
