@@ -16,7 +16,6 @@ import numpy as np
 from terms import LANGUAGES, Pair, hold_out_terms, read_catalogues
 
 from vigne.pipeline import Job
-from vigne.runtime.execution import Execution
 from vigne.tools.extract._term_tokens import Context
 from vigne.tools.extract.function_words import WEIGHTS, Values, compute_features
 from vigne.tools.extract.term_vocabulary import TermVocabulary
@@ -51,7 +50,7 @@ def collect_samples(
 ) -> Iterator[Sample]:
     """`labels` are the source's, and maybe the target's. A treebank has nearly all function words,
     so a word that it lacks is taken for a content word."""
-    with Job.of(pairs, None, None, None, {}, Execution(1)).linked() as text:
+    with Job.of(pairs, None, None, None, {"threads": 1}).linked() as text:
         vocabularies = list(map(TermVocabulary, text.corpus.words, text.corpus.frequencies))
         usages = [vocabulary.study(text, side) for side, vocabulary in enumerate(vocabularies)]
         features = compute_features(usages, count_words(text))

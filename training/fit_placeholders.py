@@ -26,7 +26,6 @@ from span_network import Example, Schedule, as_toml, fit, percent_right
 
 from vigne import Aligner, Alignment, VigneError
 from vigne.io.corpus.placeholders import PLACEHOLDER
-from vigne.runtime.execution import Execution
 from vigne.tools.projection.annotated import Settings
 from vigne.tools.projection.inline.parser import Parsed
 from vigne.tools.projection.projecting import ProjectionJob
@@ -106,7 +105,7 @@ def align(messages: Sequence[Message], random: Random) -> Iterator[AnsweredBatch
         for (source, target), remove in zip(messages, removals, strict=True)
     ]
     for links in link_sources(sources, targets, random):
-        job = ProjectionJob(sources, targets, "messages", Settings(), *links, Execution(1), {})
+        job = ProjectionJob(sources, targets, "messages", Settings(), *links, {"threads": 1})
         for sentences, make_placer in job.batches():
             batch_answers = []
             for sentence in sentences:

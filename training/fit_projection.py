@@ -13,7 +13,6 @@ from span_network import Example, Schedule, as_toml, fit, percent_right
 from tables import heading, row
 
 import vigne
-from vigne.runtime.execution import Execution
 from vigne.tools.projection.annotated import Bounds, Sentence, Settings
 from vigne.tools.projection.labels.chunks import BIO
 from vigne.tools.projection.placing import SPAN_INPUTS
@@ -50,7 +49,7 @@ def make_job(text: Marked, options: dict[str, Any]) -> ProjectionJob:
         (text.targets, "tags") if has_tags else (as_token_lists(text.targets), "conll")
     )
     links = rest.pop("aligner", None), rest.pop("links", None)
-    return ProjectionJob(text.sources, targets, format, Settings(), *links, Execution(), rest)
+    return ProjectionJob(text.sources, targets, format, Settings(), *links, rest)
 
 
 def span_labels(source: Any, sentence: Sentence) -> list[str]:

@@ -1,7 +1,8 @@
 """Carry token labels, spans, inline tags or placeholders over to a translation.
 
 SRC is the annotated text, and TRG its translation as plain text, a sentence a line. Or SRC alone
-is XLIFF or TMX, whose untagged targets get their sources' tags."""
+is PO, XLIFF or TMX, or a folder of them, whose translations get the tags and placeholders that
+they lack."""
 
 import argparse
 
@@ -29,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         if action.dest in NOT_FOR_ANNOTATIONS:
             action.help = argparse.SUPPRESS
         elif action.dest == "source":
-            action.help = "annotated sentences, or an XLIFF or TMX file; - is stdin"
+            action.help = "annotated sentences, or PO, XLIFF or TMX files; - is stdin"
     add_output(parser, "OUT")
     add = parser.add_argument
     add(

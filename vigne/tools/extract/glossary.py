@@ -12,22 +12,22 @@ from dataclasses import replace
 from functools import partial
 from html import escape
 from itertools import chain
-from typing import TYPE_CHECKING, NamedTuple, Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.aligner import Aligner, Options
+from vigne.aligner import Aligner
 from vigne.io.corpus.parallel_reader import Source
 from vigne.io.corpus.public import Pairs
 from vigne.io.corpus.store import Batch
 from vigne.io.formats.links import Links
 from vigne.io.formats.output import write_text
 from vigne.io.links.probabilities import LinkProbabilities
+from vigne.options import JobOptions
 from vigne.pipeline import Job, LinkedCorpus
 from vigne.runtime.caching import once
 from vigne.runtime.errors import StrPath, warn
-from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message
 from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.workers import Threads
@@ -41,9 +41,6 @@ from vigne.tools.extract.stored_matrices import store_matrices
 from vigne.tools.extract.tables import Field, Strings, choose_format, format_table
 from vigne.tools.extract.term_vocabulary import TermVocabulary, find_partners
 from vigne.tools.extract.word_counts import WordCounts
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 # The struct Row of _glossary.pyx.
 ROW = np.dtype(
@@ -197,16 +194,13 @@ def glossary(
     *,
     aligner: Aligner | None = None,
     links: Links | None = None,
-    threads: int | None = None,
-    client: "Client | None" = None,
-    progress: bool = False,
-    **options: Unpack[Options],
+    **options: Unpack[JobOptions],
 ) -> Glossary:
     """Find the terms of one to four words that occur more than once, and their translations.
 
     The links are `links`, or those of `aligner`, or else those of one trained on the corpus.
     """
-    job = Job.of(corpus, target, aligner, links, options, Execution(threads, client, progress))
+    job = Job.of(corpus, target, aligner, links, options)
     with job.linked() as text, store_matrices(text) as matrices:
         vocabularies = _study_words(text, matrices.word_counts)
         partners = find_partners(vocabularies[0], vocabularies[1], matrices.word_counts)

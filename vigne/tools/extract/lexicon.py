@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple, Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.aligner import Aligner, Options
+from vigne.aligner import Aligner
 from vigne.decode.batches import LinkedBatch
 from vigne.decode.output.pieces import in_pieces
 from vigne.em.translation_model import SparseCounts, pair_keys
@@ -16,20 +16,17 @@ from vigne.io.corpus.placeholders import PLACEHOLDER
 from vigne.io.corpus.public import Pairs
 from vigne.io.formats.links import Links
 from vigne.io.formats.output import open_texts
+from vigne.options import JobOptions
 from vigne.pipeline import Job, LinkedCorpus
 from vigne.runtime._counter import COUNT_UNIT, Counter
 from vigne.runtime._text import Vocabulary
 from vigne.runtime.caching import once
 from vigne.runtime.errors import StrPath, VigneError
-from vigne.runtime.execution import Execution
 from vigne.runtime.workers import Threads
 from vigne.tools.extract._tables import Style
 from vigne.tools.extract._word_counts import sort_entries
 from vigne.tools.extract.tables import Field, Strings, choose_format, format_table
 from vigne.tools.extract.word_counts import WordCounts, add_up, count_batch, count_words
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 MIN_COUNT = 0.5  # of an entry for people to read; decoders get every count
 
@@ -181,16 +178,13 @@ def lexicon(
     *,
     aligner: Aligner | None = None,
     links: Links | None = None,
-    threads: int | None = None,
-    client: "Client | None" = None,
-    progress: bool = False,
-    **options: Unpack[Options],
+    **options: Unpack[JobOptions],
 ) -> Lexicon:
     """Count which words translate which.
 
     The links are `links`, or those of `aligner`, or else those of one trained on the corpus.
     """
-    job = Job.of(corpus, target, aligner, links, options, Execution(threads, client, progress))
+    job = Job.of(corpus, target, aligner, links, options)
     with job.linked() as linked:
         text = linked.as_listed()
         if text.corpus.tokenizer.subwords:

@@ -3,32 +3,29 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import TYPE_CHECKING, Unpack
+from typing import Unpack
 
 import numpy as np
 
-from vigne.aligner import Aligner, Options
+from vigne.aligner import Aligner
 from vigne.io.corpus.parallel_reader import Source
 from vigne.io.corpus.public import Pairs
 from vigne.io.corpus.store import Batch
 from vigne.io.formats.links import Links
 from vigne.io.formats.output import write_text
 from vigne.io.links.probabilities import LinkProbabilities
+from vigne.options import JobOptions
 from vigne.pipeline import Job
 from vigne.runtime._counter import COUNT_UNIT
 from vigne.runtime._lookup import Lookup
 from vigne.runtime.caching import once
 from vigne.runtime.errors import StrPath, VigneError
-from vigne.runtime.execution import Execution
 from vigne.runtime.ragged import RaggedArray
 from vigne.tools.extract._phrase_table import format_lines, merge_by_target
 from vigne.tools.extract._phrases import LONGEST_PHRASE, Alphabet, PhraseExtractor
 from vigne.tools.extract.spill import regroup
 from vigne.tools.extract.stored_matrices import store_matrices
 from vigne.tools.extract.word_counts import WordCounts
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 MAX_LENGTH = 7
 MIN_COUNT = 0.1
@@ -74,10 +71,7 @@ def write_phrases(
     links: Links | None = None,
     max_length: int = MAX_LENGTH,
     min_count: float = MIN_COUNT,
-    threads: int | None = None,
-    client: "Client | None" = None,
-    progress: bool = False,
-    **options: Unpack[Options],
+    **options: Unpack[JobOptions],
 ) -> None:
     """Write a Moses phrase table.
 
@@ -85,7 +79,7 @@ def write_phrases(
     An occurrence of a phrase pair is left out if its fractional count is below `min_count`.
     """
     _check_limits(max_length, min_count)
-    job = Job.of(corpus, target, aligner, links, options, Execution(threads, client, progress))
+    job = Job.of(corpus, target, aligner, links, options)
     job.check_outputs([path])
     with job.linked() as linked, store_matrices(text := linked.as_listed()) as matrices:
         sides = zip(text.corpus.words, text.corpus.frequencies, strict=True)

@@ -52,9 +52,6 @@ class Placement:
     partner_starts: Sequence[int] = ()  # of its likeliest source token, or -1
 
 
-Placed = Placement
-
-
 class ProjectedSpan(NamedTuple):
     """A span in the translation."""
 
@@ -112,6 +109,9 @@ class Markup(ABC):
 
     def __init__(self, name: StrPath, settings: Settings) -> None:
         self.name, self.settings = name, settings
+
+    def close(self) -> None:  # noqa: B027
+        """Remove any temporary files."""
 
     @abstractmethod
     def read(self, lines: Iterable[str]) -> Iterator[Sentence]:

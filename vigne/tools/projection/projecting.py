@@ -4,13 +4,21 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
-from vigne.aligner import Aligner, split_options
+from vigne.aligner import Aligner
 from vigne.io.formats.links import Links
 from vigne.io.formats.names import misleading_name
 from vigne.io.formats.output import write_text
 from vigne.model import LinearModel
+from vigne.options import (
+    JobOptions,
+    ModelOptions,
+    ReadOptions,
+    RunOptions,
+    check_options,
+    select_options,
+)
 from vigne.pipeline import Job
 from vigne.runtime.errors import StrPath, VigneError, warn
 from vigne.runtime.execution import Execution
@@ -21,9 +29,6 @@ from vigne.tools.projection.placing import BatchPlacer
 from vigne.tools.projection.reading import AnnotatedText
 from vigne.tools.projection.scoring.association import Association
 from vigne.tools.projection.scoring.evidence import Evidence, word_commonness
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 LINES_AT_ONCE = 1000
 # What is given with these options speaks of the user's own tokens, so those are not cut further.
@@ -40,14 +45,9 @@ def project(
     offset_unit: str | None = None,
     label_names: Sequence[str] | None = None,
     token_column: int | None = None,
-    tokenize: bool | None = None,
-    encoding: str | None = None,
     aligner: Aligner | None = None,
     links: Links | None = None,
-    threads: int | None = None,
-    client: "Client | None" = None,
-    progress: bool = False,
-    **options: Any,
+    **options: Unpack[JobOptions],
 ) -> Iterator[Projection]:
     """Carry the annotations of each source sentence over to its translation.
 
@@ -55,19 +55,17 @@ def project(
     guessed if it can be. Or it has an item per sentence: a (token, label, ...) tuple for each
     token, a dict with "text" and "spans" or with "tokens" and "ner_tags", a spaCy document, or a
     string with tags. `target` is a file of plain text, or has a string, a list of tokens or a spaCy
-    document for each. Without one, `source` is an XLIFF or TMX file, and each segment is a
-    sentence.
+    document for each. Without one, `source` is a PO, XLIFF or TMX file, or a folder or pattern of
+    them, and each translation is a sentence.
 
     A span that is less sure than `min_confidence` is left unplaced. `confidence` writes each
     span's into the output. `offset_unit` is what the offsets of spans count: "code-points",
     "utf-16" or "utf-8". `label_names` are what the numbers in "ner_tags" stand for, unless
     `source` is a data set that knows them. `token_column`, from 1, is where CoNLL has its tokens,
-    if the file does not show that. The other `options` are as for `lexicon`.
+    if the file does not show that.
     """
     settings = Settings(confidence, offset_unit, label_names, token_column, min_confidence)
-    options |= {"tokenize": tokenize, "encoding": encoding}
-    execution = Execution(threads, client, progress)
-    job = ProjectionJob(source, target, format, settings, aligner, links, execution, options)
+    job = ProjectionJob(source, target, format, settings, aligner, links, options)
     with closing(job.text):
         yield from job.projections()
 
@@ -85,24 +83,24 @@ def write_projection(
     token_column: int | None = None,
     aligner: Aligner | None = None,
     links: Links | None = None,
-    threads: int | None = None,
-    client: "Client | None" = None,
-    progress: bool = False,
-    **options: Any,
+    **options: Unpack[JobOptions],
 ) -> None:
     """Write what `project` gives to a file in the source's format, and warn of its notes.
 
-    Of an XLIFF or TMX file, only the targets that get tags change.
+    Of PO, XLIFF or TMX, only the translations that get something change. A folder or a pattern of
+    those gives a folder.
     """
     settings = Settings(confidence, offset_unit, label_names, token_column, min_confidence)
-    execution = Execution(threads, client, progress)
-    job = ProjectionJob(source, target, format, settings, aligner, links, execution, options)
+    job = ProjectionJob(source, target, format, settings, aligner, links, options)
     with closing(job.text):
-        job.linking.check_outputs([path])
-        projections = map(_warn_of_notes, job.projections())
-        markup = job.text.markup
-        warn(misleading_name(path, markup.written_as, markup.other_names))
-        write_text(path, (markup.file if isinstance(markup, Bilingual) else _lines)(projections))
+        markup, projections = job.text.markup, map(_warn_of_notes, job.projections())
+        if not (isinstance(markup, Bilingual) and markup.is_many):
+            job.linking.check_outputs([path])
+            warn(misleading_name(path, markup.written_as, markup.other_names))
+        if isinstance(markup, Bilingual):
+            markup.save(path, projections)
+        else:
+            write_text(path, _lines(projections))
 
 
 class Batch(NamedTuple):
@@ -123,10 +121,11 @@ class ProjectionJob:
         settings: Settings,
         aligner: Aligner | None,
         links: Links | None,
-        execution: Execution,
-        options: dict[str, Any],
+        options: JobOptions,
     ) -> None:
-        reading, system = split_options(options)
+        check_options(options, JobOptions)
+        reading, system = (select_options(options, kind) for kind in (ReadOptions, ModelOptions))
+        execution = Execution(**select_options(options, RunOptions))
         self._trains = aligner is None and links is None
         may_cut_finely = self._trains and not any(map(options.get, OPTIONS_ABOUT_TOKENS))
         self.text = AnnotatedText(source, target, format, settings, may_cut_finely, **reading)

@@ -20,8 +20,7 @@ from vigne.tools.projection import objects
 from vigne.tools.projection.annotated import Markup, Projection, Sentence, Settings
 from vigne.tools.projection.cutting import FineTokenizer
 from vigne.tools.projection.formats import FORMATS, LINES_TO_GUESS_BY, guess_format
-from vigne.tools.projection.inline.bilingual import Bilingual
-from vigne.tools.projection.inline.segments import NotXml
+from vigne.tools.projection.inline.bilingual import Bilingual, open_bilingual
 from vigne.tools.projection.labels.columns import join_reversibly, join_words
 from vigne.tools.projection.labels.conll import Conll
 from vigne.tools.projection.labels.token_records import TokenRecords
@@ -69,6 +68,7 @@ class AnnotatedText(ParallelReader):
             self._stash = tempfile.TemporaryFile(dir=self.temp_dir)  # noqa: SIM115
 
     def close(self) -> None:
+        self.markup.close()
         with suppress(OSError):  # a full disk has been reported
             self._stash.close()
 
@@ -87,9 +87,10 @@ class AnnotatedText(ParallelReader):
         return objects.as_document(sources.popleft(), target, projection)
 
     def _fine_tokenizer(self, may_cut_finely: bool) -> FineTokenizer:
-        fields = vars(self.tokenizer) | {"offsets": True}
+        fields: dict[str, Any] = vars(self.tokenizer) | {"offsets": True}
         if not self.markup.labels_tokens:  # then it is split even for a model that was not
-            return FineTokenizer(**fields | {"chosen": (*self.tokenizer.chosen, "tokenize")})
+            fields["chosen"] = *self.tokenizer.chosen, "tokenize"
+            return FineTokenizer(**fields)
         is_target_raw = False if self._has_token_lists else self.tokenizer.is_raw[1]
         fields["is_raw"] = False, is_target_raw if self.tokenizer.tokenize else False
         return FineTokenizer(**fields, labels_tokens=True, cuts_finely=may_cut_finely)
@@ -97,23 +98,22 @@ class AnnotatedText(ParallelReader):
     def _read_one_file(
         self, source: object, format: str | None, settings: Settings, reading: ReadOptions
     ) -> Iterator[Pair]:
-        missing = VigneError("the translation is missing; give it too, or give XLIFF or TMX")
-        if not isinstance(source, str | os.PathLike) or format is not None:
-            raise missing
-        self.names = [source, source]
-        try:
-            self.markup = Bilingual(
-                source, settings, reading.get("encoding"), reading.get("languages")
-            )
-        except NotXml:
-            raise missing from None
-        return self.markup.pairs()
+        memory = None
+        if isinstance(source, str | os.PathLike) and format is None:
+            memory = open_bilingual(source, settings, reading)
+            self.names = [source, source]
+        if memory is None:
+            raise VigneError("the translation is missing; give it too, or give PO, XLIFF or TMX")
+        self.markup, self.files = memory, list(memory.files)
+        return memory.pairs()
 
     def _read_two_sides(
         self, source: Any, target: Any, format: str | None, settings: Settings, reading: ReadOptions
     ) -> Iterator[Pair]:
         if reading.get("languages"):
-            raise VigneError(Message("{languages} is for a TMX file alone; leave it out"))
+            raise VigneError(
+                Message("{languages} is for a PO, XLIFF or TMX file alone; leave it out")
+            )
         if format is not None and format not in FORMATS:
             raise VigneError(f"there is no format {format!r}; choose from {', '.join(FORMATS)}")
         self.names = [

@@ -27,7 +27,7 @@ from vigne.io.formats.memories.xml_stream import Node, Span
 from vigne.io.formats.shards import expand_pattern
 from vigne.runtime.errors import StrPath, VigneError, warn
 from vigne.runtime.messages import Message
-from vigne.tools.projection.annotated import Placed, Projection, Sentence, Settings, note, quoted
+from vigne.tools.projection.annotated import Placement, Projection, Sentence, Settings, note, quoted
 from vigne.tools.projection.inline import segments
 from vigne.tools.projection.inline.parser import Element, Parsed
 from vigne.tools.projection.inline.segments import BareTarget
@@ -103,7 +103,7 @@ class Bilingual(Tags):
         if not has_work and not any(self._edits):
             warn([f"{self.name}: no translation lacks its source's tags, so nothing changes"])
 
-    def write(self, sentence: Sentence, placed: Placed) -> Projection:
+    def write(self, sentence: Sentence, placed: Placement) -> Projection:
         elements, problems, slot = sentence.details
         self.name = self.files[slot.file]  # for the notes
         if not elements:
@@ -119,7 +119,7 @@ class Bilingual(Tags):
                 content = segments.spell_message(content, slot.written_source, slot.content)
         if content != slot.content:
             written = encode_value(content, slot.po_body) if slot.po_body else content.encode()
-            self._edits[slot.file].append(Edit(*slot.span, written))
+            self._edits[slot.file].append(Edit(slot.span[0], slot.span[1], written))
         fixed = [element.opening for element in elements if FIXED_ORDER.search(element.opening)]
         if fixed != sorted(fixed, key=content.find):
             problem = "codes that may not be reordered have been; put them back in order"
