@@ -11,7 +11,6 @@ from reading import read
 
 import vigne as api
 from vigne import VigneError, VigneWarning
-
 from vigne.io.formats import compression, lines
 
 ZSTD = import_module(compression.ZSTD)

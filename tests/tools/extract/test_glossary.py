@@ -175,7 +175,7 @@ def test_threads_workers_and_the_size_of_groups_lose_nothing(monkeypatch):
     run = Threads.map
     monkeypatch.setattr(spill, "GROUP_CELLS", 200)
     monkeypatch.setattr(
-        package.linking.LinkedCorpus,
+        package.pipeline.LinkedCorpus,
         "map_chunks",
         lambda text, job: run(Threads(2), pickle.loads(pickle.dumps(job)), text.corpus.chunks),
     )

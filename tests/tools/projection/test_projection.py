@@ -137,7 +137,10 @@ def test_every_span_is_placed_or_reported(source, target, data):
     edges = st.tuples(*[st.integers(0, len(source))] * 2).map(sorted)
     spans = [[*span, n] for n, span in enumerate(data.draw(st.lists(edges, max_size=5)))]
     _, value, notes = one(
-        {"text": source, "spans": spans}, target, some_links(data, source, target)
+        {"text": source, "spans": spans},
+        target,
+        some_links(data, source, target),
+        offset_unit="code-points",
     )
     assert sorted(span[2] for span in value["spans"] + value.get("unplaced", [])) == [
         span[2] for span in spans

@@ -126,9 +126,7 @@ class ParallelReader:
             **_select_fields(Conventions, vars(self.tokenizer)), languages=self.layout.languages
         )
 
-    def _chunker(
-        self, source: Source, target: Source | None
-    ) -> Callable[[], Iterator[TextChunk]]:
+    def _chunker(self, source: Source, target: Source | None) -> Callable[[], Iterator[TextChunk]]:
         """Return the function that starts to read the chunks."""
         layout = self.layout
         is_table = layout.input_format or layout.header or layout.names_columns

@@ -62,7 +62,7 @@ class AnnotatedText(ParallelReader):
             pairs = self._read_two_sides(source, target, format, settings, reading)
         _check_settings(settings, self.markup)
         self.tokenizer = self._fine_tokenizer(may_cut_finely)
-        self._chunks = lambda paired: self._stash_and_chunk(pairs)
+        self._chunks = lambda: self._stash_and_chunk(pairs)
         self._temp_dir = self.temp_dir or tempfile.gettempdir()
         with writing_in(self._temp_dir):
             self._stash = tempfile.TemporaryFile(dir=self.temp_dir)  # noqa: SIM115

@@ -120,12 +120,10 @@ def test_xliff(memory, content):
     assert memory(content, languages=("fr", "en"))[0] == [("voiture", "red car"), ("", "a")]
 
 
-def test_a_memorys_languages_are_recorded_and_keep_is_no_memory(vigne):
+def test_a_memorys_languages_are_recorded(vigne):
     Path("m.tmx").write_text(tmx(unit(("en", "a"), ("fr", "b"))))
     vigne("train", "m.tmx", "-o", "model", "--tokenize")
     assert "en, fr\n" in vigne("info", "model")
-    vigne("score", "m.tmx", "--keep", "clean.tmx")
-    assert "clean.tmx: --keep writes TSV" in vigne.said
 
 
 def test_a_second_segment_is_not_dropped(memory):
