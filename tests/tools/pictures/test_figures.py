@@ -30,6 +30,25 @@ def test_lines_join_the_linked_words(tmp_path):
     assert words["a"] < words["c"] and words["אב"] > words["גד"]
 
 
+def test_links_across_a_long_pair_are_not_flat(tmp_path):
+    svg = draw(tmp_path / "pair.svg", [("word " * 30, "מילה " * 30)], [Alignment("0-0")])
+    x1, y1, x2, y2 = (float(svg.find("{*}line").get(name)) for name in ("x1", "y1", "x2", "y2"))
+    assert (y2 - y1) / (x2 - x1) > 0.15
+
+
+def test_a_font_that_is_newer_than_matplotlibs_list_is_found(tmp_path, monkeypatch):
+    pytest.importorskip("matplotlib", "3.11")
+    from matplotlib import font_manager
+
+    fonts = font_manager.fontManager.ttflist
+    installed = [font.fname for font in fonts if font.name == "STIXGeneral"]
+    listed = [font for font in fonts if font.name == "DejaVu Sans"]
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", listed)
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: installed)
+    show([("\u210a", "g")], links=[[]]).save(tmp_path / "pair.pdf")  # a script g
+    assert b"STIXGeneral" in (tmp_path / "pair.pdf").read_bytes()
+
+
 @pytest.mark.parametrize("grid", [False, True])
 def test_gold_is_marked_and_markup_stays_text(tmp_path, grid):
     svg = draw(tmp_path / "pair.SVG", gold=GOLD, grid=grid)

@@ -75,6 +75,9 @@ def test_pointing_selecting_and_tabbing_light_partners(opened):
     assert colour("is") == colour("big")
     page.check("#dim")
     assert colour("is") == colour("Nobody") != colour("big")
+    page.evaluate("getSelection().removeAllRanges()")
+    word(page, "Nobody").hover()
+    assert colour("Nobody") == colour("big")
 
 
 def test_search_reaches_far_rows_and_the_place_is_kept(opened):

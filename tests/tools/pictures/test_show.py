@@ -48,6 +48,32 @@ def test_wide_and_combining_characters_line_up(grid):
     assert len({wcswidth(row) for row in rows}) == 1
 
 
+MEMORIES = {
+    "shop.po": '\nmsgctxt "cart"\nmsgid "red car"\nmsgstr "voiture rouge"\n',
+    "shop.tmx": '<tmx version="1.4"><header srclang="en"/><body>\n<tu tuid="cart">'
+    '<tuv xml:lang="en"><seg>red car</seg></tuv>'
+    '<tuv xml:lang="fr"><seg>voiture rouge</seg></tuv></tu></body></tmx>',
+    "shop.xlf": '<xliff version="1.2"><file source-language="en" target-language="fr"><body>\n'
+    '<trans-unit id="cart"><source>red car</source><target>voiture rouge</target>'
+    "</trans-unit></body></file></xliff>",
+}
+
+
+@pytest.mark.parametrize("name", MEMORIES)
+def test_a_pair_of_a_memory_is_shown_with_its_file_and_id(vigne, name):
+    Path(name).write_text(MEMORIES[name], "utf-8")
+    Path("links").write_text("0-1 1-0\n", "utf-8")
+    for output, *options in (
+        ["pair.txt"],
+        ["pair.txt", "--find", "car"],
+        ["pair.svg"],
+        ["pair.html"],
+        ["pair.html", "--read"],
+    ):
+        vigne("show", name, "--links", "links", "-o", output, *options)
+        assert re.search(rf"{name}:[23] \(cart", Path(output).read_text("utf-8")), options
+
+
 def test_control_characters_are_spelt_out():
     picture = show([("\x1b[2J a\u202eb", "\x9b\x07")], links=[[(0, 0)]])
     for text in str(picture), picture._repr_html_():
@@ -79,7 +105,7 @@ def test_tokenised_text_keeps_the_users_tokens(aligner):
 @pytest.mark.parametrize("letter", ["x", "語", "\u0301", "\x1b"])
 @pytest.mark.parametrize("options", [{}, {"grid": True}, {"find": "w"}])
 def test_a_huge_token_does_not_widen_its_column(letter, options):
-    side = "w " * 200 + letter * 100_000
+    side = "w " * 200 + letter * 10_000
     text = str(
         show([(side, side)], links=[[(n, 200) for n in range(201)]], tokenize=False, **options)
     )

@@ -8,6 +8,7 @@ import pytest
 
 from vigne import VigneError, align_sentences
 from vigne.tools.sentences.reading import read_document
+from vigne.tools.sentences.splitting import split_paragraph
 from vigne.tools.sentences.wrapping import unwrap, wrapping_width
 
 ENGLISH = [
@@ -82,6 +83,28 @@ def test_a_wrapped_book_is_refused_unless_it_is_split():
         align_sentences(ENGLISH, wrap(FRENCH, 70))
 
 
+@pytest.mark.parametrize(
+    ("language", "parted"),
+    [
+        ("en", '"I am here. |Mr. Smith isn\'t," said Tom. |"Yes. |No!" she said. |It was late.'),
+        ("en", "He went. |“This speech goes on. |It is never closed."),
+        ("fr", "« Je suis là. |Tu es ici. » |Il partit. |— Oui."),
+        ("de-AT", "„Ich kam am 3. Mai. |Du auch.“ |Er ging. |»Ja. |Nein«, sagte er."),
+        ("zh", "他说：“我来了。|你走吧。”|然后走了。|“好的。"),
+    ],
+)
+def test_speeches_are_split_and_keep_their_marks(language, parted):
+    pytest.importorskip("sentencex")
+    assert split_paragraph(parted.replace("|", ""), language) == parted.split("|")
+
+
+@pytest.mark.parametrize("name", ["book.html", "book.json", "book.xlsx"])
+def test_an_ending_that_cannot_be_written_is_refused(vigne, name):
+    Path("a.txt").write_text("Marie came in 1990.\n", "utf-8")
+    vigne("sentences", "a.txt", "a.txt", "-o", name, fails=[name, ".jsonl", "--read"])
+    assert not Path(name).exists()
+
+
 def test_splitting_adds_no_spaces():
     pytest.importorskip("sentencex")
     text, _ = read_document([CHINESE[:1], ["a"]], None, ("zh", "en"))
@@ -94,6 +117,10 @@ def test_splitting_adds_no_spaces():
         ("SRT", "\n1\n00:00:01,000 --> 00:00:02,500\nHello.\n"),
         ("WebVTT", "WEBVTT\n\n00:01.000 --> 00:02.500\nHello.\n"),
         ("SubStation", "[Script Info]\nTitle: Hello\n"),
+        ("MicroDVD", "{0}{25}Hello.\n"),
+        ("LRC", "[ar:Someone]\n[00:12.00]Hello.\n"),
+        ("a gettext", '# French\n\nmsgid "Hello."\nmsgstr ""\n'),
+        ("JSON", '{"text": "Hello."}\n'),
         ("RTF", "{\\rtf1\\ansi Hello.\\par}"),
         ("HTML", "<!DOCTYPE html>\n<title>Hello</title>"),
         ("HTML", "<h1>Hello</h1>\n<p>How are\nyou?</p>"),

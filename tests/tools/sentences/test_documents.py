@@ -153,7 +153,7 @@ def test_notes():
         assert len(align_sentences(source, target).pairs(0.9)) > 140
     with pytest.warns(VigneWarning, match="no sign of a translation"):
         assert align_sentences(source, extract_sides(story(150, 1))[1]).pairs() == []
-    with pytest.warns(VigneWarning, match="no text, and so no pairs: 1, the first the target"):
+    with pytest.warns(VigneWarning, match="the target has no text, and so no pairs$"):
         align_sentences(source, [" "])
     with pytest.warns(VigneWarning, match="a paragraph a line.*split=True"):
         align_sentences(*extract_sides(story(3, lengths=(100, 120))))

@@ -20,7 +20,8 @@ MeasureText = Callable[[str], float]  # gives the width of a text at FONT_SIZE
 FONT_SIZE = 10
 MARGIN = 4
 WORD_GAP = 7
-LINK_HEIGHT = 46
+LINK_HEIGHT = 46  # at least
+LEAST_SLOPE = 0.2  # of a link; flatter ones cannot be told apart
 CELL = 15
 SLANT = 55  # degrees, of the labels over a grid
 INK, GREY, RULE = "#1c2430", "#6b7480", "#d5dae1"
@@ -130,8 +131,6 @@ def _draw_lines(drawing: Drawing, pair: Pair, measure: MeasureText) -> None:
     labels = list(map(_prepare_labels, pair.sides))
     widths = [[measure(label) + WORD_GAP for label in side] for side in labels]
     total = max(map(sum, widths))
-    top = drawing.height + FONT_SIZE + 5
-    baselines = top - 5, top + LINK_HEIGHT + FONT_SIZE + 2
     centres = []
     for side, sentence in enumerate(pair.sides):
         padding = (total - sum(widths[side])) / max(len(widths[side]), 1)
@@ -140,12 +139,18 @@ def _draw_lines(drawing: Drawing, pair: Pair, measure: MeasureText) -> None:
         if is_right_to_left(sentence.text):
             middles = [total - middle for middle in middles]
         centres.append([MARGIN + middle for middle in middles])
+
+    cells = [cell for cell in pair.cells if cell.kind in LINE_STYLES]
+    runs = (abs(centres[0][cell.source] - centres[1][cell.target]) for cell in cells)
+    top = drawing.height + FONT_SIZE + 5
+    bottom = top + max(LINK_HEIGHT, LEAST_SLOPE * max(runs, default=0))
+    baselines = top - 5, bottom + FONT_SIZE + 2
+    for side, baseline in enumerate(baselines):
         for label, x in zip(labels[side], centres[side], strict=True):
-            drawing.labels.append(Label(label, (x, baselines[side]), "middle"))
-    for source, target, _, kind in sorted(pair.cells, key=lambda cell: cell.kind != "possible"):
-        if kind in LINE_STYLES:
-            ends = (centres[0][source], top), (centres[1][target], top + LINK_HEIGHT)
-            drawing.shapes.append(Shape(kind, ends, LINE_STYLES[kind]))
+            drawing.labels.append(Label(label, (x, baseline), "middle"))
+    for source, target, _, kind in sorted(cells, key=lambda cell: cell.kind != "possible"):
+        ends = (centres[0][source], top), (centres[1][target], bottom)
+        drawing.shapes.append(Shape(kind, ends, LINE_STYLES[kind]))
     drawing.extend(MARGIN + total, baselines[1] + 3)
 
 

@@ -3,6 +3,7 @@
 import html
 import unicodedata
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from io import BytesIO
 from typing import TYPE_CHECKING
 
@@ -48,16 +49,15 @@ def check_matplotlib(path: StrPath) -> None:
 def plot_figure(pairs: Sequence[Pair], grid: bool, path: StrPath, format: str) -> bytes:
     """Return the content of a "pdf" or "png" file. `path` is its name in errors."""
     from matplotlib import style
-    from matplotlib.backends.backend_agg import RendererAgg
     from matplotlib.figure import Figure
     from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import text_to_path
 
     fonts = _choose_fonts(pairs, path)
     font = FontProperties(family=list(fonts), size=FONT_SIZE)
-    ruler = RendererAgg(1, 1, DOTS_PER_INCH)
 
     def measure(text: str) -> float:
-        return ruler.get_text_width_height_descent(text, font, False)[0] * 72 / DOTS_PER_INCH
+        return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
 
     # Publishers ask for embedded TrueType (42). Matplotlib embeds other fonts only as Type 3.
     settings = {"pdf.fonttype": 42 if all(map(_is_truetype, fonts.values())) else 3}
@@ -129,6 +129,7 @@ def _choose_fonts(pairs: Sequence[Pair], path: StrPath) -> dict[str, "FT2Font"]:
     if not missing:
         return fonts
 
+    _register_new_fonts()
     # Of families that cover as much, the best is sans-serif, and has the right forms of Han.
     region = " JP" if KANA.search(text) else " SC"
     regular = {f.name for f in fontManager.ttflist if f.style == "normal" and f.weight == 400}
@@ -146,6 +147,15 @@ def _choose_fonts(pairs: Sequence[Pair], path: StrPath) -> dict[str, "FT2Font"]:
         fonts[best] = load_font(best)
         missing -= coverage[best]
     return fonts
+
+
+def _register_new_fonts() -> None:
+    """Tell Matplotlib of the fonts that were installed after it first ran and listed them."""
+    from matplotlib.font_manager import findSystemFonts, fontManager
+
+    for file in sorted(set(findSystemFonts()) - {font.fname for font in fontManager.ttflist}):
+        with suppress(OSError, RuntimeError):  # it cannot read every kind of font
+            fontManager.addfont(file)
 
 
 def _is_truetype(font: "FT2Font") -> bool:

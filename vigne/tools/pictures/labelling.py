@@ -26,9 +26,7 @@ class LabelledBatch(NamedTuple):
 
     lines: Sequence[list[bytes]]  # by side, as the user spaced them
     token_spans: Sequence[RaggedArray]  # of the labels; empty if the text was not split
-    merging: Sequence[
-        RaggedArray
-    ]  # places that give each token's label; empty if those are the same
+    merging: Sequence[RaggedArray]  # spans that give each token's label; empty if they are the same
     matrices: LinkProbabilities
 
     @classmethod

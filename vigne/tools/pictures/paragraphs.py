@@ -65,7 +65,7 @@ def _is_file(corpus: object) -> bool:
 
 def _read_json_rows(path: StrPath, encoding: str | None) -> Iterator[object]:
     """Yield each line's object, or None. The corpus's reader has already reported bad lines."""
-    for shard in expand_pattern(path) or [path]:
+    for shard in expand_pattern(path) or [os.fspath(path)]:
         for block in read_blocks(shard, encoding):
             for line in block.split(b"\n")[:-1]:
                 row = None

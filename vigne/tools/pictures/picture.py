@@ -6,16 +6,17 @@ import re
 import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, Unpack
+from typing import Literal, Unpack
 
-from vigne.aligner import Aligner, Options
+from vigne.aligner import Aligner
 from vigne.io.corpus.parallel_reader import Source
 from vigne.io.corpus.public import Pairs
+from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.formats.links import Links
 from vigne.io.formats.output import write_all
+from vigne.options import JobOptions
 from vigne.pipeline import Job
 from vigne.runtime.errors import StrPath, VigneError
-from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message, Option
 from vigne.tools.pictures.concordance import Translation
 from vigne.tools.pictures.contents import Contents
@@ -27,9 +28,6 @@ from vigne.tools.pictures.reading import Book, align_book, format_book
 from vigne.tools.pictures.selection import Selection, check_limits, choose_lines
 from vigne.tools.pictures.terminal import format_listings, format_pairs
 from vigne.tuning.evaluation.gold import GoldLinks
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 LIMIT = 100
 FIGURE_FORMATS = ("svg", "pdf", "png")
@@ -118,10 +116,7 @@ def show(
     order: str | None = None,
     limit: int | Literal["auto"] | None = "auto",
     grid: bool = False,
-    threads: int | None = None,
-    client: "Client | None" = None,
-    progress: bool = False,
-    **options: Unpack[Options],
+    **options: Unpack[JobOptions],
 ) -> Picture:
     """Draw up to `limit` of the pairs in `lines`, with their errors if there is `gold`.
 
@@ -133,11 +128,10 @@ def show(
     limit   None keeps all the pairs; "auto" keeps 100, or all with `read`
     grid    draw grids, in text and in figures, and not linked words
     """
-    execution = Execution(threads, client, progress)
     if not read:
         most = LIMIT if limit == "auto" else limit
         selection = Selection(gold, lines, order or "worst", most, partial_gold, find)
-        job = Job.of(corpus, target, aligner, links, options, execution)
+        job = Job.of(corpus, target, aligner, links, options)
         with job.linked(selection.fit) as text:
             return Picture(selection.contents(text), grid)
 
@@ -148,9 +142,13 @@ def show(
             raise VigneError(Message(problem, Option(name), read=True))
     most = None if limit == "auto" else limit
     check_limits(lines, most)
+
+    def check_lines(stored: StoredCorpus) -> None:
+        choose_lines(stored, lines)
+
     with rereadable(corpus, target, options.get("temp_dir")) as source:
-        job = Job.of(source, target, aligner, links, options, execution)
-        with job.linked(lambda stored: choose_lines(stored, lines)) as text:
+        job = Job.of(source, target, aligner, links, options)
+        with job.linked(check_lines) as text:
             outline = read_outline(source, target, options.get("encoding"))
             return _BookPicture(align_book(text, choose_lines(text.corpus, lines)[:most], outline))
 

@@ -26,6 +26,7 @@ from vigne.tools.pictures.markup import (
 )
 from vigne.tools.pictures.pair import KANA, format_count, is_right_to_left
 from vigne.tools.pictures.paragraphs import Outline
+from vigne.tools.pictures.selection import describe_origin
 
 ROWS_PER_SECTION = 40  # a browser lays out only the sections that are near the window
 SAMPLE_ROWS = 200  # by which a side's direction and language are told
@@ -44,7 +45,7 @@ class Row(NamedTuple):
     # The source's labels, the target's, and the links, each in Pharaoh's syntax and parted by
     # commas. A label is the number of characters since the last one's end, and its own length.
     alignment: str
-    origin: str = ""  # as in Pair
+    origin: str  # as in Pair
 
 
 class Book(NamedTuple):
@@ -68,7 +69,10 @@ def align_book(text: LinkedCorpus, lines: range, outline: Outline) -> Book:
     """Align some lines of a corpus for reading."""
     batches = replace(text, corpus=text.corpus.within(lines)).map(_encode_batch, "aligning")
     encoded = (row for batch in batches for row in batch)
-    rows = [Row(line, *row) for line, row in zip(lines, encoded, strict=True)]
+    rows = [
+        Row(line, *row, describe_origin(text.corpus, line))
+        for line, row in zip(lines, encoded, strict=True)
+    ]
     return Book(rows, outline, text.corpus.conventions.languages)
 
 

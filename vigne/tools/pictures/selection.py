@@ -58,6 +58,11 @@ def choose_lines(corpus: StoredCorpus, lines: slice | None) -> range:
     return chosen
 
 
+def describe_origin(corpus: StoredCorpus, line: int) -> str:
+    """Return a pair's file, line and id in its translation memory, or "" in any other corpus."""
+    return str(corpus.pair_ids[line]) if corpus.pair_ids else ""
+
+
 class Selection:
     """The choice of pairs from one corpus. The arguments are as for `show`."""
 
@@ -101,8 +106,10 @@ class Selection:
         """Align the lines, and return the chosen pairs with their summary."""
         listings = self._count_translations(text, self._phrase) if self._phrase else []
         pairs = self._examples(text, listings) if listings else list(self.pairs(text))
-        is_complete = self._judged_pairs == len(self._lines)
-        gold = self._gold and GivenGold(self._gold_texts, bool(self._gold.span_gold), is_complete)
+        gold = None
+        if self._gold:
+            is_complete = self._judged_pairs == len(self._lines)
+            gold = GivenGold(self._gold_texts, bool(self._gold.span_gold), is_complete)
         return Contents(self._summarize(len(pairs)), pairs, listings, len(text.corpus), gold)
 
     def pairs(self, text: LinkedCorpus) -> Iterator[Pair]:
@@ -155,7 +162,7 @@ class Selection:
         pairs = []
         for candidate in self._align(text, sorted(ranks), "drawing"):
             marked = [
-                {label for found in candidate.occurrences for label in found.positions[side]}
+                {label for match in candidate.occurrences for label in match.positions[side]}
                 for side in (0, 1)
             ]
             pair = self._draw(text, candidate)._replace(marked=marked)
@@ -230,6 +237,7 @@ class Selection:
             line=line,
             score=float(scored.scores[row]),
             expected_error=float(scored.expected_errors[row]),
+            origin=describe_origin(text.corpus, line),
         )
 
 

@@ -18,6 +18,7 @@ from vigne.em.translation_model import TranslationModel
 from vigne.encoder.encoder import Encoder
 from vigne.runtime.errors import StrPath
 from vigne.runtime.execution import Execution
+from vigne.runtime.progress import Advance
 from vigne.runtime.workers import Threads
 from vigne.tools.sentences.chance import Signs, drop_chance_pairs, measure_against_chance
 from vigne.tools.sentences.collection import Collection, mark_first_copies
@@ -105,7 +106,7 @@ class Rounds:
         self._priors, self.paths = guesses[best], [path for _, path in trials[best]]
 
     def prepare_last_round(
-        self, weights: Mapping[str, float], advance: Callable[[int], None] = lambda rounds: None
+        self, weights: Mapping[str, float], advance: Advance = lambda rounds: None
     ) -> None:
         """Run all the rounds up to the search of the last."""
         for folds in self.effort.folds[:-1]:

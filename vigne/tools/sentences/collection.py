@@ -88,7 +88,7 @@ class Collection:
         # Words that differ in the last letter have hashes in equal steps, whose sums would collide.
         hashes = words["identity"][tokens.values]
         sums = np.pad(np.cumsum(hashes * (hashes >> np.uint64(7)) * is_counted), (1, 0))
-        return np.diff(sums[tokens.offsets[spans]]).ravel()
+        return np.asarray(np.diff(sums[tokens.offsets[spans]]).ravel())
 
     def fingerprint_groups(
         self, number: int, groups: NDArray[np.int32], *, with_numbers: bool

@@ -90,7 +90,7 @@ def deal_into_folds(collection: Collection, fold_count: int) -> list[NDArray[np.
     """Return the fold of each source sentence, by document."""
     sizes = [len(source.texts) for source, _ in collection.documents]
     fingerprints = [
-        collection.fingerprint(number, 0, np.arange(size)[:, None] + [0, 1], with_numbers=False)
+        collection.fingerprint(number, 0, np.c_[0:size, 1 : size + 1], with_numbers=False)
         for number, size in enumerate(sizes)
     ]
     _, firsts, copies = np.unique(

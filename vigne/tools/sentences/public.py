@@ -1,7 +1,7 @@
 """align_sentences: from the user's documents to groups of the user's own lines."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Sized
 
 import numpy as np
 
@@ -124,14 +124,18 @@ def _note_missing_pairs(
 ) -> Iterator[str]:
     """Yield notes that say why some documents have no pairs."""
     if empty := [side for sides in documents.values() for side in sides if not _has_text(side)]:
-        yield f"documents with no text, and so no pairs: {len(empty):,}, the first {empty[0].name}"
+        yield f"{empty[0].name} has no text, and so no pairs{_mention_others(empty)}"
     if unpaired := [name for name, path in paths.items() if not are_pairs(path.groups).any()]:
         yield Message(
-            "documents with no sign of a translation, and so no pairs: {:,}, the first {}; "
-            "if {} does translate it, give more documents, {aligner} or {encoder}",
-            len(unpaired),
+            "{} and {} show no sign of a translation, and so get no pairs{}; "
+            "if they are one, give more documents, {aligner} or {encoder}",
             *(side.name for side in documents[unpaired[0]]),
+            _mention_others(unpaired),
         )
+
+
+def _mention_others(documents: Sized) -> str:
+    return f" (likewise {len(documents) - 1:,} more)" if len(documents) > 1 else ""
 
 
 def _list_groups(name: str, sides: Sequence[Lines], path: Path | None) -> Iterator[SentenceGroup]:

@@ -3,15 +3,15 @@
 import os
 import re
 from collections.abc import Collection, Iterable, Sequence
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
 from vigne.io.formats.lines import by_side, decode, read_blocks
 from vigne.io.links.alignment import SIDES
-from vigne.runtime.errors import Fault, StrPath, VigneError, missing_extra
+from vigne.runtime.errors import Fault, StrPath, VigneError
 from vigne.runtime.messages import Message
 from vigne.tools.sentences.folders import match_files
+from vigne.tools.sentences.splitting import split_paragraph
 from vigne.tools.sentences.wrapping import unwrap, wrapping_width
 
 TextInput = StrPath | Iterable[str]  # a file, a folder of files, or one document's lines
@@ -27,6 +27,10 @@ MARKUP = {
     "SRT subtitles": r"(.*\n){0,3}[\d:]+:\d\d[,.]\d+ *--> *\d",
     "SubViewer subtitles": r"[\d:]+:\d\d\.\d+,\d+:\d",
     "SubStation subtitles": r"\[Script Info\]",
+    "MicroDVD subtitles": r"\{\d+\}\{\d*\}",
+    "LRC lyrics": r"(\[[a-z]+:[^\]\n]*\]\s*)*\[\d+:\d\d\.\d+\]",
+    "a gettext catalogue": r'(#.*\n|\n)*msg(id|ctxt) "',
+    "JSON": r'(\[\s*)?\{\s*"[^"\n]*"\s*:',
     "RTF": r"\{\\rtf",
     "LaTeX": r"(%.*\n\s*)*\\documentclass",
     "HTML": r"(<\?xml[^>]*>\s*|<!--[^>]*>\s*)*<(!doctype html|html|head|body|meta)\b",
@@ -118,20 +122,14 @@ def _identify_markup(lines: Sequence[str]) -> str | None:
 
 
 def _split_into_sentences(text: Lines, language: str) -> Lines:
-    if not find_spec("sentencex"):
-        raise missing_extra("splitting paragraphs", "split")
-    from sentencex import segment
-
-    language = re.split("[-_]", language.lower())[0]
     width = wrapping_width(text.lines, is_running_text=True)
     sentences: list[str] = []
     paragraph_starts, attached = set(), set()
     for paragraph in unwrap(text.lines, width) if width else text.lines:
         paragraph_starts.add(len(sentences))
-        position = 0
-        for sentence in filter(None, map(str.strip, segment(language, paragraph))):
-            if position and paragraph.startswith(sentence, position):
+        for sentence in split_paragraph(paragraph.strip(), language):
+            sentences.append(sentence.strip())
+            if not sentence[-1].isspace():
                 attached.add(len(sentences))
-            position = paragraph.find(sentence, position) + len(sentence)
-            sentences.append(sentence)
+    attached -= paragraph_starts
     return Lines(f"{text.name} after splitting", sentences, paragraph_starts, attached)

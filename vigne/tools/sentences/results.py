@@ -8,13 +8,14 @@ from itertools import islice
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape, quoteattr
 
-from vigne.io.formats.names import format_in_name, misleading_name
+from vigne.io.formats.names import format_in_name, misleading_name, suffix_among
 from vigne.io.formats.output import check_outputs, open_text
 from vigne.runtime.errors import StrPath, VigneError, warn
 from vigne.runtime.messages import Message
 from vigne.runtime.version import VERSION
 
 FORMATS = ("pairs", "tsv", "jsonl", "tmx", "beads")
+OTHER_ENDINGS = "html?|json|xml|xlsx?|ods|docx?|odt|rtf|epub|srt|vtt"  # that would mislead
 LINES_AT_ONCE = 2000
 
 # Characters that would end a column or a line, and those that XML cannot hold.
@@ -115,6 +116,10 @@ def check_confidence(min_confidence: float) -> None:
 def choose_format(path: StrPath, format: str | None, languages: Sequence[str] | None) -> str:
     """Return `format`, or else the one that the path names. Raises if it cannot be written."""
     if format is None:
+        if ending := suffix_among(path, OTHER_ENDINGS):
+            problem = f"{path}: sentences cannot be written as .{ending}"
+            remedy = "end the name in .tsv, .tmx or .jsonl, of which vigne show --read makes a page"
+            raise VigneError(f"{problem}; {remedy}")
         named = format_in_name(path)
         format = "pairs" if named in (None, "tsv") else named
     if format not in FORMATS:
