@@ -84,7 +84,8 @@ def add_model(parser: argparse.ArgumentParser, model_help: str = "") -> None:
     """Add a saved model, and the options that shape one."""
     add = parser.add_argument_group("the model").add_argument
     add("--model", metavar="M", help=model_help or "Use this saved model, and do not train one.")
-    add_options(add, *ModelOptions.__annotations__, "hints", "pin", "partial_pin")
+    shaping = [name for name in ModelOptions.__annotations__ if name != "features"]  # Python only
+    add_options(add, *shaping, "hints", "pin", "partial_pin")
     add_link_options(parser, "hint", "pin")
 
 
