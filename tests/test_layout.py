@@ -39,4 +39,8 @@ def test_no_module_imports_a_private_name():
         for names in re.findall(r"from vigne\S* c?import (\([^)]*|.*)", path.read_text("utf-8"))
     ]
     assert len(statements) > 100
-    assert [one for one in statements if re.search(r"\b_[a-zA-Z]", one[1])] == []
+    kernels = {path.stem for path in sources(".pyx")}  # Their modules' names start so too.
+    private = [
+        (file, name) for file, names in statements for name in re.findall(r"\b_[a-zA-Z]\w*", names)
+    ]
+    assert [(file, name) for file, name in private if name not in kernels] == []

@@ -13,6 +13,7 @@ from vigne.runtime.version import VERSION
 if TYPE_CHECKING:
     from vigne.aligner import Aligner, Tuning, tune
     from vigne.baselines.syntax.rules import Rule
+    from vigne.decode.candidate_links import CandidateLinks
     from vigne.decode.output.results import TokenAlignment, WeightedAlignment
     from vigne.filtering.rows import Filtered, filter_pairs
     from vigne.filtering.scores import score, write_scores
@@ -51,6 +52,7 @@ _LATER = {
     "pipeline": ["align", "write_links"],
     "io.links.alignment": ["Alignment", "Gold"],
     "decode.output.results": ["TokenAlignment", "WeightedAlignment"],
+    "decode.candidate_links": ["CandidateLinks"],
     "weights": ["Weights"],
     "io.report": ["report"],
     "filtering.scores": ["score", "write_scores"],
@@ -79,6 +81,7 @@ __version__ = VERSION
 __all__ = [
     "Aligner",
     "Alignment",
+    "CandidateLinks",
     "Comparison",
     "Corpus",
     "DetailedEvaluation",

@@ -1,12 +1,14 @@
 """Aligner: train, align, tune, save and load. Each method is a short call of the pipeline."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from vigne.configuration import Configuration
 from vigne.decode.batches import LinkedBatch
+from vigne.decode.custom import CustomFeatures, FeatureFunction
+from vigne.decode.description import describe
 from vigne.decode.diagnostics import text_notes
 from vigne.decode.output.printers import check_nbest
 from vigne.decode.output.results import (
@@ -19,9 +21,9 @@ from vigne.decode.output.results import (
 )
 from vigne.decode.pair_scores import pair_scores
 from vigne.decode.streaming import decode_pair
-from vigne.description import describe
 from vigne.io.corpus.parallel_reader import Source
 from vigne.io.corpus.public import Pairs
+from vigne.io.corpus.shifts import check_in_step
 from vigne.io.formats.objects import Sentence
 from vigne.io.links.alignment import Alignment, iter_alignments
 from vigne.model import LinearModel
@@ -85,14 +87,16 @@ class Aligner:
     def __repr__(self) -> str:
         return f"<Aligner trained on {self._model.statistics.pairs:,} pairs>"
 
-    def __getstate__(self) -> bytes:
-        """Return a model file, so that a pickle lasts as long as one."""
+    def __getstate__(self) -> bytes | tuple[bytes, dict[str, FeatureFunction]]:
+        """Return a model file, so that a pickle lasts as long as one, and any custom features."""
         pieces: list[bytes | memoryview] = []
         write_model(pieces.append, self._model)
-        return b"".join(pieces)
+        data, functions = b"".join(pieces), self._model.custom.functions
+        return (data, functions) if functions else data
 
-    def __setstate__(self, state: bytes) -> None:
-        self._model = read_model("a pickle", state)
+    def __setstate__(self, state: bytes | tuple[bytes, dict[str, FeatureFunction]]) -> None:
+        data, functions = (state, None) if isinstance(state, bytes) else state
+        self._model = replace(read_model("a pickle", data), custom=CustomFeatures(functions))
 
     @classmethod
     def train(
@@ -106,9 +110,16 @@ class Aligner:
         """
         job = Job.of(corpus, target, None, None, options)
         with job.read() as stored_corpus:
+            check_in_step(stored_corpus)
             model = job.configuration.trained(stored_corpus, job.execution)
             stored_corpus.warn_once(text_notes(model, stored_corpus))
         return cls(model)
+
+    @classmethod
+    def from_encoder(cls, encoder: StrPath | bool = True) -> Self:
+        """Return an aligner that needs no corpus, as it weighs only a multilingual encoder's
+        similarities. `encoder` is a Hugging Face name or a folder, or else the default one."""
+        return cls.train([], preset="encoder-alone", encoder=encoder or True)
 
     def train_more(
         self,
@@ -125,12 +136,16 @@ class Aligner:
         check_trainable(self._model)
         job = self._start_job(corpus, target, options)
         with job.read() as stored_corpus:
+            check_in_step(stored_corpus)
             model = train_further(self._model, stored_corpus, job.execution, new_language)
         return type(self)(model)
 
     @classmethod
     def load(cls, path: StrPath) -> Self:
-        """Open a model file. Loading runs no code from it."""
+        """Open a model file. Loading runs no code from it.
+
+        If its weights have custom features, give their functions to `using` afterwards.
+        """
         return cls(read_model(path))
 
     def save(self, path: StrPath) -> None:
@@ -152,9 +167,10 @@ class Aligner:
         """Return an aligner with the same statistics, and with whatever is given here.
 
         A `dictionary` or a `stop_list` is a file, or maps each word to one word or several.
+        `features` maps names to functions of CandidateLinks, which start with the weight 0.
         """
         check_options(options, ModelOptions)
-        return type(self)(Configuration.of(options, self.weights).applied_to(self._model))
+        return type(self)(Configuration.of(options, self._model).applied_to(self._model))
 
     def align(
         self, corpus: Pairs, target: Source | None = None, **options: Unpack[TextOptions]

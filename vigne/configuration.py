@@ -1,12 +1,13 @@
 """Turning a caller's options for a model into its weights and its dictionary."""
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass, field, replace
 from typing import Any, Self
 
+from vigne.decode.custom import CustomFeatures
 from vigne.decode.diagnostics import parse_and_hint_notes
 from vigne.decode.moves import MOVES
 from vigne.encoder.settings import for_corpus, has_encoder, with_encoder
-from vigne.features import GENERATIVE, STOP, needs_statistics, submodels_for
+from vigne.features import CUSTOM, GENERATIVE, STOP, needs_statistics, submodels_for
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.formats.dictionary import Dictionary, Entries, load_dictionary
 from vigne.model import LinearModel
@@ -26,24 +27,37 @@ class Configuration:
 
     weights: Weights
     dictionary: Dictionary | None = None
+    custom: CustomFeatures = field(default_factory=CustomFeatures)
 
     @classmethod
-    def of(cls, options: ModelOptions, current: Weights | None = None) -> Self:
-        """`current` are the weights of a model that is to be changed."""
-        weights = _choose_weights(dict(options), current)
+    def of(cls, options: ModelOptions, model: LinearModel | None = None) -> Self:
+        """Read and check the options for a new model, or for changing `model`."""
+        weights = _choose_weights(dict(options), model and _without_untuned_custom(model))
+        custom = CustomFeatures(options.get("features"))
+        if model:
+            is_replaced = options.get("preset") is not None or options.get("weights") is not None
+            inherited = {
+                name: function
+                for name, function in model.custom.functions.items()
+                if not is_replaced or CUSTOM + name in weights.features
+            }
+            custom = CustomFeatures(inherited | custom.functions)
         if (dictionary := options.get("dictionary")) is None:
-            return cls(weights)
+            return cls(weights, None, custom)
         if not needs_statistics(weights.features) and "dictionary" not in weights.features:
             note = "{dictionary} has no effect on these weights; add the feature dictionary"
             raise VigneError(Message(note))
-        return cls(weights, load_dictionary(dictionary))
+        return cls(weights, load_dictionary(dictionary), custom)
 
     def trained(self, corpus: StoredCorpus, execution: Execution) -> LinearModel:
+        """Return a new model of the corpus."""
         corpus.warn_once(parse_and_hint_notes(self.weights, corpus.store))
         model = train_model(corpus, self.weights, execution)
-        return replace(model, dictionary=self.dictionary, conventions=corpus.conventions)
+        model = replace(model, dictionary=self.dictionary, conventions=corpus.conventions)
+        return self._add_custom(model)
 
     def applied_to(self, model: LinearModel) -> LinearModel:
+        """Return a model with the same statistics, or raise if they do not suffice."""
         sample = self.weights.encode_sample
         if has_encoder(self.weights) and sample not in (0, model.weights.encode_sample):
             problem = "{encode_sample} is a part of training; leave it out, or the model"
@@ -51,7 +65,25 @@ class Configuration:
         weights = for_corpus(self.weights, model.statistics.pairs)
         changed = replace(model, weights=weights, dictionary=self.dictionary or model.dictionary)
         changed.check()
-        return changed
+        return self._add_custom(changed)
+
+    def _add_custom(self, model: LinearModel) -> LinearModel:
+        """Give the model the user's functions. One that its weights do not name starts at 0."""
+        weights = model.weights
+        if new := [name for name in self.custom.functions if CUSTOM + name not in weights.features]:
+            features = {**weights.features, **{CUSTOM + name: 0.0 for name in new}}
+            weights = replace(weights, features=features)
+        return replace(model, weights=weights, custom=self.custom)
+
+
+def _without_untuned_custom(model: LinearModel) -> Weights:
+    """Return its weights as they were before `_add_custom`, so that a preset's are recognised."""
+    features = model.weights.features
+    untuned = {CUSTOM + name for name in model.custom.functions if not features.get(CUSTOM + name)}
+    if not untuned:
+        return model.weights
+    kept = {name: weight for name, weight in features.items() if name not in untuned}
+    return replace(model.weights, features=kept)
 
 
 def _choose_weights(options: dict[str, Any], current: Weights | None) -> Weights:

@@ -62,6 +62,7 @@ DELETION = (
 STOP = "stop:"  # and two words, whose links are deleted first
 
 SCORER = "scorer"
+CUSTOM = "custom:"  # and the name of a function that the user supplies: see vigne.decode.custom
 
 PROVIDERS = {
     # It is first, as it scores the candidates that there are before other groups add theirs.
@@ -83,7 +84,7 @@ PROVIDERS = {
 }
 
 _PROVIDER_OF = {name: key for key, provider in PROVIDERS.items() for name in provider.features}
-NAMES = (*FEATURES, ANY_HINT, ANY_WORD, *_PROVIDER_OF)
+NAMES = (*FEATURES, ANY_HINT, ANY_WORD, CUSTOM, *_PROVIDER_OF)
 _STATISTICAL = STATISTICAL | {n for n, key in _PROVIDER_OF.items() if PROVIDERS[key].statistical}
 
 
@@ -91,6 +92,11 @@ _STATISTICAL = STATISTICAL | {n for n, key in _PROVIDER_OF.items() if PROVIDERS[
 def find_kind(name: str) -> str:
     """The item of NAMES that stands for a feature."""
     return "".join(name.partition(":")[:2])
+
+
+def custom_names(features: Iterable[str]) -> list[str]:
+    """Return the names of the functions that the user must supply for these features."""
+    return [name.removeprefix(CUSTOM) for name in features if name.startswith(CUSTOM)]
 
 
 def needs_statistics(features: Iterable[str]) -> bool:

@@ -13,16 +13,19 @@ from numpy.typing import NDArray
 from vigne._core import BeamSearch, Search
 from vigne._gain import LinkGains
 from vigne.decode._candidates import Candidates, WordPairs
-from vigne.decode._groups import FeatureGroup
+from vigne.decode._custom import CandidateValues, is_additive, list_candidates
+from vigne.decode._groups import FeatureGroup, PrecomputedFeatures
+from vigne.decode.custom import CustomFeatures
 from vigne.decode.moves import MOVES
-from vigne.decode.scorer.network import MLP
 from vigne.decode.submodels import Submodel, renumbered
 from vigne.em._posteriors import Posteriors
 from vigne.em.simd import posteriors_type
 from vigne.em.translation_model import EMPTY_MODEL, TranslationModel
 from vigne.features import (
+    CUSTOM,
     PROVIDERS,
     SCORER,
+    custom_names,
     find_providers,
     in_use,
     needs_statistics,
@@ -69,8 +72,8 @@ class LinearModel:
     vocabularies: Sequence[Stems] = ()
     submodels: Mapping[str, Submodel] = field(default_factory=dict)
     conventions: Conventions | None = None  # of its training text, if they were recorded
-    pair_network: MLP | None = None  # scores whole pairs; a model of version 0.1 has none
     tuned_on: bytes = b""  # a digest of each pair whose given links it has learnt: gold or pins
+    custom: CustomFeatures = field(default_factory=CustomFeatures)  # which no model file holds
 
     def __reduce__(self) -> tuple[object, ...]:
         return LinearModel, tuple(getattr(self, one.name) for one in fields(self))
@@ -95,15 +98,59 @@ class LinearModel:
                 )
 
     def search(self, vocabulary: BatchVocabulary, batch: Batch, variant: str) -> Search:
-        """The kernels for a batch whose sentences are indices into `vocabulary`."""
-        context, weights = FeatureContext(self, vocabulary, batch, variant), self.weights
+        """Return the kernels for a batch whose sentences are indices into `vocabulary`."""
+        context = FeatureContext(self, vocabulary, batch, variant)
+        return self._search_with(context, context.feature_groups())
+
+    def decoder(self, vocabulary: BatchVocabulary, batch: Batch, variant: str) -> Search:
+        """Return a search that finds the same links, but need not tell its features apart.
+
+        `search` works out the posteriors twice if there are custom features: once to list the
+        candidates for them, and once to search. Where gains simply add up, once is enough.
+        """
+        context = FeatureContext(self, vocabulary, batch, variant)
         groups = context.feature_groups()
-        scorer = LinkGains(context.candidates(groups), self.statistics.log_fertilities)
-        scorer.set_weights(self._vector(scorer.names, len(batch.hints)))
-        if module := MOVES[weights.moves].module:
+        if not self.custom_names or MOVES[self.weights.moves].module:
+            return self._search_with(context, groups)
+        if not is_additive(scorer := self._weigh(context, groups)):
+            return self._search_with(context, groups)
+        cells, gains, table = self._evaluate_custom(context, scorer)
+        for name, values in zip(self.custom_names, table.T, strict=True):
+            gains += self.weights.features[CUSTOM + name] * values
+        summed = PrecomputedFeatures(["gain"], cells, gains[:, None])
+        candidates = Candidates(context.bare_posteriors(), floor=1, groups=[summed])
+        scorer = LinkGains(candidates, EMPTY_MODEL.log_fertilities)
+        scorer.set_weights(np.array([name == "gain" for name in scorer.names], np.float64))
+        return BeamSearch(scorer, self.weights.beam, self.weights.threshold)
+
+    def _search_with(self, context: "FeatureContext", groups: list[FeatureGroup]) -> Search:
+        """Return the search over the built-in `groups` and any custom features."""
+        if self.custom_names:
+            # The scorer is the slowest group, so it runs twice only if it proposes candidates.
+            proposing = [g for g in groups if context.scorer_proposes or SCORER not in g.names]
+            cells, _, table = self._evaluate_custom(context, self._weigh(context, proposing))
+            names = [CUSTOM + name for name in self.custom_names]
+            groups = [*groups, CandidateValues(names, cells, table)]
+        scorer = self._weigh(context, groups)
+        if module := MOVES[self.weights.moves].module:
             search: Search = import_module(module).search(scorer, context, groups)
             return search
-        return BeamSearch(scorer, weights.beam, weights.threshold)
+        return BeamSearch(scorer, self.weights.beam, self.weights.threshold)
+
+    def _weigh(self, context: "FeatureContext", groups: Sequence[FeatureGroup]) -> LinkGains:
+        scorer = LinkGains(context.candidates(groups), self.statistics.log_fertilities)
+        scorer.set_weights(self._vector(scorer.names, len(context.batch.hints)))
+        return scorer
+
+    def _evaluate_custom(
+        self, context: "FeatureContext", scorer: LinkGains
+    ) -> tuple[RaggedArray, NDArray[np.float32], NDArray[np.float32]]:
+        """Return the scorer's candidates, their gains so far, and their custom features."""
+        self.custom.check_supplied(self.weights.features)
+        cells, posteriors, gains = list_candidates(scorer)
+        words, sentences = context.vocabulary.words, context.batch.sentences
+        table = self.custom.evaluate(self.custom_names, words, sentences, cells, posteriors)
+        return cells, gains, table
 
     @once
     def listed_pairs(self) -> WordPairs | None:
@@ -114,6 +161,10 @@ class LinearModel:
     @once
     def providers(self) -> list[str]:
         return find_providers(self.weights.features)
+
+    @once
+    def custom_names(self) -> list[str]:
+        return custom_names(self.weights.features)
 
     def keep(self, name: str, build: Callable[["LinearModel"], Kept]) -> Kept:
         """What a provider works out once per model."""
@@ -150,6 +201,7 @@ class FeatureContext:
     ) -> None:
         self.model, self.vocabulary, self.batch, self.variant = model, vocabulary, batch, variant
         self.found: dict[object, Any] = {}  # what providers keep for each other
+        self.scorer_proposes = False  # It adds candidates only if it has an encoder's.
         parameters = model.statistics.parameters
         self.posteriors = posteriors_type(variant)(
             parameters, vocabulary.described, batch.sentences, batch.pins
@@ -169,6 +221,7 @@ class FeatureContext:
     def encoded_cells(self) -> tuple[RaggedArray, NDArray[np.float32]]:
         """The cells that an encoder speaks for, and its inputs to the scorer for each."""
         cells, inputs = import_module(PROVIDERS["encoder"].module).scorer_inputs(self)
+        self.scorer_proposes = True
         return cells, inputs
 
     def bare_posteriors(self) -> Posteriors:
@@ -179,9 +232,10 @@ class FeatureContext:
         )
 
     def feature_groups(self) -> list[FeatureGroup]:
-        found: list[FeatureGroup] = []
+        """Return the groups of the model's built-in features."""
+        groups: list[FeatureGroup] = []
         for name in self.model.providers:
             provider = PROVIDERS[name]
             if provider.needs is None or getattr(self.batch, provider.needs):
-                found += import_module(provider.module).feature_groups(name, self)
-        return found
+                groups += import_module(provider.module).feature_groups(name, self)
+        return groups

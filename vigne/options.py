@@ -12,6 +12,7 @@ from vigne.runtime.errors import StrPath
 if TYPE_CHECKING:
     from distributed import Client
 
+    from vigne.decode.custom import FeatureFunction
     from vigne.io.formats.dictionary import Entries
     from vigne.io.formats.pins import Pins
     from vigne.weights import Weights
@@ -119,6 +120,8 @@ class ModelOptions(TypedDict, total=False):
     encode_sample: Annotated[
         int | None, Help("Encode only so many pairs, and let them teach the fast model.", "N")
     ]
+    # Link features written in Python, by name. It has no Help, as no command can take it.
+    features: "Mapping[str, FeatureFunction] | None"
 
 
 class RunOptions(TypedDict, total=False):

@@ -21,7 +21,7 @@ from vigne.decode.diagnostics import (
     refuse_useless_hints,
 )
 from vigne.decode.output.printers import WITH_OFFSETS, Printer, choose_printer
-from vigne.features import in_use
+from vigne.features import CUSTOM, in_use
 from vigne.io.corpus.parallel_reader import ParallelReader, Source
 from vigne.io.corpus.public import Pairs, open_reader
 from vigne.io.corpus.shifts import check_in_step
@@ -37,7 +37,7 @@ from vigne.options import (
     check_options,
     select_options,
 )
-from vigne.runtime.errors import StrPath, VigneError
+from vigne.runtime.errors import StrPath, VigneError, warn
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message, Option
 from vigne.runtime.ragged import RowFile
@@ -71,6 +71,7 @@ def write_links(
     job = Job.of(corpus, target, aligner, None, options, offsets=format in WITH_OFFSETS)
     printer = choose_printer(format, nbest, path, job.text.tokenizer.subwords)
     job.check_outputs([save_model, path])
+    job.warn_of_untuned_features()
     if job.is_stream and save_model is None:
         write_text(
             path,
@@ -112,12 +113,15 @@ class Job:
         if links is not None:
             _refuse_model_options(text, {"aligner": aligner, **system})
         model = None if aligner is None else get_model(aligner)
-        self.configuration = Configuration.of(system, model.weights if model else None)
+        self.configuration = Configuration.of(system, model)
         self._model = self.configuration.applied_to(model) if model and system else model
         weights = self.configuration.weights
         if links is None:
             refuse_useless_hints(weights, text)
             in_use(weights.features, count_hints(text))
+            self.configuration.custom.check_supplied(weights.features)
+            if not execution.is_local and self.configuration.custom.functions:
+                self.configuration.custom.pack()  # A function that cannot be sent fails at once.
         if self._model:
             self.text = cut_for(self._model, text, execution)
         else:
@@ -146,6 +150,15 @@ class Job:
         inputs = self._links, *lists, *more_inputs
         files = [path for path in inputs if isinstance(path, str | os.PathLike)]
         check_outputs(outputs, [*self.text.inputs, *files])
+
+    def warn_of_untuned_features(self) -> None:
+        """Point out each custom feature that cannot change any link, as its weight is 0."""
+        warn(
+            f"the feature {name!r} has the weight 0, so it changes no link; "
+            f"tune the aligner, or give {CUSTOM + name!r} a weight"
+            for name in self.configuration.custom.functions
+            if not self.configuration.weights.features.get(CUSTOM + name)
+        )
 
     # The steps, in their order.
 
@@ -219,6 +232,7 @@ class Job:
 
     def align(self, finish: Finish[Result], counts_words: bool) -> Iterator[Result]:
         """As `map`, for results that are links, which only translations should get."""
+        self.warn_of_untuned_features()
         if self.is_stream:
             yield from self.decode_stream(finish, "aligning", counts_words)
             return
@@ -230,12 +244,12 @@ class Job:
         if self.is_stream:
             yield from self.decode_stream(finish, stage, counts_words=False)
             return
-        with self.linked() as text:
+        with self.linked(lambda corpus: None) as text:
             yield from text.map(finish, stage)
 
     @contextmanager
     def linked(
-        self, check: Callable[[StoredCorpus], None] = lambda corpus: None
+        self, check: Callable[[StoredCorpus], None] = check_in_step
     ) -> Iterator["LinkedCorpus"]:
         """Read the text, let `check` raise before any training, and find the links' source."""
         with self.read() as corpus:

@@ -124,7 +124,7 @@ class DecodedBatch(LinkedBatch):
         self.words, self.batch = vocabulary.words, batch
         self.model, self.vocabulary = model, vocabulary
         self._has_pins = any(len(rows.values) for rows in batch.pins)
-        self._search, self._weights = model.search(vocabulary, batch, variant), model.weights
+        self._search, self._weights = model.decoder(vocabulary, batch, variant), model.weights
 
     def support(self) -> NDArray[np.float32] | None:
         statistics, sentences = self.model.statistics, self.batch.sentences

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from vigne._core import Search
 from vigne.decode.moves import MOVES
-from vigne.features import ANY_WORD, find_kind, in_use
+from vigne.features import ANY_WORD, CUSTOM, find_kind, in_use
 from vigne.io.corpus.store import Batch
 from vigne.io.links.alignment import Link, pair_up_links
 from vigne.io.links.token_spans import between_words, locate_links, words_of_cells
@@ -121,6 +121,8 @@ class Problem:
         ]
         self.names = [known[column] for column in self.columns]
         self.start = self.to_vector(model.weights)
+        # A custom feature starts at 0, yet the user has asked for it.
+        self.is_in_use = (self.start != 0) | np.char.startswith(self.names, CUSTOM)
 
     def to_vector(self, weights: Weights) -> Vector:
         features = in_use(weights.features, len(self.batch.hints))
@@ -131,8 +133,10 @@ class Problem:
         tuned = zip(self.names, vector.clip(-LARGEST_WEIGHT, LARGEST_WEIGHT).tolist(), strict=True)
         features = {**old.features, **dict(tuned)}
         # Of the features that are named after a word or a label, most never occur.
-        wanted = {k: w for k, w in features.items() if w or k not in self.names or ":" not in k}
-        return replace(old, features=wanted)
+        for name in self.names:
+            if not features[name] and ":" in name and not name.startswith(CUSTOM):
+                del features[name]
+        return replace(old, features=features)
 
     def search(self, weights: Vector) -> Search:
         """The one search that the problem has, under new weights."""

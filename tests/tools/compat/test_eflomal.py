@@ -34,7 +34,7 @@ def test_links_and_scores_follow_their_definitions(pairs, side):
     sentences = [RaggedArray.from_lists([0] * lengths[n] for lengths, _ in pairs) for n in (0, 1)]
     aligned = SimpleNamespace(
         matrices=LinkProbabilities(
-            to_link_rows(cells for _, cells in pairs), table[:, 0], table[:, 2] > 0
+            to_link_rows(cells for _, cells in pairs), table[:, 0].copy(), table[:, 2] > 0
         ),
         batch=SimpleNamespace(sentences=sentences),
         support=lambda: table[:, 1],
