@@ -1,7 +1,7 @@
 """Stand in for eflomal-align, with its flags and formats."""
 
 import argparse
-import os
+from functools import partial
 from pathlib import Path
 
 from vigne import VigneError
@@ -10,7 +10,17 @@ from vigne.cli.options import add_reading
 from vigne.io.formats.output import check_outputs
 from vigne.pipeline import Job
 from vigne.runtime.execution import Execution
-from vigne.tools.compat.eflomal import Output, load_priors, write_outputs
+from vigne.tools.compat.eflomal_files import (
+    FORWARD,
+    READING,
+    REVERSE,
+    Printer,
+    load_priors,
+    print_links,
+    print_surprisal,
+    read_thread_count,
+    write_outputs,
+)
 
 EFLOMALS_MODELS = ("1", "2", "3")
 
@@ -49,30 +59,27 @@ def run(options: argparse.Namespace) -> None:
         raise VigneError("there is no corpus; give -s and -t, or -i")
     if options.input and (options.source or options.target):
         raise VigneError("there are two corpora; give -s and -t, or -i")
-    paths, model = _outputs(options), _model(options)
-    check_outputs(list(paths.values()), [source, target, model])
-    threads = os.environ.get("OMP_NUM_THREADS", "")  # which is how eflomal is told
-    execution = Execution(
-        int(threads) or None if threads.isdecimal() else None, None, options.verbose
-    )
-    reading = given_options(options) | {
-        "tokenize": False,
-        "unicode_spaces": True,
-        "skip_long": True,
-    }
+    outputs, model = _outputs(options), _model(options)
+    check_outputs([path for path, _ in outputs], [source, target, model])
+    execution = Execution(read_thread_count(), None, options.verbose)
+    reading = given_options(options) | READING
     aligner = None if model is None else load_priors(model)
-    write_outputs(Job.of(source, target, aligner, None, reading, execution), paths)
+    write_outputs(Job.of(source, target, aligner, None, reading, execution), outputs)
 
 
-def _outputs(options: argparse.Namespace) -> dict[Output, str]:
-    links = {Output(1): options.forward_links, Output(0): options.reverse_links}
-    scores = {Output(1, True): options.forward_scores, Output(0, True): options.reverse_scores}
-    for path in links.values():
+def _outputs(options: argparse.Namespace) -> list[tuple[str, Printer]]:
+    for path in options.forward_links, options.reverse_links:
         if path and path != "-" and Path(path).is_file() and not options.overwrite:
             raise VigneError(f"{path}: it exists; pass --overwrite to replace it")
-    if not (paths := {output: path for output, path in (links | scores).items() if path}):
+    outputs: list[tuple[str, Printer]] = [
+        (options.forward_links, partial(print_links, FORWARD)),
+        (options.reverse_links, partial(print_links, REVERSE)),
+        (options.forward_scores, partial(print_surprisal, FORWARD)),
+        (options.reverse_scores, partial(print_surprisal, REVERSE)),
+    ]
+    if not (outputs := [(path, printer) for path, printer in outputs if path]):
         raise VigneError("there is nothing to write; give -f, -r, -F or -R")
-    return paths
+    return outputs
 
 
 def _model(options: argparse.Namespace) -> str | None:

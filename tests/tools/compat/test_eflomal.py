@@ -13,7 +13,7 @@ from vigne import evaluate, read_links
 from vigne.io.links.alignment import pair_up_links, to_link_rows
 from vigne.io.links.probabilities import LinkProbabilities
 from vigne.runtime.ragged import RaggedArray
-from vigne.tools.compat.eflomal import one_link_per_word, surprisal
+from vigne.tools.compat.eflomal_files import one_link_per_word, surprisal
 
 WORST = -math.log(0.01)
 ALL_FILES = ("-f", "fwd", "-r", "rev", "-F", "fwd.scores", "-R", "rev.scores")
@@ -36,7 +36,8 @@ def test_links_and_scores_follow_their_definitions(pairs, side):
         matrices=LinkProbabilities(
             to_link_rows(cells for _, cells in pairs), table[:, 0].copy(), table[:, 2] > 0
         ),
-        batch=SimpleNamespace(sentences=sentences),
+        batch=SimpleNamespace(sentences=sentences, token_spans=()),
+        word_counts=lambda: [side.lengths for side in sentences],
         support=lambda: table[:, 1],
     )
     rows, scores = one_link_per_word(aligned, side).lists(), surprisal(aligned, side)
@@ -68,6 +69,11 @@ def test_it_takes_eflomals_flags_and_writes_its_files(vigne, tiny):
         assert scores[52:] == pytest.approx([WORST, WORST], abs=1e-4)
     assert Path("fwd").read_text().splitlines()[51] == "0-0 2-1 1-2"
     assert Path("rev").read_text().splitlines()[51] == "0-0 1-2 2-1"
+
+
+def test_links_count_the_words_between_spaces_and_only_spaced_bars_part_the_sides(vigne, model):
+    Path("both").write_text("a|||b the red car. ||| a|||b la voiture rouge.\n")
+    assert vigne("eflomal", "-i", "both", "-p", model, "-r", "-") == "0-0 1-1 2-3 3-2\n"
 
 
 def test_a_model_stands_for_priors(vigne, model):

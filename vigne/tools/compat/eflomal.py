@@ -1,81 +1,112 @@
-"""Writing what eflomal-align does: each direction's links, and its score for each pair."""
+"""A stand-in for eflomal's Python: write `from vigne import eflomal` for `import eflomal`.
 
-from collections.abc import Mapping
-from contextlib import ExitStack
-from typing import NamedTuple
+The functions take eflomal 2.0's arguments under the same names. docs/migrating.md says what
+differs.
+"""
 
-import numpy as np
-from numpy.typing import NDArray
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import IO
 
-from vigne.aligner import Aligner
-from vigne.decode.batches import LinkedBatch
-from vigne.io.formats._pharaoh import format_links
-from vigne.io.formats.compression import read_bytes
-from vigne.io.links.probabilities import SMALLEST
+from vigne.aligner import Aligner as VigneAligner
+from vigne.io.corpus.public import Corpus
+from vigne.io.formats.output import check_outputs
 from vigne.pipeline import Job
-from vigne.runtime.errors import StrPath, VigneError
-from vigne.runtime.ragged import RaggedArray
-from vigne.tools.compat.in_place import open_in_place
+from vigne.runtime.errors import StrPath, at_line
+from vigne.tools.compat.eflomal_files import (
+    FORWARD,
+    READING,
+    REVERSE,
+    Printer,
+    format_priors,
+    parse_priors,
+    print_links,
+    print_log_odds,
+    read_thread_count,
+    write_outputs,
+)
 
-PRIORS_KINDS = (b"LEX\t", b"FERF\t", b"FERR\t", b"HMMF\t", b"HMMR\t")
-
-
-class Output(NamedTuple):
-    """The target (side 1) is `generated` in the forward direction, the source in the reverse."""
-
-    generated: int
-    scores: bool = False
-
-    def lines(self, aligned: LinkedBatch) -> bytes:
-        if self.scores:
-            return b"".join(b"%g\n" % score for score in surprisal(aligned, self.generated))
-        return format_links(one_link_per_word(aligned, self.generated))
+__all__ = ["Aligner", "calculate_priors", "sentences_from_joint_file", "write_priors"]
 
 
-def write_outputs(job: Job, paths: Mapping[Output, StrPath]) -> None:
-    """One pass of the search serves them all."""
-    with ExitStack() as stack:
-        writers = [stack.enter_context(open_in_place(path)) for path in paths.values()]
-        for texts in job.map(lambda aligned: [one.lines(aligned) for one in paths], "aligning"):
-            for write, text in zip(writers, texts, strict=True):
-                write(text)
+@dataclass
+class Aligner:
+    """Aligns with vigne's default model. The settings of eflomal's sampler have no effect."""
+
+    model: int = 3
+    score_model: int = 0
+    n_iterations: object = None
+    n_samplers: int = 3
+    rel_iterations: float = 1.0
+    null_prior: float = 0.2
+    source_prefix_len: int = 0
+    source_suffix_len: int = 0
+    target_prefix_len: int = 0
+    target_suffix_len: int = 0
+
+    def align(
+        self,
+        src_input: Iterable[str],
+        trg_input: Iterable[str],
+        links_filename_fwd: StrPath | None = None,
+        links_filename_rev: StrPath | None = None,
+        scores_filename_fwd: StrPath | None = None,
+        scores_filename_rev: StrPath | None = None,
+        priors_input: Iterable[str] | None = None,
+        quiet: bool = True,
+        use_gdb: bool = False,
+    ) -> None:
+        """Align two iterables of lines, and write a line per pair into each file that is named.
+
+        Forward links give each target word at most one link, and reverse links each source word.
+        Both score files get the log odds that the pair is no translation, so a good pair is below
+        0. `priors_input` has the lines of `write_priors`.
+        """
+        requested: list[tuple[StrPath | None, Printer]] = [
+            (links_filename_fwd, partial(print_links, FORWARD)),
+            (links_filename_rev, partial(print_links, REVERSE)),
+            (scores_filename_fwd, print_log_odds),
+            (scores_filename_rev, print_log_odds),
+        ]
+        outputs = [(path, printer) for path, printer in requested if path is not None]
+        # A caller may discard several outputs, which is no clash.
+        check_outputs([path for path, _ in outputs if os.fspath(path) != os.devnull], [])
+        aligner, threads = None, read_thread_count()
+        if priors_input is not None:
+            aligner = parse_priors(priors_input, getattr(priors_input, "name", "priors_input"))
+        with Corpus(src_input, trg_input, threads=threads, progress=not quiet, **READING) as corpus:
+            if aligner and len(corpus):
+                aligner = aligner.train_more(corpus, threads=threads, progress=not quiet)
+            running = {"threads": threads, "progress": not quiet}
+            write_outputs(Job.of(corpus, None, aligner, None, running), outputs)
 
 
-def one_link_per_word(aligned: LinkedBatch, side: int) -> RaggedArray:
-    """The likeliest link of each linked word of that side, in the order of those words."""
-    links, sentences = aligned.matrices.only(aligned.matrices.chosen), aligned.batch.sentences
-    tokens = links.tokens(sentences)[side]
-    order = np.lexsort((-links.probabilities, tokens))
-    kept = order[np.diff(tokens[order], prepend=-1) > 0]
-    offsets = 2 * np.searchsorted(tokens[kept], sentences[side].offsets)
-    return RaggedArray(offsets, links.cells.values.reshape(-1, 2)[kept].ravel())
+def calculate_priors(
+    src_sentences: Iterable[str],
+    trg_sentences: Iterable[str],
+    fwd_alignments: Iterable[str],
+    rev_alignments: Iterable[str],
+) -> tuple[VigneAligner]:
+    """Train a model on the sentences, for `write_priors(file, *result)`. The links are not read."""
+    threads = read_thread_count()
+    return (VigneAligner.train(src_sentences, trg_sentences, threads=threads, **READING),)
 
 
-def surprisal(aligned: LinkedBatch, side: int) -> NDArray[np.float64]:
-    """For each pair, the mean over that side's words of -ln P(the other side accounts for it).
-
-    A link counts as far as the statistics support it, as position alone links unknown words.
-    A pair with an empty side, or one that was skipped, has the worst score.
-    """
-    matrices, sentences = aligned.matrices, aligned.batch.sentences
-    if (support := aligned.support()) is not None:
-        matrices = matrices._replace(probabilities=matrices.probabilities * support)
-    linked = np.maximum(1 - matrices.unlinked(sentences)[side], SMALLEST)
-    words = sentences[side]
-    means = np.bincount(words.row_numbers(), -np.log(linked), words.size) / np.maximum(
-        words.lengths, 1
-    )
-    return np.where(sentences[0].lengths * sentences[1].lengths > 0, means, -np.log(SMALLEST))
+def write_priors(priorsf: IO[str], aligner: VigneAligner) -> None:
+    """Write the result of `calculate_priors`, or any vigne.Aligner, into an open text file."""
+    priorsf.writelines(format_priors(aligner))
 
 
-def load_priors(path: StrPath) -> Aligner:
-    """A vigne model stands for eflomal's priors."""
-    try:
-        return Aligner.load(path)
-    except VigneError:
-        if next(read_bytes(path), b"").startswith(PRIORS_KINDS):
-            raise VigneError(
-                f"{path}: these are eflomal's priors, which vigne does not read; run "
-                "`vigne train SRC TRG -o MODEL` on the text that they came from, and give that"
-            ) from None
-        raise
+def sentences_from_joint_file(
+    joint_file: Iterable[str], index: int | None = None
+) -> Iterator[str | tuple[str, str]]:
+    """Yield the two sides of each `source ||| target` line, or only the side with that `index`."""
+    for number, line in enumerate(joint_file):
+        source, *targets = f" {line.strip()} ".split(" ||| ")
+        if len(targets) != 1:
+            problem = "not a pair; put one ||| between the sides, with a space before and after it"
+            raise at_line(getattr(joint_file, "name", "joint_file"), number, problem)
+        pair = source.strip(), targets[0].strip()
+        yield pair if index is None else pair[index]
