@@ -22,6 +22,10 @@ from vigne.tools.benchmark.measure import measure, vigne_command
 BIG_PAGE, BOOK_PAGE = "big.html", "book.html"
 BOOK_PAIRS = 10_000
 OPENINGS = 5  # of a page, of which the median counts
+OFFLINE = [  # Chromium's flags that keep it off the network
+    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+    *("--disable-background-networking", "--disable-component-update"),
+]
 
 Actions = dict[str, Callable[[Any], object]]  # by name, something to do in a Playwright page
 
@@ -81,8 +85,7 @@ def print_page_times(title: str, path: Path, actions: Actions) -> None:
 
     actions = {"open": open_page} | actions
     with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
         runs = [list(time_actions(browser.new_page(), actions)) for _ in range(OPENINGS)]
         heading(f"{title} in Chromium {browser.version}", "wall ms", "main thread's CPU ms")
     for name, seconds in zip(actions, np.median(runs, axis=0), strict=True):

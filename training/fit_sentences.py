@@ -112,9 +112,7 @@ def prepare_rounds(documents: Sequence[Document], weights: Mapping[str, float]) 
 def make_examples(documents: Sequence[Document], encoder: Encoder | None) -> list[Example]:
     rounds = prepare_rounds(documents, defaultdict(float, START))
     return rounds.map_documents(
-        lambda n, pool: make_example(
-            rounds.search(n, pool, rounds.effort.margin, encoder), documents[n].gold
-        )
+        lambda n, pool: make_example(rounds.search(n, pool, encoder), documents[n].gold)
     )
 
 

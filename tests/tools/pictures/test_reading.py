@@ -120,3 +120,13 @@ def test_the_page_is_small_and_blank_lines_part_paragraphs(aligner, tiny, tmp_pa
     assert picture._repr_html_().startswith("<iframe")
     with pytest.raises(VigneError, match="order"):
         show(pairs, aligner=aligner, read=True, order="worst")
+
+
+def test_a_tap_lights_partners_on_a_phone(browser, tmp_path):
+    book().save(tmp_path / "book.html")
+    phone = {"viewport": {"width": 360, "height": 700}, "has_touch": True, "is_mobile": True}
+    with browser.new_context(**phone) as context:
+        page = context.new_page()
+        page.goto((tmp_path / "book.html").as_uri())
+        word(page, "red").tap()
+        assert (lit(page), page.inner_text("#readout")) == (["red", "rouge"], "rouge")

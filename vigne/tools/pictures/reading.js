@@ -100,6 +100,16 @@ function search() {
   measureToolbar();
 }
 
+// Firefox does not scroll into a section that it has not laid out. The neighbours are laid out too,
+// or they would move the element when their real heights became known.
+function scrollToElement(element, block) {
+  const section = element.closest("section");
+  for (const near of [section.previousElementSibling, section, section.nextElementSibling]) {
+    near?.classList.add("laid-out");
+  }
+  element.scrollIntoView({ block });
+}
+
 function goToMatch(step) {
   if (!matchingRows.length) return;
   const previous = main.querySelector(".current");
@@ -109,7 +119,7 @@ function goToMatch(step) {
   prepare(row);
   previous?.classList.remove("current");
   row.classList.add("current");
-  (row.querySelector(".found") ?? row).scrollIntoView({ block: "center" });
+  scrollToElement(row.querySelector(".found") ?? row, "center");
   byId("status").textContent = `${formatNumber(currentMatch + 1)} of ${formatNumber(matchingRows.length)}`;
 }
 
@@ -174,4 +184,4 @@ for (const section of main.children) observer.observe(section);
 
 const place = keepPlace(() => ({ row: rows.indexOf(elementAtTop("section > div")), dims: byId("dim").checked }));
 byId("dim").checked = main.classList.toggle("dim", Boolean(place?.dims));
-rows[place?.row]?.scrollIntoView();
+if (rows[place?.row]) scrollToElement(rows[place.row], "start");

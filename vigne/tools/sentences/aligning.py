@@ -38,14 +38,13 @@ SURE = 0.5  # a pair is trained on if it is more likely right than wrong
 # wide as a fixed number of nodes allows: margin times sentences.
 GUIDE_MARGIN, WIDEST_MARGIN = 25, 1000
 FIRST_BAND_NODES = 2_000_000
-EARLY_MARGIN = 2  # of the searches before the last, which need only find pairs to train on
 
 
 class Effort(NamedTuple):
     """How much work a collection gets."""
 
     folds: tuple[int, ...]  # in each round; more folds leave less text out of each one's training
-    margin: int  # of the last search round the guide, in sentences
+    margin: int  # of the search round the guide, in sentences
 
 
 def choose_effort(sentences: int) -> Effort:
@@ -112,9 +111,7 @@ class Rounds:
         for folds in self.effort.folds[:-1]:
             self._learn(folds)
             self.paths = self.map_documents(
-                lambda number, pool: self.search(number, pool, EARLY_MARGIN).find_best_path(
-                    weights
-                )[1]
+                lambda number, pool: self.search(number, pool).find_best_path(weights)[1]
             )
             advance(1)
         self._learn(self.effort.folds[-1])
@@ -123,7 +120,7 @@ class Rounds:
         self, weights: Mapping[str, float], encoder: Encoder | None, number: int, pool: Threads
     ) -> tuple[Path, Signs]:
         """Return a document's last path, and the signs that it is a translation."""
-        search = self.search(number, pool, self.effort.margin, encoder)
+        search = self.search(number, pool, encoder)
         indices, path = search.find_best_path(weights)
         signs = measure_against_chance(self.collection, number, search.features, indices, weights)
         return path, signs
@@ -138,13 +135,11 @@ class Rounds:
         )
         self._keys[1:] = [translation_keys(self._held_out.statistics[0], self.collection.words)]
 
-    def search(
-        self, number: int, pool: Threads, margin: int, encoder: Encoder | None = None
-    ) -> Search:
+    def search(self, number: int, pool: Threads, encoder: Encoder | None = None) -> Search:
         """Gather the evidence for all groups near a new guide through one document."""
         document = self.collection.documents[number]
         _, path = self._find_guide(self._priors, GUIDE_MARGIN, number, pool)
-        band = Band.around(np.vstack([[0, 0], path.groups[:, 2:]]), margin)
+        band = Band.around(np.vstack([[0, 0], path.groups[:, 2:]]), self.effort.margin)
         evidence: list[Callable[[Groups], Floats]]
         evidence = [partial(word_evidence, self._held_out, document, number)]
         if encoder is not None:
