@@ -1,6 +1,6 @@
 """How often `vigne project` puts placeholders back as Django's translators wrote them.
 
-Give the wheel that `pip download --no-deps django==5.2.20` fetches.
+Give the wheel that `pip download --no-deps django==5.2.20` fetches, or another project's.
 """
 
 import argparse
@@ -17,9 +17,10 @@ from tables import heading, row
 from vigne import project
 from vigne.io.corpus.placeholders import PLACEHOLDER
 
-# The network is fitted to other languages, and to no variant of these.
+# The network is fitted to other languages, and to no regional variant of these.
 DEV_LANGUAGES = ("ca", "cs", "el", "et", "fa", "hi", "sv", "zh_Hant")
 TEST_LANGUAGES = ("ar", "de", "fi", "fr", "he", "hu", "ja", "ko", "pl", "ru", "tr", "vi")
+FEWEST_MESSAGES = 400
 THRESHOLDS = (0, 0.3, 0.5, 0.7, 0.9)
 
 Message = tuple[str, str]  # a source, and its translation
@@ -97,6 +98,8 @@ def main() -> None:
     heading("language", "messages", *REMOVALS)
     for language in DEV_LANGUAGES if options.dev else TEST_LANGUAGES:
         messages, cells = read_messages(options.wheel, language), []
+        if len(messages) < FEWEST_MESSAGES:
+            continue
         for removal, remove in REMOVALS.items():
             judged[removal] += (results := list(judge(messages, remove)))
             cells.append(f"{100 * mean(is_exact for _, is_exact in results):.1f}")

@@ -1,6 +1,7 @@
 """Fit the network that finds the gaps for placeholders to Django's catalogues (BSD licence).
 
-Give the wheel that `pip download --no-deps django==5.2.20` fetches.
+The messages of span_sets.py add variety. Give the wheel that `pip download --no-deps
+django==5.2.20` fetches.
 """
 
 import argparse
@@ -8,6 +9,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
@@ -15,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from projection_catalogues import (
     DEV_LANGUAGES,
+    FEWEST_MESSAGES,
     REMOVALS,
     TEST_LANGUAGES,
     Message,
@@ -23,6 +26,7 @@ from projection_catalogues import (
     read_messages,
 )
 from span_network import Example, Schedule, as_toml, fit, percent_right
+from span_sets import as_messages
 
 from vigne import Aligner, Alignment, VigneError
 from vigne.io.corpus.placeholders import PLACEHOLDER
@@ -31,9 +35,7 @@ from vigne.tools.projection.inline.parser import Parsed
 from vigne.tools.projection.projecting import ProjectionJob
 from vigne.tools.projection.scoring.gaps import SPACINGS, GapScorer
 
-SCHEDULE = Schedule(units=64, epochs=15, step=0.004, decay=0.3)
-FEWEST_MESSAGES = 400
-SHARE_WITH_A_MODEL = 0.3
+SCHEDULE = Schedule(units=64, epochs=10, step=0.004, decay=0.3)
 REMOVAL_WEIGHTS = (1, 3, 2)  # more of those that leave fewer traces
 
 
@@ -80,10 +82,10 @@ def answers(gold: str, translation: str, placeholders: Sequence[str]) -> list[An
 
 
 def link_sources(
-    sources: Sequence[str], targets: Sequence[str], random: Random
+    sources: Sequence[str], targets: Sequence[str], has_model: bool
 ) -> Iterator[tuple[Aligner | None, list[Alignment] | None]]:
     """Yield an aligner and links for each way in which users bring links, or train."""
-    if random.random() > SHARE_WITH_A_MODEL:
+    if not has_model:
         yield None, None
         return
     pairs = [
@@ -92,11 +94,12 @@ def link_sources(
     ]
     aligner = Aligner.train(pairs)
     yield aligner, None
+    bare_sources = [Parsed(source, is_message=True).text for source in sources]
     with suppress(VigneError):  # unspaced text has no links between words
-        yield None, list(aligner.align(pairs))
+        yield None, list(aligner.align(list(zip(bare_sources, targets, strict=True))))
 
 
-def align(messages: Sequence[Message], random: Random) -> Iterator[AnsweredBatch]:
+def align(messages: Sequence[Message], has_model: bool, random: Random) -> Iterator[AnsweredBatch]:
     """Take the placeholders out of the translations, and link what is left."""
     removals = random.choices(list(REMOVALS.values()), REMOVAL_WEIGHTS, k=len(messages))
     sources, gold = zip(*messages, strict=True)
@@ -104,7 +107,7 @@ def align(messages: Sequence[Message], random: Random) -> Iterator[AnsweredBatch
         remove(target) if has_same_placeholders(source, target) else target
         for (source, target), remove in zip(messages, removals, strict=True)
     ]
-    for links in link_sources(sources, targets, random):
+    for links in link_sources(sources, targets, has_model):
         job = ProjectionJob(sources, targets, "messages", Settings(), *links, {"threads": 1})
         for sentences, make_placer in job.batches():
             batch_answers = []
@@ -135,10 +138,15 @@ def examples_from(batches: Sequence[AnsweredBatch]) -> tuple[list[Example], Sequ
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("wheel", type=Path)
+    parser.add_argument("--data", type=Path, required=True, metavar="DIR")
     parser.add_argument("-o", "--output", type=Path, help="the package's is gaps.toml")
     options, random = parser.parse_args(), Random(0)
     warnings.simplefilter("ignore")
-    batches = [batch for messages in corpora(options.wheel) for batch in align(messages, random)]
+    texts = [(messages, random.random() < 0.5) for messages in corpora(options.wheel)]
+    texts += product(as_messages(options.data), (False, True))
+    batches = [
+        batch for messages, has_model in texts for batch in align(messages, has_model, random)
+    ]
     examples, names = examples_from(batches)
     scorer = fit(examples, SCHEDULE)
     print(f"fitted to {len(examples):,} placeholders, {percent_right(scorer, examples):.1f}% right")

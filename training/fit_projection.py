@@ -1,16 +1,17 @@
-"""Fit the network that places spans to the dev parts of spans/ and tags/."""
+"""Fit the network that places spans to the sets of span_sets.py."""
 
 import argparse
 import unicodedata
-from collections import defaultdict
+import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from projection_sets import Marked, Place, as_token_lists, folders, is_tags, marked, name_of, plain
+from projection_sets import Marked, Place, as_token_lists, plain
 from span_network import Example, Schedule, as_toml, fit, percent_right
-from tables import heading, row
+from span_sets import read_span_sets
 
 import vigne
 from vigne.tools.projection.annotated import Bounds, Sentence, Settings
@@ -18,29 +19,25 @@ from vigne.tools.projection.labels.chunks import BIO
 from vigne.tools.projection.placing import SPAN_INPUTS
 from vigne.tools.projection.projecting import ProjectionJob
 
-SCHEDULE = Schedule(units=48, epochs=16, step=0.004, decay=0.3)
-SMALL_CORPUS, TINY_CORPORA, MOST_ENCODED = 700, (1, 2, 3, 5, 10, 20, 50, 100), 1000  # pairs
-
-Sets = dict[tuple[str, str], list[Example]]  # by set and kind of links
+SCHEDULE = Schedule(units=48, epochs=10, step=0.004, decay=2)
+TINY_CORPORA, MOST_ENCODED = (1, 2, 3, 5, 10, 20, 50), 100  # pairs
 
 
-def link_sources(folder: Path, encoder: bool) -> Iterator[tuple[str, Marked, dict[str, Any]]]:
-    """Yield the dev text with each kind of links that users have, so that all are suited."""
-    dev = marked(folder, "dev")
-    whole = marked(folder, "dev", "test")._replace(gold=dev.gold)
-    yield "trained", whole, {}
-    for start in range(0, len(dev.gold), SMALL_CORPUS):
-        yield "small", dev.only(range(start, len(dev.gold))[:SMALL_CORPUS]), {}
+def link_sources(text: Marked, encoder: bool) -> Iterator[tuple[str, Marked, dict[str, Any]]]:
+    """Yield a text with each kind of links that users have, so that all are suited."""
+    yield "trained", text, {}
+    with_spans = [line for line, places in enumerate(text.gold) if places]
     for start, size in enumerate(TINY_CORPORA):
-        yield "tiny", dev.only(range(start, len(dev.gold), len(TINY_CORPORA))[:size]), {}
+        if chosen := with_spans[start :: len(TINY_CORPORA)][:size]:
+            yield "tiny", text.only(chosen), {}
     if encoder:
-        with_spans = [line for line, places in enumerate(dev.gold) if places]
-        yield "encoder", dev.only(with_spans[:MOST_ENCODED]), {"encoder": True}
-    pairs = list(zip(map(plain, whole.sources), whole.targets, strict=True))
-    aligner = vigne.Aligner.train(pairs, tokenize=is_tags(folder))
-    yield "model", whole, {"aligner": aligner}
-    yield "given", whole, {"links": list(aligner.align(pairs))}
-    yield "reversed", marked(folder, "dev", is_reversed=True), {}
+        yield "encoder", text.only(with_spans[-MOST_ENCODED:]), {"encoder": True}
+    pairs = list(zip(map(plain, text.sources), text.targets, strict=True))
+    aligner = vigne.Aligner.train(pairs)
+    yield "model", text.only(with_spans[::2]), {"aligner": aligner}
+    with suppress(vigne.VigneError):  # unspaced text has no links between words
+        links = list(aligner.align([pairs[line] for line in with_spans[1::2]]))
+        yield "given", text.only(with_spans[1::2]), {"links": links}
 
 
 def make_job(text: Marked, options: dict[str, Any]) -> ProjectionJob:
@@ -112,40 +109,26 @@ def as_unspaced(example: Example) -> Example:
     return example._replace(inputs=np.column_stack(list(inputs.values())))
 
 
-def example_sets(data: Path, encoder: bool) -> Sets:
-    sets: Sets = defaultdict(list)
-    for folder in (folder for folder in folders(data) if (folder / "dev.trg").exists()):
-        name = name_of(folder)
-        for kind, text, links in link_sources(folder, encoder):
-            sets[name, kind] += make_examples(text, links)
-        sets[name, "unspaced"] = list(map(as_unspaced, sets[name, "model"][::2]))
-    return {key: examples for key, examples in sets.items() if examples}
-
-
-def leave_out(sets: Sets) -> None:
-    """Score each target language with a network that has not seen it."""
-    heading("set", "links", "a candidate is right", "the best is right")
-    for language in sorted({name[-2:] for name, _ in sets}):
-        unseen = [key for key in sets if key[0].endswith(language)]
-        scorer = fit(
-            [example for key in sets if key not in unseen for example in sets[key]], SCHEDULE
-        )
-        for key in unseen:
-            possible = 100 * np.mean([example.is_right.any() for example in sets[key]])
-            row(*key, f"{possible:.1f}", f"{percent_right(scorer, sets[key]):.1f}")
+def collect_examples(text: Marked, encoder: bool) -> Iterator[Example]:
+    for kind, part, options in link_sources(text, encoder):
+        yield from (examples := list(make_examples(part, options)))
+        if kind == "model":
+            yield from map(as_unspaced, examples[::4])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("wheel", type=Path, help="Django's wheel")
     parser.add_argument("--data", type=Path, required=True, metavar="DIR")
     parser.add_argument("-o", "--output", type=Path, help="the package's is spans.toml")
     parser.add_argument("--no-encoder", action="store_true", help="leave its links out")
-    parser.add_argument("--leave-out", action="store_true", help="score unseen languages too")
     options = parser.parse_args()
-    sets = example_sets(options.data, not options.no_encoder)
-    if options.leave_out:
-        leave_out(sets)
-    examples = [example for examples in sets.values() for example in examples]
+    warnings.simplefilter("ignore")
+    examples = [
+        example
+        for _, text in read_span_sets(options.data, options.wheel)
+        for example in collect_examples(text, not options.no_encoder)
+    ]
     scorer = fit(examples, SCHEDULE)
     print(f"fitted to {len(examples):,} spans, {percent_right(scorer, examples):.1f}% right")
     if options.output:

@@ -209,15 +209,24 @@ msgstr   "la voiture [[<a href=\"%(url)s\">]]rouge[[</a>]]"
 msgid "the <b>red</b> car"
 msgstr "la voiture rouge"
 
-msgid "my brother lives in {city} ."
+msgid "my brother lives in {city}."
 msgstr ""
-"mon frère habite à [[{city} ]]."
+"mon frère habite à [[{city}]]."
 
 msgid "%s has %s ."
 msgstr "%2$s est à %1$s ."
 
 msgid "my brother %(name)s"
 msgstr "mon frère %(nom)s"
+
+msgid "{name} has the car , {name} has the house"
+msgstr "{name} a la voiture et la maison"
+
+msgid "the <no name> car"
+msgstr "la voiture <sans nom>"
+
+msgid "%I:%M %p"
+msgstr "%H:%M"
 
 msgid "%d car"
 msgid_plural "%d cars"
@@ -240,6 +249,6 @@ def test_catalogues_get_only_what_their_translations_lack(vigne, model):
     assert (
         Path("placed/a.po").read_bytes() == Path("placed/app/b.po").read_bytes() == saved(after(PO))
     )
-    assert "b.po, line 22: the translation has '%(nom)s' but not '%(name)s'" in vigne.said
+    assert "b.po, line 22: the translation has '%(nom)s', which the source lacks" in vigne.said
     assert "%2$s" not in vigne.said
     vigne("project", "fr", "--model", model, fails=["folder"])

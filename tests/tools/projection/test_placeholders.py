@@ -19,7 +19,8 @@ MONOTONE = "0-0 1-1 2-2"
 )
 @pytest.mark.parametrize("target", ["Sie haben Nachrichten.", "Sie haben  Nachrichten."])
 def test_it_is_placed_as_a_word(placeholder, target):
-    result = one(f"You have {placeholder} messages.", target, MONOTONE)
+    words = len(Parsed(placeholder).text.split())  # a bare placeholder counts, and a tag does not
+    result = one(f"You have {placeholder} messages.", target, f"0-0 1-1 {2 + words}-2")
     assert (result.text, result.notes) == (f"Sie haben {placeholder} Nachrichten.", [])
     assert 0.5 < result.spans[0].confidence <= 1
 
@@ -32,9 +33,9 @@ def test_it_is_placed_as_a_word(placeholder, target):
         ("Delete “%s” now", "Supprimer «\xa0%s\xa0» maintenant", "0-0 1-1 2-2"),
         ("Q&A: %s", "Q&R: %s", "0-0"),
         ("Added %(kind)s %(name)s.", "Ajouté %(kind)s %(name)s.", "0-0"),
-        ("Page %s of %s", "Seite %s von %s", "0-0 1-1"),
+        ("Page %s of %s", "Seite %s von %s", "0-0 2-1"),
         ("See <a href='%s'>help</a>", "Siehe <a href='%s'>Hilfe</a>", "0-0"),
-        ("Found <b>%d</b> files", "Trouvé <b>%d</b> fichiers", "0-0 1-1"),
+        ("Found <b>%d</b> files", "Trouvé <b>%d</b> fichiers", "0-0 2-1"),
         ("「%s」 deleted", "「%s」を削除しました", "0-0 1-0"),
     ],
 )
@@ -45,7 +46,7 @@ def test_quotes_spaces_and_tags_are_as_a_translator_has_them(source, expected, l
 
 def test_it_stays_in_its_element():
     result = one(
-        "You have <b>%d messages</b> now", "Sie haben Nachrichten jetzt", MONOTONE + " 3-3"
+        "You have <b>%d messages</b> now", "Sie haben Nachrichten jetzt", "0-0 1-1 3-2 4-3"
     )
     assert result.text == "Sie haben <b>%d Nachrichten</b> jetzt"
 
@@ -66,6 +67,7 @@ def test_a_doubtful_placeholder_is_left_out_with_a_note():
 @pytest.mark.parametrize(
     ("source", "target", "expected"),
     [
+        ("view %s", "보기 1%s", "보기 1%s"),
         ("%s of %s", "%2$s von %1$s", "%2$s von %1$s"),
         (
             '<x id="1" equiv-text="{{ n }}"/> cars',
@@ -117,3 +119,23 @@ def test_each_comes_out_once_and_only_spaces_are_added(parts, target, data):
         assert text.count(placeholder) == source.count(placeholder)
     written = PLACEHOLDER.sub("", "".join(ElementTree.fromstring(f"<r>{text}</r>").itertext()))
     assert written.replace(" ", "") == target.replace(" ", "")
+
+
+@pytest.mark.parametrize(
+    ("target", "missing"),
+    [
+        ("{n, plural, other {文件 {who}}}", []),
+        ("{n, plural, one {Datei} other {Dateien}}", ["who"]),
+        ("Dateien von {who}", ["n"]),
+    ],
+)
+def test_the_branches_of_an_icu_choice_are_no_placeholders(target, missing):
+    source = "{n, plural, one {file} other {files of {who}}}"
+    result = one(source, target, "0-0", "messages")
+    assert result.text == target
+    assert [note.split("'")[1] for note in result.notes] == [f"{{{name}}}" for name in missing]
+
+
+def test_given_links_count_a_placeholder_as_a_word():
+    result = one("%s {{ n }} a <b>b</b> c", "x y z", "4-2 5-0 6-1", "messages")
+    assert [span[:2] for span in result.spans if span.label == "<b>"] == [(0, 1)]

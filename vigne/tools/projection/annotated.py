@@ -129,6 +129,13 @@ class Markup(ABC):
         """Return a sentence's placeholders, in order."""
         return ()
 
+    def omissions(self, sentence: Sentence) -> Sequence[tuple[int, str]]:
+        """Return the position and spelling of each bare placeholder that was taken out of its text.
+
+        Given links count those as words, as whatever made the links did.
+        """
+        return ()
+
     @abstractmethod
     def write(self, sentence: Sentence, placed: Placement) -> Projection:
         """Return the annotated translation."""

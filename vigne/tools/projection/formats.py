@@ -44,8 +44,8 @@ def guess_format(name: StrPath, first_lines: list[str]) -> str:
         raise VigneError(f"{name} has its own translations; give it alone")
     with suppress(ValueError, RecursionError):
         first = json.loads(lines[0], parse_int=float) if lines else None
-        is_object = isinstance(first, dict)
-        if is_object and label_keys(first) and not ("text" in first and span_keys(first)):
+        record = first if isinstance(first, dict) else {}
+        if label_keys(record) and not ("text" in record and span_keys(record)):
             return "tokens"
     for format, suffixes in SUFFIXES.items():
         if suffix_among(file_name, suffixes):

@@ -173,7 +173,8 @@ class BatchPlacer:
         """Return each span's place. A span that had no choice gets its parent's confidence."""
         source, target, pairs = self.source, self.target, spans.pairs
         is_lost = (runs[:, 0] < 0) | (np.array(confidences) < least)
-        for index in np.flatnonzero(np.diff(source.offsets)[pairs] == 0):  # in a skipped pair
+        is_skipped = np.diff(source.offsets)[pairs] == 0
+        for index in np.flatnonzero(is_skipped).tolist():
             is_lost[index] |= bool(source.text[spans.starts[index] : spans.ends[index]].strip())
         firsts, limits = np.maximum(runs.T, 0) + target.offsets[pairs]
         gap_starts, starts = target.gap_bounds(pairs, firsts)
@@ -204,7 +205,8 @@ class BatchPlacer:
         firsts, limits = self.source.token_runs(spans.starts, spans.ends)
         starts = self.source.gap_bounds(spans.pairs, firsts)[1]
         ends = self.source.gap_bounds(spans.pairs, limits)[0]
-        for index in np.flatnonzero(is_wanted & ((starts < spans.starts) | (spans.ends < ends))):
+        cuts_tokens = (starts < spans.starts) | (spans.ends < ends)
+        for index in np.flatnonzero(is_wanted & cuts_tokens).tolist():
             yield index, (starts[index], ends[index])
 
 

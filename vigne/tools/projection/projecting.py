@@ -128,7 +128,9 @@ class ProjectionJob:
         execution = Execution(**select_options(options, RunOptions))
         self._trains = aligner is None and links is None
         may_cut_finely = self._trains and not any(map(options.get, OPTIONS_ABOUT_TOKENS))
-        self.text = AnnotatedText(source, target, format, settings, may_cut_finely, **reading)
+        self.text = AnnotatedText(
+            source, target, format, settings, may_cut_finely, links is not None, **reading
+        )
         try:
             self.linking = Job(self.text, aligner, links, system, execution)
         except BaseException:
@@ -153,6 +155,8 @@ class ProjectionJob:
             def make_placer(
                 evidence: Evidence, sentences: Sequence[Sentence], targets: Sequence[str]
             ) -> BatchPlacer:
+                if self.text.has_given_links:
+                    evidence = evidence.without_omissions(list(map(markup.omissions, sentences)))
                 if association:
                     evidence = evidence._replace(
                         association=association.matrices(evidence.sentences)

@@ -35,7 +35,8 @@ Pair = tuple[Sentence, str]
 class AnnotatedText(ParallelReader):
     """Once it has been read as a corpus, `read_again` gives its sentences and translations.
 
-    Text with labels on its tokens is cut finely only if it `may_cut_finely`.
+    Text with labels on its tokens is cut finely only if it `may_cut_finely`. The corpus has the
+    sentences' `omissions` only if it `has_given_links`.
     """
 
     markup: Markup
@@ -47,6 +48,7 @@ class AnnotatedText(ParallelReader):
         format: str | None,
         settings: Settings,
         may_cut_finely: bool,
+        has_given_links: bool,
         **reading: Unpack[ReadOptions],
     ) -> None:
         for name in filter(reading.get, NOT_FOR_ANNOTATIONS):
@@ -56,6 +58,7 @@ class AnnotatedText(ParallelReader):
         self.files = [path for path in (source, target) if isinstance(path, str | os.PathLike)]
         self._documents: tuple[deque[Any], deque[Any]] = deque(), deque()  # spaCy's, by side
         self._has_other_items = self._has_token_lists = False
+        self.has_given_links = has_given_links
         if target is None:
             pairs = self._read_one_file(source, format, settings, reading)
         else:
@@ -165,8 +168,15 @@ class AnnotatedText(ParallelReader):
             with writing_in(self._temp_dir):
                 pickle.dump(chunk, self._stash)
                 self._stash.flush()
-            sides = zip(*((sentence.text, target) for sentence, target in chunk), strict=True)
+            sides = [self._corpus_text(pair[0]) for pair in chunk], [pair[1] for pair in chunk]
             yield TextChunk(BOTH, list(map(_as_block, sides)), unit=self.markup.unit)
+
+    def _corpus_text(self, sentence: Sentence) -> str:
+        text = sentence.text
+        if self.has_given_links:
+            for position, spelling in reversed(self.markup.omissions(sentence)):
+                text = text[:position] + spelling + text[position:]
+        return text
 
 
 def _as_block(texts: Iterable[str]) -> bytes:

@@ -66,7 +66,8 @@ XLIFF_1 = f"""<xliff version="1.2"><file source-language="en" target-language="f
 XLIFF_2 = f"""<xliff version="2.0" srcLang="en" trgLang="fr"><file id="f">
 <unit id="1">{segment("a", "é")}[[{segment(SC + "a", SC + "b")}{segment("a" + EC, "BAD" + EC)}]]
 </unit>[[
-<unit id="2">{segment("a", "BAD")}<ignorable><source>{SC}</source></ignorable>{segment(EC + "a", "b")}
+<unit id="2">{segment("a", "BAD")}<ignorable><source>{SC}</source></ignorable>\
+{segment(EC + "a", "b")}
 </unit>]]
 <unit id="3">{segment(SC + "a", "BAD")}{segment("a" + EC, "")}</unit>
 <unit id="4">{segment("a", "BAD")}</unit>

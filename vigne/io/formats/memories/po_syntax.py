@@ -1,10 +1,13 @@
 """The grammar of gettext's PO files: cutting one into entries, and saying where it is broken.
 
 An entry is cut out with its bytes, so that the rest of the file can be copied unchanged.
+
+polib reads the header and escapes strings, but cannot cut the entries. It keeps no byte positions
+and writes every entry anew, so a diff would show entries that nobody changed. It accepts a string
+that is not closed, dropping its last character. And it holds a whole file in memory.
 """
 
 import re
-import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from operator import itemgetter
@@ -12,7 +15,8 @@ from operator import itemgetter
 from vigne.io.formats.lines import LONGEST_LINE, TOO_LONG
 from vigne.runtime.errors import StrPath, VigneError, at_line
 
-LINE_WIDTH = 79  # as gettext's tools wrap
+# As gettext's tools wrap: after a space, and in 79 columns with the quotes.
+WRAPPED_LINE = re.compile(r".{1,77}$|.{0,76} |[^ ]+ ?")
 
 ESCAPE = rb"""\\(?:[abfnrtv\\"']|(?!0+(?![0-7])|[4-7][0-7][0-7])[0-7]|x(?!00)[0-9a-fA-F]{2})"""
 CHARACTERS = rb'[^"\\\n\0]*+(?:%s[^"\\\n\0]*+)*+' % ESCAPE
@@ -94,14 +98,8 @@ def encode_value(text: str, old_body: bytes) -> bytes:
 
     if b"\n" not in old_body:
         return escape(text).encode()
-    wrapper = textwrap.TextWrapper(
-        LINE_WIDTH - len('""'),
-        drop_whitespace=False,
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
     paragraphs = re.findall(r".*\n|.+", text)
-    lines = [line for paragraph in paragraphs for line in wrapper.wrap(escape(paragraph))]
+    lines = [line for paragraph in paragraphs for line in WRAPPED_LINE.findall(escape(paragraph))]
     seam = '"\r\n"' if b"\r\n" in old_body else '"\n"'
     return seam.join(["", *lines]).encode()
 

@@ -30,6 +30,7 @@ from vigne.runtime.messages import Message
 from vigne.tools.projection.annotated import Placement, Projection, Sentence, Settings, note, quoted
 from vigne.tools.projection.inline import segments
 from vigne.tools.projection.inline.parser import Element, Parsed
+from vigne.tools.projection.inline.placeholders import UNNUMBERED
 from vigne.tools.projection.inline.segments import BareTarget
 from vigne.tools.projection.inline.tags import Tags
 
@@ -118,8 +119,9 @@ class Bilingual(Tags):
             if slot.written_source and tagged.text != placed.text:
                 content = segments.spell_message(content, slot.written_source, slot.content)
         if content != slot.content:
+            start, end = slot.span
             written = encode_value(content, slot.po_body) if slot.po_body else content.encode()
-            self._edits[slot.file].append(Edit(slot.span[0], slot.span[1], written))
+            self._edits[slot.file].append(Edit(start, end, written))
         fixed = [element.opening for element in elements if FIXED_ORDER.search(element.opening)]
         if fixed != sorted(fixed, key=content.find):
             problem = "codes that may not be reordered have been; put them back in order"
@@ -226,7 +228,8 @@ def _read_message(line: int, source: str, target: str, slot: Slot) -> Pair:
         return Sentence(line, source, ([], [], slot)), target
     parsed = Parsed(source, target, is_message=True)
     elements, problems = _leave_if_complete(parsed.elements, source, target)
-    return Sentence(line, parsed.text, (elements, problems, slot)), target
+    problems = problems or parsed.repairs
+    return Sentence(line, parsed.text if elements else source, (elements, problems, slot)), target
 
 
 def _read_markup(line: int, unit: Unit, source: Node, target: Node, slot: Slot) -> Pair:
@@ -258,9 +261,13 @@ def _leave_if_complete(
     """Return the elements to place and the problems, for a target that may have placeholders.
 
     One that the source lacks may stand for one of the source's, as %2$s does for a second %s.
+    One with a name or a number need not be there as often as in the source.
     """
-    missing = [element for element in elements if element.copy is None]
     expected, present = PLACEHOLDER.findall(source), PLACEHOLDER.findall(target)
+    named = {placeholder for placeholder in present if not UNNUMBERED.fullmatch(placeholder)}
+    missing = [
+        element for element in elements if element.copy is None and element.native not in named
+    ]
     strangers = [placeholder for placeholder in present if placeholder not in expected]
     if not missing or (strangers and len(present) == len(expected) and "$" in strangers[0]):
         return [], []

@@ -26,11 +26,13 @@ class CopyFinder:
             copies.remove(copy := exact[0] if exact else copies[0])
             self._taken.add(_plain_spelling(text))
             return copy
-        if not text.strip() or text not in self._translation or PLACEHOLDER.fullmatch(text):
+        if not text.strip() or text not in self._translation:
             return None
-        # Not the 1 of 2012, nor the "count" of "counts".
-        pattern = r"(?<!\w)" * text[0].isalnum() + re.escape(text)
-        pattern += r"(?![a-zA-Z\d])" * text[-1].isalnum()
+        if PLACEHOLDER.fullmatch(text):  # which does not match the %s of "1%s"
+            pattern = r"(?<=\d)(?=%[^(\d])" + re.escape(text)
+        else:  # not the 1 of 2012, nor the "count" of "counts"
+            pattern = r"(?<!\w)" * text[0].isalnum() + re.escape(text)
+            pattern += r"(?![a-zA-Z\d])" * text[-1].isalnum()
         match = re.compile(pattern).search(self._translation, self._searched.get(text, 0))
         self._searched[text] = match.end() if match else len(self._translation)
         return (match.start(), text) if match else None

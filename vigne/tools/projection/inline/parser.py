@@ -12,6 +12,7 @@ from vigne.tools.projection.annotated import Bounds, quoted
 from vigne.tools.projection.inline.affixes import with_host
 from vigne.tools.projection.inline.copies import CopyFinder
 from vigne.tools.projection.inline.scanner import MARKUP, Tag, read_tag, scan, unescaped
+from vigne.tools.projection.inline.templates import is_template, missing_arguments
 from vigne.tools.projection.inline.vocabularies import OPTIONAL_ENDS, VOID
 
 BARE = "placeholder"  # the name of an element that is a placeholder in the text, such as %s
@@ -70,12 +71,18 @@ class Parsed:
         self._pairs: dict[int, int] = {}  # by a pair of codes, its element
         self._parts_words = self._has_codes = False
         self._finds_placeholders = translation is not None
+        if translation and ("%" in line or "{" in line) and is_template(line):
+            self._finds_placeholders = False
+            for name in missing_arguments(line, translation):
+                self.repairs.append(f"the translation lacks '{{{name}}}'; put it in by hand")
         self._translation = translation = translation or ""
         self._copies: CopyFinder | None = None
         self._pieces = scan(line, is_segment, translation, original_data)
         self._tag_counts: Counter[tuple[str, str]] | None = None
         if "<" in translation and not is_segment and self._is_translation_tagged():
             self._pieces, self.is_message = [line], True
+        elif is_message and len(self._pieces) > 1:
+            self._pieces = self._with_lone_tags_as_text()
         self._add_escaped(self._pieces[0])
         for index in range(1, len(self._pieces), 2):
             self._add_tag(self._pieces[index])
@@ -96,6 +103,17 @@ class Parsed:
                 f"the translation has tags but not {quoted(tag.text)}; none is added"
             )
         return True
+
+    def _with_lone_tags_as_text(self) -> list[Any]:
+        """In a message, `<none>` and `<file name>` are words, which a translator translates."""
+        pieces = self._pieces[:1]
+        for tag, text in zip(self._pieces[1::2], self._pieces[2::2], strict=True):
+            other_half = {"start": "end", "end": "start"}.get(tag.kind)
+            if other_half and tag.name not in VOID and not self._count(other_half, tag.name):
+                pieces[-1] += tag.text + text
+            else:
+                pieces += tag, text
+        return pieces
 
     # Text
 

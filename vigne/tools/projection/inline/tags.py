@@ -57,9 +57,16 @@ class Tags(Markup):
         for element in sentence.details[0]:
             if element.is_word:
                 placeholders.append(Placeholder(element.start))
-            elif element.copied and sentence.text.startswith(element.copied, element.start):
+            elif element.copy is not None and _is_in_text(element, sentence.text):
                 placeholders.append(Placeholder(element.start, len(element.copied), element.copy))
         return placeholders
+
+    def omissions(self, sentence: Sentence) -> list[tuple[int, str]]:
+        return [
+            (element.start, element.native)
+            for element in sentence.details[0]
+            if element.name == BARE and not _is_in_text(element, sentence.text)
+        ]
 
     def write(self, sentence: Sentence, placed: Placement) -> Projection:
         is_message = sentence.details[2]
@@ -124,6 +131,10 @@ class Messages(Tags):
 
     written_as = "lines"
     is_message = True
+
+
+def _is_in_text(element: Element, source: str) -> bool:
+    return bool(element.copied) and source.startswith(element.copied, element.start)
 
 
 def _entities(translation: str, source: str) -> Iterator[Insert]:

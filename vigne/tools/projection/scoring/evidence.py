@@ -1,7 +1,7 @@
 """What placing needs to know of a batch: its links, and the characters of its tokens."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -90,6 +90,33 @@ class Evidence(NamedTuple):
         )
         return Evidence(links, support, association, token_spans, ids, self.is_given)
 
+    def without_omissions(self, omissions: Sequence[Sequence[tuple[int, str]]]) -> "Evidence":
+        """Take each pair's Markup.omissions out of its source's tokens, with their links."""
+        if not any(omissions):
+            return self
+        tokens, table = self.sentences[0], self.token_spans[0].values.reshape(-1, 3).copy()
+        new_positions = np.arange(len(table)) - tokens.offsets[tokens.row_numbers()]
+        for pair, omitted in enumerate(omissions):
+            rows = slice(*tokens.offsets[pair : pair + 2])
+            bounds, positions = table[rows, 1:], new_positions[rows]
+            for start, spelling in omitted:
+                is_after = bounds[:, 0] >= start + len(spelling)
+                is_inside = ~is_after & (bounds[:, 0] >= start) & (positions >= 0)
+                bounds[is_after] -= len(spelling)
+                positions[is_after] -= np.count_nonzero(is_inside)
+                positions[is_inside] = -1
+        links, support = _merge_cells(
+            self.links, self.support, 0, RaggedArray(tokens.offsets, new_positions)
+        )
+        kept = np.flatnonzero(new_positions >= 0)
+        spans = RaggedArray(3 * np.searchsorted(kept, tokens.offsets), table[kept].ravel())
+        return self._replace(
+            links=links,
+            support=support,
+            token_spans=[spans, self.token_spans[1]],
+            ids=[tokens.values[kept], self.ids[1]],
+        )
+
     def with_anchors(self, sources: Indices, targets: Indices) -> "Evidence":
         """Link these tokens, counted through the batch, for sure and to nothing else."""
         sentences, links = self.sentences, self.links
@@ -100,9 +127,10 @@ class Evidence(NamedTuple):
         pairs = sentences[0].row_numbers()[tokens[0][order]]
         cells = [tokens[n][order] - sentences[n].offsets[pairs] for n in (0, 1)]
         offsets = 2 * np.searchsorted(pairs, np.arange(sentences[0].size + 1))
+        columns: list[NDArray[Any]] = [links.probabilities, links.chosen, self.support]
         probabilities, chosen, support = (
             np.append(values[is_kept], np.ones(len(sources), values.dtype))[order]
-            for values in (links.probabilities, links.chosen, self.support)
+            for values in columns
         )
         rows = RaggedArray(offsets, np.column_stack(cells).astype(np.int32).ravel())
         return self._replace(links=LinkProbabilities(rows, probabilities, chosen), support=support)
