@@ -94,15 +94,22 @@ def test_a_note_is_worded_for_each_face_and_points_at_the_caller(vigne):
 
 
 def test_python_warns_where_the_commands_do(aligner, tiny):
-    turned = [pair[::-1] for pair in tiny.pairs]
     for call, note in [
-        (lambda: list(aligner.align(turned)), "the other way round"),
-        (lambda: list(api.score(tiny.target, tiny.source, aligner=aligner)), "other way round"),
-        (lambda: aligner.train_more(turned), "the other way round"),
         (lambda: Aligner.train(tiny.pairs, dictionary={"x": "y"}), "no entry of the dictionary"),
         (lambda: Aligner.train(tiny.pairs, preset="anchored"), "count on dependencies"),
     ]:
         with pytest.warns(VigneWarning, match=note):
+            call()
+
+
+def test_python_refuses_a_model_of_the_other_direction(aligner, tiny):
+    turned = [pair[::-1] for pair in tiny.pairs]
+    for call in (
+        lambda: list(aligner.align(turned)),
+        lambda: list(api.score(tiny.target, tiny.source, aligner=aligner)),
+        lambda: aligner.train_more(turned),
+    ):
+        with pytest.raises(VigneError, match="the other way round"):
             call()
 
 

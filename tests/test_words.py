@@ -25,7 +25,7 @@ def test_reading_gives_back_the_tokens(tmp_path, monkeypatch, text, block):
     path = tmp_path / "text"
     path.write_bytes("".join("".join(map("".join, line)) + "\n" for line in text).encode())
     tokens = [[word for word, _ in line] for line in text]
-    with Corpus(path, path, threads=3) as corpus:
+    with Corpus(path, path, tokenize=False, threads=3) as corpus:
         rows = get_stored(corpus).whole().sentences[1]
     vocabulary = get_stored(corpus).words[1].spellings.decode().split("\n")[:-1]
     assert [[vocabulary[n] for n in row] for row in rows.lists()] == tokens

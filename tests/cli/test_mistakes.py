@@ -16,8 +16,7 @@ def test_each_file_has_its_own_encoding(vigne):
     command = "lexicon", "old", "new", "--links", "links", "--encoding"
     assert vigne(*command, "latin-1,utf-8").startswith("café\tfútbol\t")
     assert "UTF-8" not in vigne.said
-    vigne(*command, "latin-1")
-    assert "new looks like UTF-8" in vigne.said and "old looks" not in vigne.said
+    vigne(*command, "latin-1", fails=["new", "UTF-8"])
     text = "--source", "old", "--target", "new", "--encoding", "latin-1,utf-8"
     assert "agreement" in vigne("eval", "links", "links", *text, "--json")
 
@@ -69,6 +68,18 @@ def test_a_saved_setting_shows(vigne, tiny):
     vigne(*command, fails=["--min-probability 0"])
     vigne(*command, "--min-probability", 0, "--alpha", 0.2)
     assert "--loss f" in vigne.said
+
+
+def test_declared_languages_must_be_the_models(vigne, tiny):
+    files = tiny.source, tiny.target
+    vigne("train", *files, "--languages", "en,fr", "-o", "m")
+    for command in ["align"], ["train", "-o", "more"]:
+        for languages in "en,de", "fr,en":
+            options = "--model", "m", "--languages", languages
+            vigne(*command, *files, *options, fails=["the model is for en and fr"])
+    vigne("align", *files, "--model", "m", "--languages", "eng,fr-CA", "-q")
+    assert vigne.said == ""
+    vigne("train", *files, "--model", "m", "--languages", "en,de", "--new-language", "-o", "more")
 
 
 def test_options_without_effect_are_pointed_out(vigne, tiny):

@@ -79,6 +79,26 @@ def test_swapped_gold_is_refused(dev):
         evaluate([[link[::-1] for link in pair.sure] for pair in gold], links)
 
 
+@pytest.mark.parametrize(
+    ("first", "slip", "message"),
+    [(0, 1, "lines 1 to .* one line later"), (60, 1, "lines 5"), (0, -3, "3 lines earlier")],
+)
+def test_gold_that_has_slipped_is_not_scored(dev, first, slip, message):
+    _, gold, links = dev
+    slipped = [*gold[:first], *gold[first:][slip:], *gold[first:][:slip]]
+    with pytest.raises(VigneError, match=message):
+        evaluate(slipped, links)
+
+
+def test_poor_links_are_scored(dev):
+    pairs, gold, _ = dev
+    lengths = ([len(side.split()) for side in pair] for pair in pairs)
+    diagonal = [
+        [(j * sources // targets, j) for j in range(targets)] for sources, targets in lengths
+    ]
+    assert 0.5 < evaluate(gold, diagonal).aer < 0.9
+
+
 def test_links_between_pieces_are_refused(dev):
     """Every word of seven letters or more is two pieces."""
     pairs, gold, links = dev

@@ -20,7 +20,7 @@ FILES = (
 
 
 def given_options(options: argparse.Namespace) -> dict[str, Any]:
-    """Those of Options that the command has, and that were given."""
+    """Return the options for reading and for the model that the user gave."""
     given = {
         name: vars(options).get(name)
         for name in ReadOptions.__annotations__ | ModelOptions.__annotations__
@@ -51,7 +51,7 @@ def arguments(
     check_outputs([model, *outputs], files)
     check_outputs(outputs, [given.get("model"), *files])
     is_typed = "-" in (options.source, options.target) and sys.stdin and sys.stdin.isatty()
-    found = given_options(options) | {
+    keywords = given_options(options) | {
         "target": options.target,
         "threads": options.threads,
         "progress": not options.quiet and not is_typed,
@@ -59,22 +59,22 @@ def arguments(
     if given.get("model") is not None:
         from vigne import Aligner
 
-        found["aligner"] = Aligner.load(options.model)
+        keywords["aligner"] = Aligner.load(options.model)
     if given.get("links") is not None:
-        found["links"] = link_file(options, "links")
+        keywords["links"] = link_file(options, "links")
     if options.scheduler is None:
-        yield found
+        yield keywords
         return
     from vigne.runtime.cluster import connect
 
     with connect(options.scheduler) as client:
-        yield found | {"client": client}
+        yield keywords | {"client": client}
 
 
-def start_job(source: str, found: dict[str, Any]) -> "Job":
+def start_job(source: str, keywords: dict[str, Any]) -> "Job":
     """For a command that writes as it goes what its public function would return whole."""
     from vigne.pipeline import Job
 
-    rest = dict(found)
+    rest = dict(keywords)
     target, aligner, links = (rest.pop(name, None) for name in ("target", "aligner", "links"))
     return Job.of(source, target, aligner, links, rest)

@@ -46,16 +46,19 @@ def run(options: argparse.Namespace) -> None:
         against = None if options.against is None else link_file(options, "against")
         text = {"text": options.source, "target": options.target, **reading}
         detail = evaluate_detail(gold, links, against=against, **text, **how)
-        found, table = asdict(detail), format_detail(detail, options.alpha)
+        document, table = asdict(detail), format_detail(detail, options.alpha)
     else:
         scores = evaluate(gold, links, **how)
         names = "AER", "precision", "recall", f"F({options.alpha:g})"
-        found, table = asdict(scores), "\n".join(map("{:10}{:7.2%}".format, names, astuple(scores)))
-    write_text("-", [f"{json.dumps(_with_names(found)) if options.json else table}\n".encode()])
+        document, table = (
+            asdict(scores),
+            "\n".join(map("{:10}{:7.2%}".format, names, astuple(scores))),
+        )
+    write_text("-", [f"{json.dumps(_with_names(document)) if options.json else table}\n".encode()])
 
 
-def _with_names(found: Any) -> Any:
+def _with_names(content: Any) -> Any:
     """JSON would make a list of a named tuple."""
-    if isinstance(found, dict):
-        return {name: _with_names(value) for name, value in found.items()}
-    return found._asdict() if hasattr(found, "_asdict") else found
+    if isinstance(content, dict):
+        return {name: _with_names(value) for name, value in content.items()}
+    return content._asdict() if hasattr(content, "_asdict") else content

@@ -154,9 +154,9 @@ def link_file(options: argparse.Namespace, role: str, path: str | None = None) -
 
 
 def _two(text: str) -> list[str]:
-    if not (found := re.fullmatch(r"\s*([\w-]+)\s*,\s*([\w-]+)\s*", text)):
+    if not (match := re.fullmatch(r"\s*([\w-]+)\s*,\s*([\w-]+)\s*", text)):
         raise argparse.ArgumentTypeError(f"{text!r}: give the source's, a comma, and the target's")
-    return list(found.groups())
+    return list(match.groups())
 
 
 def _columns(text: str) -> list[int | str]:
@@ -167,9 +167,9 @@ def _columns(text: str) -> list[int | str]:
 
 
 def line_range(text: str) -> slice:
-    if not (found := re.fullmatch(r"(-?\d+)?:(-?\d+)?", text)):
+    if not (match := re.fullmatch(r"(-?\d+)?:(-?\d+)?", text)):
         raise argparse.ArgumentTypeError(f"{text!r} is no range; write 100:200 or 100:")
-    return slice(*(None if end is None else int(end) for end in found.groups()))
+    return slice(*(None if end is None else int(end) for end in match.groups()))
 
 
 # How the options are parsed whose values are more than a string or a number.

@@ -13,6 +13,6 @@ def list_actions(parser: argparse.ArgumentParser) -> list[argparse.Action]:
 def check_link_options(options: argparse.Namespace) -> None:
     """Refuse a way of reading a file that is not there."""
     for name, is_set in vars(options).items():
-        found = re.fullmatch(r"(\w+?)_(one_based|swapped)", name)
-        if is_set and found and vars(options)[found[1]] in (None, []):
-            raise VigneError(f"there is no --{found[1]} file to read in that way; name it")
+        match = re.fullmatch(r"(\w+?)_(one_based|swapped)", name)
+        if is_set and match and vars(options)[match[1]] in (None, []):
+            raise VigneError(f"there is no --{match[1]} file to read in that way; name it")

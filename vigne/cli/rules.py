@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     with arguments(options, [options.output]) as given:
         rows = (
-            "".join(f"{line}\t{size}\t{tree}\t{string}\n" for tree, string, size in some)
-            for line, some in enumerate(rules(options.source, **given), 1)
+            "".join(f"{line}\t{size}\t{tree}\t{string}\n" for tree, string, size in pair_rules)
+            for line, pair_rules in enumerate(rules(options.source, **given), 1)
         )
         write_text(options.output, map(str.encode, rows))

@@ -15,6 +15,7 @@ from vigne.io.corpus.diagnosis import dictionary_looks_wrong
 from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.store import Store
 from vigne.io.corpus.stored import StoredCorpus
+from vigne.io.formats.language_codes import CODES, primary_language
 from vigne.io.links.alignment import SIDES
 from vigne.model import LinearModel
 from vigne.runtime.errors import VigneError
@@ -51,8 +52,30 @@ def _cut_as(
 
 
 def reading_notes(model: LinearModel, text: ParallelReader | StoredCorpus) -> list[str]:
-    """Return notes on options that contradict those of its training."""
-    return list(model.conventions.contradictions(text.conventions)) if model.conventions else []
+    """Refuse text that is declared to be in other languages, and note other contradictions."""
+    trained, now, notes = model.conventions or Conventions(), text.conventions, list[str]()
+    if now.tokenize and now.plain_units and any(side.costs for side in trained.units or ()):
+        note = "the model has learnt units of its own; leave {plain_units} out"
+        notes.append(Message(note, plain_units=True))
+    if trained.languages and now.languages:
+        problem = "the model is for {} and {}, and this text is in {} and {}".format(
+            *trained.languages, *now.languages
+        )
+        codes = (map(primary_language, tags) for tags in (trained.languages, now.languages))
+        unequal = [{old, new} for old, new in zip(*codes, strict=True) if old != new]
+        # A code that is not listed may be another name for the same language.
+        if _knows_its_languages_only(model.weights) and any(map(set(CODES).issuperset, unequal)):
+            remedy = "correct {languages}, or train a model for them"
+            raise VigneError(Message("{}; " + remedy, problem))
+        if unequal:
+            notes.append(problem)
+    return notes
+
+
+def _knows_its_languages_only(weights: Weights) -> bool:
+    """An encoder aligns any language, and so do features that read no tables."""
+    has_tables = needs_statistics(weights.features) or submodels_for(weights.features)
+    return bool(has_tables and (not weights.encoder or weights.encode_sample))
 
 
 def count_hints(text: ParallelReader | StoredCorpus) -> int:
@@ -67,7 +90,7 @@ def refuse_useless_hints(weights: Weights, text: ParallelReader | StoredCorpus) 
 
 
 def parse_and_hint_notes(weights: Weights, store: Store) -> Iterator[str]:
-    """Of parses and hints that the weights miss, or cannot use."""
+    """Yield notes on parses and hints that the weights miss, or cannot use."""
     moves, providers = MOVES[weights.moves], set(find_providers(weights.features))
     if moves.parses == "trees" and not store.trees:
         yield Message(
@@ -116,9 +139,9 @@ def word_notes(
         try:
             check_languages(model.statistics, count_languages(words, frequencies), remedy)
         except VigneError as error:
-            if not weights.encoder or weights.encode_sample:
+            if _knows_its_languages_only(weights):
                 raise
-            yield error.args[0]  # An encoder aligns any language, so the links are still usable.
+            yield error.args[0]
     if model.dictionary:
         yield from dictionary_looks_wrong(astuple(model.dictionary), words, is_whole)
 

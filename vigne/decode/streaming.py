@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from vigne.decode.batches import DecodedBatch, LinkedBatch
 from vigne.decode.diagnostics import parse_and_hint_notes, reading_notes, word_notes
 from vigne.io.corpus._storing import pack_lines
-from vigne.io.corpus.diagnosis import looks_shifted
+from vigne.io.corpus.diagnosis import check_unsplit, start_looks_shifted
 from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.store import Batch, Store
-from vigne.io.corpus.survey import Survey, describe_unsplit
+from vigne.io.corpus.survey import Survey
 from vigne.io.corpus.tokens import Block, Tokenizer
 from vigne.io.formats.objects import Sentence, pair_as_lines
 from vigne.io.links.alignment import SIDES
@@ -89,15 +89,14 @@ def _check_start(
     model: LinearModel, text: ParallelReader, blocks: Sequence[Block], counts_words: bool
 ) -> None:
     """Raise or warn if the first chunk does not suit the model."""
-    tokenizer, batch = text.tokenizer, _make_batch(blocks, text.tokenizer)
+    tokenizer = text.tokenizer
     surveys = [Survey.take(tokenizer.prepared(block.text)) for block in blocks]
+    warn(check_unsplit(tokenizer, text.names, surveys))
     if counts_words:
         tokenizer.refuse_unspaced(text.names, surveys)
-    if tokenizer.is_unsplit_by_default:
-        warn(describe_unsplit(text.names, surveys))
     words = [WordList(block.words) for block in blocks]
     counts = [count_ids(block.sentences.values, block.words.count(b"\n")) for block in blocks]
-    warn(looks_shifted(text, blocks[0].sentences.size, batch.part))
+    warn(start_looks_shifted(text.names[0], [block.sentences.lengths for block in blocks]))
     warn(parse_and_hint_notes(model.weights, Store([], [], [])))
     warn(reading_notes(model, text))
     warn(word_notes(model, words, counts, is_whole=False))

@@ -210,7 +210,9 @@ class Cluster:
             ):
                 pickle.dump(job, file, pickle.HIGHEST_PROTOCOL)  # which copies no arrays
             with _failures(self._client):
-                yield lambda function, some: self._client.submit(function, path, some, pure=False)
+                yield lambda function, argument: self._client.submit(
+                    function, path, argument, pure=False
+                )
         finally:
             path.unlink(missing_ok=True)
 
@@ -255,8 +257,8 @@ def _report(folder: Path) -> _Report:
 
 
 def _stamps(paths: Sequence[Path]) -> list[tuple[int, int] | None]:
-    found = (path.stat() if os.access(path, os.R_OK) else None for path in paths)
-    return [status and (status.st_size, int(status.st_mtime)) for status in found]
+    statuses = (path.stat() if os.access(path, os.R_OK) else None for path in paths)
+    return [status and (status.st_size, int(status.st_mtime)) for status in statuses]
 
 
 @lru_cache(maxsize=1)

@@ -39,8 +39,11 @@ def _quotas(root: Path) -> Iterator[int]:
         if controllers and "cpu" not in controllers.split(","):
             continue
         names = ["cpu.cfs_quota_us", "cpu.cfs_period_us"] if controllers else ["cpu.max"]
-        own = PurePosixPath(group.lstrip("/"))
-        for level in own, *own.parents:  # a container sees its own group as the top one
+        group_path = PurePosixPath(group.lstrip("/"))
+        for level in (
+            group_path,
+            *group_path.parents,
+        ):  # a container sees its own group as the top one
             folder = root / "sys/fs/cgroup" / ("cpu" if controllers else "") / level
             with suppress(OSError, ValueError):  # no such group here, or its quota is "max"
                 quota, period = (

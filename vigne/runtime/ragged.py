@@ -145,11 +145,13 @@ class RowFile:
             Path(f"{part.stem}.{kind}").unlink(missing_ok=True)
 
     def lengths(self, lines: range) -> NDArray[np.int64]:
-        some = (np.diff(part.offsets(own)) for part, own in self._covering(lines))
-        return np.concatenate([np.zeros(0, np.int64), *some])
+        lengths = (np.diff(part.offsets(part_lines)) for part, part_lines in self._covering(lines))
+        return np.concatenate([np.zeros(0, np.int64), *lengths])
 
     def read(self, lines: range) -> RaggedArray:
-        return RaggedArray.join([part.read(own) for part, own in self._covering(lines)])
+        return RaggedArray.join(
+            [part.read(part_lines) for part, part_lines in self._covering(lines)]
+        )
 
     def _covering(self, lines: range) -> Iterator[tuple[_Part, range]]:
         """The parts that hold `lines`, each with those lines as it counts them."""

@@ -13,8 +13,8 @@ def peak_memory() -> float | None:
     """The most resident memory of this process so far, in MiB. None on Windows."""
     # On Linux, getrusage would count the memory of the program that started this one.
     with suppress(OSError), open("/proc/self/status", "rb") as status:  # noqa: PTH123
-        if found := re.search(rb"VmHWM:\s*(\d+) kB", status.read()):
-            return int(found[1]) / 2**10
+        if match := re.search(rb"VmHWM:\s*(\d+) kB", status.read()):
+            return int(match[1]) / 2**10
     if sys.platform == "win32":
         return None
     import resource

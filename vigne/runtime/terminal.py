@@ -9,7 +9,7 @@ CONTROL = re.compile("[\0-\b\v-\x1f\x7f-\x9f]")
 
 def escape_controls(text: str) -> str:
     """With each control character but tab and line feed spelt out."""
-    return CONTROL.sub(lambda found: f"\\x{ord(found[0]):02x}", text)
+    return CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", text)
 
 
 def tell(line: str) -> None:

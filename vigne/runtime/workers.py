@@ -125,10 +125,10 @@ def read_ahead(items: Iterable[Result], most: int) -> Iterator[Result]:
 
     def deliver() -> Iterator[Result]:
         try:
-            while (found := queue.get()) is not None:
-                if isinstance(found, BaseException):
-                    raise found
-                yield found[0]
+            while (delivery := queue.get()) is not None:
+                if isinstance(delivery, BaseException):
+                    raise delivery
+                yield delivery[0]
         finally:
             abandoned.set()
             while not queue.empty():  # the thread may be waiting for room

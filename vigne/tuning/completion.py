@@ -23,10 +23,12 @@ def by_tokens(gold: GoldPairs, model: LinearModel) -> GoldPairs:
     )
     judges = []
     for pair, (judge, row, possible) in enumerate(rows):
-        own = pair_up_links(row)
+        candidates = pair_up_links(row)
         by_words: dict[Link, dict[Link, tuple[bool, float]]] = defaultdict(dict)
-        words = words_of_cells(own, gold.token_spans, pair)
-        for cell, link, merit in zip(own, words, islice(merits, len(own)), strict=True):
+        words = words_of_cells(candidates, gold.token_spans, pair)
+        for cell, link, merit in zip(
+            candidates, words, islice(merits, len(candidates)), strict=True
+        ):
             by_words[link][cell] = merit
         sure = [cell for link in judge.sure & by_words.keys() for cell in _best(by_words[link])]
         judges.append(Judge(Gold(sure, pair_up_links(possible)), judge.is_partial))

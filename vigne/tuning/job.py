@@ -136,7 +136,7 @@ def _are_new(model: LinearModel, gold: GoldPairs) -> NDArray[np.bool_]:
     """A model has all but memorised the pairs that it was tuned on, or trained on with pins.
     Learning from those again makes it worse on new text, while the held-out loss says better."""
     digests = gold.vocabulary.digests(gold.batch), model.tuned_on
-    given, known = (np.frombuffer(some, f"S{DIGEST_SIZE}") for some in digests)
+    given, known = (np.frombuffer(joined, f"S{DIGEST_SIZE}") for joined in digests)
     return ~np.isin(given, known)
 
 

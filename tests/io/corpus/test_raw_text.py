@@ -116,3 +116,24 @@ def test_a_one_direction_model_gives_each_word_one_link(tokenised):
     pairs = [(target, source) for source, target in tokenised]
     for links in api.align(pairs, preset="ibm1", direction="forward"):
         assert len({j for _, j in links}) == len(links)
+
+
+def test_nothing_takes_unspaced_clauses_for_words(vigne):
+    text = write_pairs("text", UNSPACED * 12)
+    Path("links").write_text("0-0\n" * 12)
+    offsets = "--format", "offsets"
+    for command in (
+        ["lexicon", text, "--links", "links"],
+        ["align", text, *offsets, "--pin", "links"],
+        ["align", text, *offsets, "--hint", "links"],
+        ["tune", text, "links", "-o", "model"],
+    ):
+        vigne(*command, fails=["links: these links count the words between spaces"])
+    vigne("pack", text, fails=["no spaces"])
+    one_direction = "--preset", "ibm2", "--direction", "forward"
+    vigne("align", text, *offsets, *one_direction, fails=["no spaces", "--tokenize"])
+    assert vigne("align", text, *offsets, *one_direction, "--tokenize").count("\n") == 12
+    assert vigne("lexicon", text, "--links", "links", "--no-tokenize").startswith(UNSPACED[0][0])
+    for corpus in UNSPACED, Corpus(UNSPACED):
+        with pytest.raises(VigneError, match="no spaces"):
+            list(Aligner.load(OLD_MODEL).align_offsets(corpus))

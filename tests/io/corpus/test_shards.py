@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import re
 import warnings
 from itertools import accumulate, pairwise, starmap
 from pathlib import Path
@@ -220,14 +219,6 @@ def test_notes_name_the_shard_and_its_line(vigne, options):
     assert "bad rows skipped: 2; the first is p2, line 3" in vigne.said
     assert "the first in line 3 of p3" in vigne.said
     assert "p2, line 4: a Unicode space" in vigne.said
-
-
-def test_a_shift_is_found_in_its_shard(vigne):
-    lines = ["w " * (1 + n * n % 23) + "\n" for n in range(801)]
-    text, shifted = "".join(lines[:-1]), "".join(lines[1:])
-    write(a_en=text, a_fr=text, b_en=text, b_fr=shifted)
-    [note] = outcome("?.en", "?.fr")["notes"]
-    assert re.search(r"shifted in lines \d+ to [1-7]\d\d: line n of b.en", note)
 
 
 def test_a_note_about_every_shard_is_given_once(vigne):

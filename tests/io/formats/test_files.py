@@ -10,7 +10,7 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 import pytest
-from generated import cipher, write_pairs
+from generated import cipher
 
 from vigne import Aligner, Corpus, VigneError
 from vigne.io.corpus.public import get_stored
@@ -205,12 +205,12 @@ def test_chinese_is_aligned_by_its_units(data, plain, usual):
 
 
 @pytest.mark.parametrize("shift", [1, -3])
-def test_shifted_sides_are_noticed(vigne, tmp_path, shift):
-    sources, targets = zip(*cipher(2000)[0], strict=True)
-    assert Corpus(zip(sources, targets, strict=True)).notes == []
-    targets = targets[:1000] + targets[1000:][-shift:] + targets[1000:][:-shift]
-    vigne("align", *write_pairs(tmp_path, zip(sources, targets, strict=True)), "-q")
-    assert re.search(rf"shifted in lines (8|9|10|11)\d+ to .* n\{shift:+}", vigne.said)
+def test_a_stream_that_starts_shifted_is_noticed(shift, recwarn):
+    sources, targets = zip(*cipher(300)[0], strict=True)
+    aligner = Aligner.train(sources, targets)
+    assert list(aligner.align(sources, targets)) and not recwarn
+    with pytest.warns(UserWarning, match=re.escape(f"fits line n{shift:+}")):
+        list(aligner.align(sources, targets[-shift:] + targets[:-shift]))
 
 
 @pytest.mark.parametrize("source", [None, 3])

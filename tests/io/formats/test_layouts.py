@@ -215,3 +215,29 @@ def test_utf8_is_not_read_as_another_encoding(tmp_path):
     with pytest.raises(VigneError, match="file1: it looks like UTF-8"):
         read(*paths, encoding="cp1252")
     assert exact_pairs(*paths, encoding="cp1252,utf-8") == [("café", "café")]
+
+
+@pytest.mark.parametrize(
+    "header", ["German\tFrench", "deu\tfra", "text_de\ttext_fr", "sent1\tsent2"]
+)
+def test_names_of_languages_or_of_parallel_columns_are_a_header(tmp_path, header):
+    assert read(*saved(tmp_path, f"{header}\nTee\tthé\n"))[0] == [("Tee", "thé")]
+
+
+@pytest.mark.parametrize("first", [("German", "allemand"), ("French", "french"), ("mp3", "MP3")])
+def test_a_short_first_pair_is_no_header(tmp_path, first):
+    assert read(*saved(tmp_path, "\t".join(first) + "\ntea\tthé\n")) == (
+        [first, ("tea", "thé")],
+        [],
+    )
+
+
+@pytest.mark.parametrize("header", ["French,English", "fra,eng", "fra_Latn,eng_Latn"])
+def test_languages_are_known_by_any_of_their_names(tmp_path, header):
+    paths = saved(tmp_path, f"{header}\nthé,tea\n", suffix=".csv")
+    assert read(*paths, languages=("en", "fr")) == ([("tea", "thé")], [])
+
+
+def test_one_column_is_not_both_sides(tmp_path):
+    with pytest.raises(VigneError, match="one column twice"):
+        read(*saved(tmp_path, "tea\tthé\n"), columns=(1, 1))

@@ -90,11 +90,11 @@ def test_misread_gold_is_called_out(vigne, spanish, written, read):
     right = vigne("eval", spanish.test.gold, "links", *lines)
     assert vigne.said == ""
     vigne("convert", spanish.test.gold, *written, "-o", "gold")
-    assert vigne("eval", "gold", "links", *lines) != right
-    assert f"pass {' '.join(read)}\n" in vigne.said
+    vigne("eval", "gold", "links", *lines, fails=["looks"])
+    assert vigne.said.endswith(f"pass {' '.join(read)}\n")
     assert vigne("eval", "gold", "links", *lines, *read) == right
     vigne("tune", *spanish.files, "gold", *lines, "-o", "model", fails=["gold, line", "outside"])
-    with pytest.warns(UserWarning, match="looks"):
+    with pytest.raises(package.VigneError, match="looks"):
         package.evaluate("gold", "links", lines=spanish.test.lines)
 
 

@@ -152,6 +152,11 @@ def test_csv_gives_back_what_python_wrote(rows):
     assert pairs_of(scan) == [choose(row, (1, 2), 0) for row in cells]
 
 
+def test_a_line_feed_is_a_space_where_rows_end_in_returns():
+    scan = Table(",", Quoting.QUOTED, b"\r", columns=(1, 2)).scan(b'a\nb"c,d\re,f\r')
+    assert pairs_of(scan) == [(b'a b"c', b"d"), (b"e", b"f")]
+
+
 strings = st.text('a é"\n\r\t𝄞', max_size=4)
 sentences = strings | strings | st.lists(strings, max_size=3) | st.sampled_from([None, 1, "\ud800"])
 

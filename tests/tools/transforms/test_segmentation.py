@@ -144,9 +144,9 @@ def test_a_cluster_learns_the_same(planted):
     how = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(**how) as cluster, cluster.get_client() as client:
         there = Segmenter.train("zh", "en", client=client)
-        packing = pack(zip(planted, planted[::-1], strict=True), client=client)
+        packing = pack(pairs := list(zip(planted, planted, strict=True)), client=client)
     assert there.words == Segmenter.train("zh", "en").words
-    assert packing == pack(zip(planted, planted[::-1], strict=True))
+    assert packing == pack(pairs)
 
 
 def test_links_alone_find_words(data):

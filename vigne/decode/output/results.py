@@ -114,13 +114,13 @@ def weighted(aligned: LinkedBatch, nbest: int = 0, tokens: bool = False) -> list
     matrices = aligned.matrices.between_words(token_spans)
     lengths = word_counts(aligned.batch.sentences, token_spans)
     probabilities, chosen = iter(matrices.probabilities.tolist()), iter(matrices.chosen.tolist())
-    scores, found = pair_scores(aligned).tolist(), []
+    scores, alignments = pair_scores(aligned).tolist(), []
     for pair, row in enumerate(matrices.cells.lists()):
         cells = dict(zip(pair_up_links(row), probabilities, strict=False))
         links = tuple.__new__(Alignment, compress(cells, list(islice(chosen, len(cells)))))
         best = aligned.nbest(pair, nbest) if nbest and isinstance(aligned, DecodedBatch) else []
         shape = int(lengths[0][pair]), int(lengths[1][pair])
-        found.append(
+        alignments.append(
             WeightedAlignment(links, [cells[n] for n in links], scores[pair], best, shape, cells)
         )
-    return found
+    return alignments

@@ -1,76 +1,81 @@
 """Signs that a corpus is not what its user takes it for. Each check returns its notes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.corpus.parallel_reader import ParallelReader
-from vigne.io.corpus.store import Batch
+from vigne.io.corpus.survey import Survey, describe_unsplit
+from vigne.io.corpus.tokens import Tokenizer
 from vigne.runtime._text import Vocabulary
+from vigne.runtime.errors import StrPath, VigneError
+from vigne.runtime.messages import Message
 from vigne.runtime.words import WordList
 
-WINDOW = 400  # lines
-MOST_WINDOWS = 64
-SHORTEST_WINDOW = 30
-FURTHEST_SHIFT = 10
+FEWEST_REVERSED_WORDS = 10
+
+FEWEST_LINES, MOST_LINES = 30, 400  # of a stream's start, whose lengths are compared
+FARTHEST_SHIFT = 10
 
 
-def _fits_reversed(listed: Sequence[bytes], fit: Callable[[int, bytes], int]) -> bool:
-    """Whether a source and a target word list go far better with each other's side.
+def check_unsplit(
+    tokenizer: Tokenizer, names: Sequence[StrPath], surveys: Sequence[Survey]
+) -> list[str]:
+    """Judge text that is not split into tokens, though the user did not ask for that.
 
-    fit(side, words) says how many of some folded words belong to that side.
+    Raise if whole clauses would be aligned as words.
     """
-    straight, turned = (
-        sum(fit(side, words) for side, words in zip(sides, listed, strict=True))
-        for sides in ((0, 1), (1, 0))
+    if not tokenizer.is_unsplit_by_default:
+        return []
+    problem = (
+        "{}: its script has no spaces between words, and this model takes the words between "
+        "spaces; train one with {tokenize}, or pass {} if those are its words"
     )
-    return turned >= max(10, 2 * straight)
+    for name, survey in zip(names, surveys, strict=True):
+        if survey.is_unspaced:
+            no_tokenize = Message("{tokenize}", tokenize=False)
+            raise VigneError(Message(problem, name, no_tokenize, tokenize=True))
+    return list(describe_unsplit(names, surveys))
 
 
 def dictionary_looks_wrong(
     entries: Sequence[bytes], words: Sequence[WordList], is_whole: bool
 ) -> list[str]:
     """`is_whole` says that the words are a whole corpus's, and not those of a stream's start."""
-    vocabularies = Vocabulary(), Vocabulary()
-    for vocabulary, column in zip(vocabularies, entries, strict=True):
+    columns = Vocabulary(), Vocabulary()
+    for vocabulary, column in zip(columns, entries, strict=True):
         vocabulary.add(column)
-
-    def listed(side: int, some: bytes) -> int:
-        return int(np.count_nonzero(vocabularies[side].find(some)[0] >= 0))
-
-    if _fits_reversed([side.folded for side in words], listed):
+    # By column of the dictionary and side of the text, how many words the two share.
+    shared = np.array(
+        [[np.sum(column.find(side.folded)[0] >= 0) for side in words] for column in columns]
+    )
+    if shared[::-1].trace() >= max(FEWEST_REVERSED_WORDS, 2 * shared.trace()):
         return ["the dictionary seems to have the target language first; swap its columns"]
-    if is_whole and any(side.folded and not listed(n, side.folded) for n, side in enumerate(words)):
+    if is_whole and any(side.folded and not shared[n, n] for n, side in enumerate(words)):
         return ["no entry of the dictionary is in the text; start each line with its two words"]
     return []
 
 
-def looks_shifted(text: ParallelReader, pairs: int, read: Callable[[range], Batch]) -> list[str]:
-    """The lengths of translations go together. So see whether they do better a few lines apart."""
-    windows = min(MOST_WINDOWS, -(-2 * pairs // WINDOW))
-    for start in np.linspace(0, max(pairs - WINDOW, 0), windows).astype(int).tolist():
-        lines = range(start, min(start + WINDOW, pairs))
-        if len(lines) < SHORTEST_WINDOW:
-            break
-        source, target = (_standardised(side.lengths) for side in read(lines).sentences)
-        middle = len(lines) - 1
-        fits = np.correlate(target, source, "full")[
-            middle - FURTHEST_SHIFT : middle + FURTHEST_SHIFT + 1
-        ]
-        shift = int(fits.argmax()) - FURTHEST_SHIFT
-        if fits.max() > max(fits[FURTHEST_SHIFT] + 0.3, 0.5, 4 / np.sqrt(len(lines))):
-            first, names, _, _ = text.find_origin(start + len(lines) // 2)
-            lines = range(max(lines.start - first, 0), lines.stop - first)
-            return [
-                f"the sides look shifted in lines {lines.start + 1} to {lines.stop}: line n of "
-                f"{names[0]} fits line n{shift:+} of the target; look for a lost or extra line, "
-                "or pair them anew with `vigne sentences`"
-            ]
-    return []
+def start_looks_shifted(name: StrPath, lengths: Sequence[NDArray[np.int64]]) -> list[str]:
+    """See whether the sides' sentence lengths go together better a few lines apart.
+
+    This is all that can be told of a stream. A stored corpus gets `shifts.check_in_step`.
+    """
+    lines = min(len(lengths[0]), MOST_LINES)
+    if lines < FEWEST_LINES:
+        return []
+    source, target = (_standardize(side[:lines]) for side in lengths)
+    fits = np.correlate(target, source, "full")[lines - 1 - FARTHEST_SHIFT : lines + FARTHEST_SHIFT]
+    if fits.max() <= max(fits[FARTHEST_SHIFT] + 0.3, 0.5, 4 / np.sqrt(lines)):
+        return []
+    return [
+        f"the sides look shifted in lines 1 to {lines}: line n of {name} fits line "
+        f"n{fits.argmax() - FARTHEST_SHIFT:+} of the target; look for a lost or extra line, "
+        "or pair them anew with `vigne sentences`"
+    ]
 
 
-def _standardised(lengths: NDArray[np.int64]) -> NDArray[np.float64]:
+def _standardize(lengths: NDArray[np.int64]) -> NDArray[np.float64]:
     logs = np.log1p(lengths)
     logs -= logs.mean()
     return np.asarray(logs / max(float(np.linalg.norm(logs)), 1e-6))

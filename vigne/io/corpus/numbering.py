@@ -29,9 +29,9 @@ class Numbering:
         """Threads may do this at once, while none adds or merges."""
         return self._vocabulary.find(words)
 
-    def merge(self, found: Found, frequencies: NDArray[np.int64]) -> NDArray[np.int32]:
+    def merge(self, known: Found, frequencies: NDArray[np.int64]) -> NDArray[np.int32]:
         """The ids of distinct words that were looked up, and that occur so many more times."""
-        table, unknown = found
+        table, unknown = known
         table[table < 0] = self._vocabulary.add(unknown).values
         self._count(table, frequencies)
         return table

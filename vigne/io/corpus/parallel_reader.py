@@ -17,7 +17,8 @@ from vigne.io.corpus.survey import has_token_lists
 from vigne.io.corpus.tokens import Block, Tokenizer
 from vigne.io.formats import objects
 from vigne.io.formats.compression import is_pipe
-from vigne.io.formats.layout import Layout, primary_language
+from vigne.io.formats.language_codes import primary_language
+from vigne.io.formats.layout import Layout
 from vigne.io.formats.parallel import TextChunk
 from vigne.io.formats.pieces import Piece, chunks_of_files, is_worth_cutting, whole_shards
 from vigne.io.formats.shards import list_shards
@@ -133,6 +134,8 @@ class ParallelReader:
         if target is not None and (is_table or (layout.columns and not self.files)):
             problem = "{input_format}, {header} and named {columns} are for both sides in one"
             raise VigneError(Message(problem + "; give one table, or leave them out", header=True))
+        if target is None and layout.columns and layout.columns[0] == layout.columns[1]:
+            raise VigneError(Message("{columns} names one column twice; give one for each side"))
         if not self.files:
             if not isinstance(source, Iterable) or not isinstance(target, Iterable | None):
                 raise VigneError("that is not a corpus; give files, two lists, or a list of pairs")

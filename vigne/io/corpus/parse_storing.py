@@ -64,8 +64,8 @@ class SideParses:
         file.append(RaggedArray.blank(self._lines.start))
         try:
             rows = self._rows(self._spooled(spool))
-            while some := list(islice(rows, AT_ONCE)):
-                file.append(RaggedArray.from_lists(some))
+            while block := list(islice(rows, AT_ONCE)):
+                file.append(RaggedArray.from_lists(block))
         except Fault as fault:
             raise fault.at(self._name, 0, self._unit) from None
         spool.unlink()
@@ -86,13 +86,13 @@ class SideParses:
         """Only their number tells whether gaps are failed parses, and a pipe is read once."""
         parses, solid, gaps, inner_gaps, pieces = read_parses(self._source), 0, 0, 0, 0
         with writing_in(path.parent.parent), path.open("wb") as spool:
-            while some := list(islice(parses, AT_ONCE)):
-                for parse in some:
+            while block := list(islice(parses, AT_ONCE)):
+                for parse in block:
                     if _is_gap(parse):
                         gaps += 1
                     else:
                         solid, inner_gaps = solid + 1, gaps
-                pickle.dump(some, spool)
+                pickle.dump(block, spool)
                 pieces += 1
         wanted = len(self._lines)
         empty = int((self._corpus.store.sides[self._side].lengths(self._lines) == 0).sum())

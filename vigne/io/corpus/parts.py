@@ -93,9 +93,9 @@ def store_ids(
     """Cut the stored `lines` of a text into tokens, and store those."""
     sides = [NumberedSide(folder) for _ in BOTH]
     job = _Task(text.layout.unread(), partial(_parts_of_piece, folder, text.tokenizer), lines)
-    found = _split_into_runs(lines, folder, execution)
+    split_runs = _split_into_runs(lines, folder, execution)
     wave, size = [], 2
-    for part in chain.from_iterable(_absorbed(text, job, *found)):
+    for part in chain.from_iterable(_absorbed(text, job, *split_runs)):
         advance(part.ids.size)
         wave.append(part)
         if len(wave) == size:
@@ -108,18 +108,18 @@ def store_ids(
 def _join(wave: Sequence[_Part], sides: Sequence[NumberedSide], pool: Threads) -> None:
     """Only the words that no earlier wave had are numbered by one thread alone."""
 
-    def look_up(some: range) -> list[Found]:
-        return [sides[wave[n].side].numbering.look_up(wave[n].words) for n in some]
+    def look_up(indices: range) -> list[Found]:
+        return [sides[wave[n].side].numbering.look_up(wave[n].words) for n in indices]
 
-    def renumber(some: range) -> None:
-        for n in some:
+    def renumber(indices: range) -> None:
+        for n in indices:
             wave[n].ids.renumber(tables[n])
 
     words = sum(len(part.frequencies) for part in wave)
-    found = chain.from_iterable(pool.in_parts(look_up, len(wave), words))
+    lookups = chain.from_iterable(pool.in_parts(look_up, len(wave), words))
     tables = [
-        sides[part.side].numbering.merge(own, part.frequencies)
-        for part, own in zip(wave, found, strict=True)
+        sides[part.side].numbering.merge(lookup, part.frequencies)
+        for part, lookup in zip(wave, lookups, strict=True)
     ]
     pool.in_parts(renumber, len(wave), words // 2)
     for part in wave:
@@ -177,10 +177,10 @@ def _absorbed(
 def _runs(texts: Sequence[RowFile], lines: range, size: int) -> Iterator[range]:
     """Runs of `lines` with about `size` bytes."""
     for start in range(0, len(lines), LINES_AT_ONCE):
-        some = lines[start : start + LINES_AT_ONCE]
-        runs = 4 * np.cumsum(sum(side.lengths(some) for side in texts)) // size
-        for first, end in pairwise([0, *(1 + np.flatnonzero(np.diff(runs))).tolist(), len(some)]):
-            yield some[first:end]
+        window = lines[start : start + LINES_AT_ONCE]
+        runs = 4 * np.cumsum(sum(side.lengths(window) for side in texts)) // size
+        for first, end in pairwise([0, *(1 + np.flatnonzero(np.diff(runs))).tolist(), len(window)]):
+            yield window[first:end]
 
 
 def _parts_of_piece(

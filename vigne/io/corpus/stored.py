@@ -15,11 +15,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.corpus.diagnosis import looks_shifted
-from vigne.io.corpus.parallel_reader import ParallelReader
+from vigne.io.corpus.diagnosis import check_unsplit
+from vigne.io.corpus.parallel_reader import Origin, ParallelReader
 from vigne.io.corpus.parts import store_ids, store_lines
 from vigne.io.corpus.store import LINES_AT_ONCE, Batch, Store
-from vigne.io.corpus.survey import Survey, describe_unsplit, sample_lines
+from vigne.io.corpus.survey import Survey, sample_lines
 from vigne.io.corpus.tokens import Tokenizer
 from vigne.io.corpus.units import Units
 from vigne.io.formats.links import Links, blocks_with_spans, check_range
@@ -27,7 +27,7 @@ from vigne.io.formats.pins import Pins, pin_blocks
 from vigne.io.links.spans import link_spanned_tokens, relink_tokens
 from vigne.io.links.token_spans import between_tokens, between_words, word_counts
 from vigne.runtime._text import count_ids
-from vigne.runtime.errors import Fault, VigneError, unequal_lengths, warn
+from vigne.runtime.errors import Fault, StrPath, VigneError, unequal_lengths, warn
 from vigne.runtime.execution import Execution
 from vigne.runtime.leftovers import make_held
 from vigne.runtime.messages import Message
@@ -84,6 +84,10 @@ class StoredCorpus:
     def whole(self) -> Batch:
         return self.store.read(range(len(self)))
 
+    def find_origin(self, pair: int) -> Origin:
+        """Return the shard that a pair came from, which can give its line number."""
+        return self._text.find_origin(pair)
+
     def new_path(self, kind: str) -> Path:
         return self.folder / f"{kind}-{os.urandom(6).hex()}"
 
@@ -96,6 +100,16 @@ class StoredCorpus:
     def store_links(self, links: Links, role: str) -> RowFile:
         """Links between words or character spans, checked and kept as links between tokens."""
         return self._store_blocks(blocks_with_spans(links, pad_to=len(self)), links, role)
+
+    def check_words_can_be_linked(self, links_name: StrPath) -> None:
+        """Raise if given links that count the words between spaces would join whole clauses."""
+        problem = (
+            "{}: these links count the words between spaces, which in {} are whole clauses; give "
+            "links between characters, as in 0:2-4:9, or pass {tokenize} if those are its words"
+        )
+        for name, survey in zip(self.names, self.surveys, strict=True):
+            if survey.is_unspaced and self.tokenizer.splits_words:
+                raise VigneError(Message(problem, links_name, name, tokenize=False))
 
     def _store_pins(self, pins: Pins, are_partial: bool) -> list[RowFile]:
         def blocks() -> Iterator[tuple[RaggedArray, RaggedArray | None]]:
@@ -124,6 +138,8 @@ class StoredCorpus:
                 is_skipped = np.isin(lines, self.skipped_lines)
                 rows = rows.emptied(is_skipped)
                 if span_ends is None:
+                    if rows.values.size:
+                        self.check_words_can_be_linked(name)
                     counts = word_counts(batch.sentences, batch.token_spans)
                     check_range(name, lines.start, rows, counts, role)
                     rows = between_tokens(rows, batch.token_spans)
@@ -151,9 +167,9 @@ class StoredCorpus:
         if self.store.pins:
             raise VigneError(Message("{pin} does not fit text that is cut anew; leave it out"))
         file, counts = RowFile(self.new_path("ids")), np.zeros(words.count(b"\n"), np.int64)
-        for some in sentences:
-            file.append(some)
-            counts += count_ids(some.values, len(counts))
+        for block in sentences:
+            file.append(block)
+            counts += count_ids(block.values, len(counts))
         view = copy(self)
         view.store = Store(list(self.store.sides), [], [])
         view.words, view.frequencies = list(self.words), list(self.frequencies)
@@ -174,6 +190,7 @@ class StoredCorpus:
         for view in self, *self._recut:
             if view.tokenizer.cuts_like(tokenizer) or not view.store.texts:
                 return view
+        self.warn_once(check_unsplit(tokenizer, self.names, self.surveys))
         view, text = copy(self), self._text.unread()
         view._recut, text.tokenizer = [], tokenizer  # noqa: SLF001
         view._add_tokens(text, self.store.texts, execution, lambda lines: None)  # noqa: SLF001
@@ -211,9 +228,7 @@ class StoredCorpus:
         if text.pins is not None:
             self.store.pins.extend(self._store_pins(text.pins, text.pins_are_partial))
         self.notes += text.notes()
-        self.notes += looks_shifted(text, len(self), self.store.without_text().read)
-        if self.tokenizer.is_unsplit_by_default:
-            self.notes += describe_unsplit(self.names, self.surveys)
+        self.notes += check_unsplit(self.tokenizer, self.names, self.surveys)
         for side, source in text.parses.by_side.items():
             from vigne.io.corpus.parse_storing import SideParses, parsed_lines
 

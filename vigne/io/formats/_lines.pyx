@@ -19,14 +19,11 @@ from vigne.runtime._arrays cimport to_array
 
 def count_lines(bytes text, char line_end=c"\n"):
     """Return the number of line ends in the text."""
-    cdef const char* cursor = text
-    cdef const char* end = cursor + len(text)
-    cdef Py_ssize_t lines = 0
+    cdef const char* start = text
+    cdef Py_ssize_t index, size = len(text), lines = 0
     with nogil:
-        cursor = find_byte(cursor, end, line_end)
-        while cursor < end:
-            lines += 1
-            cursor = find_byte(cursor + 1, end, line_end)
+        for index in range(size):  # The compiler vectorises this.
+            lines += start[index] == line_end
     return lines
 
 

@@ -85,21 +85,21 @@ cdef class Scanner:
         cdef const char* line_end = find_byte(line, self.end, self.line_end)
         cdef const char* bars = find_byte(line, line_end, c"|")
         cdef const char* separator = NULL
-        cdef int found = 0, spaced = 0
+        cdef int count = 0, spaced = 0
         cdef bint is_spaced
         while bars < line_end:
             if is_bars(bars, line_end):
                 is_spaced = (
                     (bars == line or bars[-1] == c" ") and (bars + 3 == line_end or bars[3] == c" ")
                 )
-                if is_spaced or not found:
+                if is_spaced or not count:
                     separator = bars
-                found, spaced = found + 1, spaced + is_spaced
+                count, spaced = count + 1, spaced + is_spaced
             bars = find_byte(bars + 1, line_end, c"|")
-        row.cells = found + 1
-        if found > 1 and spaced != 1:
+        row.cells = count + 1
+        if count > 1 and spaced != 1:
             row.status = TOO_MANY_CELLS
-        elif not found:
+        elif not count:
             row.status = BLANK if is_blank(line, line_end) else TOO_FEW_CELLS
         else:
             self.source.append(line, separator - line)
@@ -149,9 +149,9 @@ cdef class Scanner:
                 is_quoted = is_quoted and has_doubled_quote(cell, text_end)
                 cell, text_end = cell + is_quoted, text_end - is_quoted
             if row.cells == self.columns[0]:
-                append_cell(self.source, cell, text_end, is_quoted)
+                append_cell(self.source, cell, text_end, is_quoted, self.line_end)
             if row.cells == self.columns[1]:
-                append_cell(self.target, cell, text_end, is_quoted)
+                append_cell(self.target, cell, text_end, is_quoted, self.line_end)
             row.cells += 1
             if not is_blank(cell, text_end):
                 filled_cells = row.cells
@@ -225,15 +225,15 @@ cdef inline bint has_doubled_quote(const char* cell, const char* end) noexcept n
 
 
 cdef inline int append_cell(
-    string& side, const char* cursor, const char* end, bint is_quoted
+    string& side, const char* cursor, const char* end, bint is_quoted, char line_end
 ) except -1 nogil:
     """Each character of a line break becomes a space, so that offsets count as in the cell."""
-    if not is_quoted:
+    if not is_quoted and line_end == c"\n":
         side.append(cursor, end - cursor)
         return 0
     while cursor < end:
         side.push_back(c" " if cursor[0] in b"\r\n" else cursor[0])
-        cursor += 1 + (cursor[0] == c'"')
+        cursor += 1 + (is_quoted and cursor[0] == c'"')
     return 0
 
 

@@ -20,7 +20,7 @@ JSON_DOCUMENT = re.compile(rb'\s*(?:\[\s*[{\[]\s*"|\{\s*\n\s*")')
 
 def guess_format(path: StrPath, start: bytes, layout: Layout) -> str:
     """One of INPUT_FORMATS. Raises if it is none, and can tell what it is instead."""
-    first = found[0] if (found := FIRST_LINE.search(start)) else b""
+    first = match[0] if (match := FIRST_LINE.search(start)) else b""
     sample, suffixes = start[:START_BYTES], Path(Path(path).name.lower()).suffixes
     is_delimited = b"\t" in first or b"|||" in first
     if memory_format := detect_format(path, start):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from vigne.io.formats.language_codes import CODES, primary_language
 from vigne.io.formats.layout import Layout
 from vigne.io.formats.rows import (
     LANGUAGE_TAG,
@@ -20,6 +21,7 @@ FIRST_ROWS = 20  # among which it is
 
 NAME = re.compile(r"[^\W\d][\w-]{0,24}(?: \(?[\w-]{1,15}\)?)?")
 ENGLISH = re.compile(r"(?:english|eng?)(?![^\W_])", re.IGNORECASE)
+NAME_WITH_SUFFIX = re.compile(r"([a-z]{3,})(?:_[a-z]{2,3}|_?[12])", re.IGNORECASE)  # as text_en
 
 
 class Header(NamedTuple):
@@ -34,11 +36,14 @@ def may_be_names(row: Sequence[str]) -> bool:
 
 
 def are_usual_names(row: Sequence[str]) -> bool:
-    """Tell whether a row has names such as en and fr, or source and target."""
+    """Tell whether a row has names such as en and fr, text_1 and text_2, or source and target."""
     names = _names(row)
     tags = [name for name in names if LANGUAGE_TAG.fullmatch(name) and not name.istitle()]
     has_usual_name = any(usual.match(name) for usual in (*SIDE_NAMES, ENGLISH) for name in names)
-    return may_be_names(row) and (len(tags) > 1 or has_usual_name)
+    languages = {primary_language(name) for name in names if len(name) > 2} & {*CODES.values()}
+    stems = [match[1] for match in map(NAME_WITH_SUFFIX.fullmatch, names) if match]
+    are_parallel = len(tags) > 1 or len(languages) > 1 or len(set(stems)) < len(stems)
+    return may_be_names(row) and (are_parallel or has_usual_name)
 
 
 def has_wanted_names(row: Sequence[str], layout: Layout) -> bool:

@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from vigne.io.formats.language_codes import language_distance as language_distance
+from vigne.io.formats.language_codes import language_tag as language_tag
+from vigne.io.formats.language_codes import primary_language as primary_language
 from vigne.io.formats.memories.index import MemoryIndex
 from vigne.runtime.errors import VigneError
 from vigne.runtime.messages import Message
@@ -131,23 +134,3 @@ class Layout:
 
 def suggest_skipping(problem: str) -> str:
     return Message("{} (or {skip_bad} leaves such rows without links)", problem, skip_bad=True)
-
-
-def language_tag(language: str) -> str:
-    return language.strip().lower().replace("_", "-")
-
-
-def primary_language(language: str) -> str:
-    return language_tag(language).partition("-")[0]
-
-
-def language_distance(wanted: str, tag: str) -> int:
-    """0 for the same tag, 1 for a narrower, 2 for a wider, 3 for another region, or else 4."""
-    likenesses = [
-        tag == wanted,
-        tag.startswith(f"{wanted}-"),
-        wanted.startswith(f"{tag}-"),
-        primary_language(tag) == primary_language(wanted),
-        True,
-    ]
-    return likenesses.index(True)

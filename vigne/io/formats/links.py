@@ -87,11 +87,11 @@ class LinkReader:
     def _numbered(self) -> Iterator[Parsed]:
         if self._is_giza:
             others = ((part, read_blocks(part)) for part in self._parts[1:])
-            found = read_giza([(self._parts[0], self._blocks), *others])
+            numbered = read_giza([(self._parts[0], self._blocks), *others])
         else:
-            found = read_naacl(self.file, self._blocks)
-        self.may_end_early = found.may_end_early
-        yield found.links, found.sure, (), None
+            numbered = read_naacl(self.file, self._blocks)
+        self.may_end_early = numbered.may_end_early
+        yield numbered.links, numbered.sure, (), None
 
     def _pharaoh(self) -> Iterator[Parsed]:
         line = 0
@@ -110,8 +110,8 @@ class LinkReader:
                 text = b"".join(_links_field(one) + b"\n" for one in text.split(b"\n")[:-1])
             links, sure, fault, unlinked = parse_links(text)
             if fault >= 0:
-                found = re.split(rb"[ \n]", text[fault : fault + 40])[0].decode(errors="replace")
-                problem = f"{found!r} is not a link; write 3-4, or 3?4 for a possible gold link"
+                bad_link = re.split(rb"[ \n]", text[fault : fault + 40])[0].decode(errors="replace")
+                problem = f"{bad_link!r} is not a link; write 3-4, or 3?4 for a possible gold link"
                 raise at_line(self.file, line + links.size, problem)
             if self.file.one_based:
                 if (zeros := np.flatnonzero(links.values == 0)).size:
@@ -171,8 +171,8 @@ def iter_link_rows(links: Links, pad_to: int) -> Iterator[RaggedArray]:
         yield from (block.links for block in read_link_blocks(links, pad_to))
         return
     pairs = iter(links)
-    while some := list(islice(pairs, PAIRS_AT_ONCE)):
-        yield to_link_rows(some)
+    while batch := list(islice(pairs, PAIRS_AT_ONCE)):
+        yield to_link_rows(batch)
 
 
 def blocks_with_spans(

@@ -11,8 +11,8 @@ FORMAT_SUFFIXES = "tmx|xlf|xliff|po|[ct]sv|jsonl|parquet|conll|svg|png|pdf"
 
 def suffix_among(path: StrPath, suffixes: str) -> str | None:
     """The one that ends the name, before any of compression. `suffixes` is a pattern."""
-    found = re.search(rf"\.({suffixes})(\.(gz|bz2|xz|zst))?$", os.fspath(path), re.IGNORECASE)
-    return found[1].lower() if found else None
+    match = re.search(rf"\.({suffixes})(\.(gz|bz2|xz|zst))?$", os.fspath(path), re.IGNORECASE)
+    return match[1].lower() if match else None
 
 
 def format_in_name(path: StrPath) -> str | None:

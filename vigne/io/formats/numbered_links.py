@@ -34,7 +34,7 @@ class Numbered(NamedTuple):
 
 def read_naacl(path: StrPath, blocks: Iterable[bytes]) -> Numbered:
     """Sentence n is line n. Numbers that start far from 1 are labels, and go by their order."""
-    found, numbers = array("i"), dict[int, int]()
+    numbers_and_links, numbers = array("i"), dict[int, int]()
     for line, text in enumerate(_lines(blocks)):
         if not text.strip():
             continue
@@ -43,8 +43,8 @@ def read_naacl(path: StrPath, blocks: Iterable[bytes]) -> Numbered:
         number, source, target = map(int, link.groups()[:3])
         numbers.setdefault(number, line)
         if source and target:  # position 0 is the empty word
-            found.extend([number, source - 1, target - 1, link[4] not in (b"P", b"p")])
-    table = np.array(found).reshape(-1, 4)
+            numbers_and_links.extend([number, source - 1, target - 1, link[4] not in (b"P", b"p")])
+    table = np.array(numbers_and_links).reshape(-1, 4)
     if 1 <= min(numbers) <= len(numbers):
         _check_gaps(path, numbers[max(numbers)], max(numbers), len(numbers))
         return _by_line(table[:, 0] - 1, max(numbers), table[:, 1:3], table[:, 3] == 1)
@@ -56,7 +56,7 @@ def read_naacl(path: StrPath, blocks: Iterable[bytes]) -> Numbered:
 
 def read_giza(parts: Iterable[tuple[StrPath, Iterable[bytes]]]) -> Numbered:
     """The source is the side of a pair's third line. A repeated pair counts once."""
-    found, seen = array("i"), set()
+    numbers_and_links, seen = array("i"), set()
     highest: tuple[int, StrPath, int] = 0, "", 0
     for path, blocks in parts:
         lines = enumerate(_lines(blocks))
@@ -68,7 +68,9 @@ def read_giza(parts: Iterable[tuple[StrPath, Iterable[bytes]]]) -> Numbered:
             number, source_length, target_length = map(int, header.groups())
             next(lines, None)
             groups = GIZA_PARTNERS.findall(next(lines, (0, b""))[1])
-            links = [(i, int(j) - 1) for i, some in enumerate(groups[1:]) for j in some.split()]
+            links = [
+                (i, int(j) - 1) for i, positions in enumerate(groups[1:]) for j in positions.split()
+            ]
             if len(groups) != source_length + 1 or not all(
                 0 <= j < target_length for _, j in links
             ):
@@ -77,9 +79,11 @@ def read_giza(parts: Iterable[tuple[StrPath, Iterable[bytes]]]) -> Numbered:
             if number not in seen:
                 seen.add(number)
                 highest = (number, path, line) if number > highest[0] else highest
-                found.extend(value for link in sorted(links) for value in (number - 1, *link))
+                numbers_and_links.extend(
+                    value for link in sorted(links) for value in (number - 1, *link)
+                )
     _check_gaps(*highest[1:], highest[0], len(seen))
-    table = np.array(found).reshape(-1, 3)
+    table = np.array(numbers_and_links).reshape(-1, 3)
     return _by_line(table[:, 0], max(seen, default=0), table[:, 1:], np.ones(len(table), bool))
 
 
@@ -87,8 +91,10 @@ def format_naacl(first_line: int, links: RaggedArray, sure: NDArray[np.bool_]) -
     """A pair without links gets one between the empty words, so that it is not lost."""
     lines, labels = [], iter(sure.tolist())
     for number, row in enumerate(links.lists(), first_line + 1):
-        some = [f"{number} {i + 1} {j + 1} {'PS'[next(labels)]}\n" for i, j in pair_up_links(row)]
-        lines += some or [f"{number} 0 0 P\n"]
+        link_lines = [
+            f"{number} {i + 1} {j + 1} {'PS'[next(labels)]}\n" for i, j in pair_up_links(row)
+        ]
+        lines += link_lines or [f"{number} 0 0 P\n"]
     return "".join(lines).encode()
 
 

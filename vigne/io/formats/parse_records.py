@@ -87,14 +87,14 @@ class Dependencies(NamedTuple):
         """The later pieces of a word, such as `10 000`, hang from the first."""
         pieces = [word.split() or [word] for word in self.words]
         starts = [0, 1]
-        for some in pieces:
-            starts.append(starts[-1] + len(some))
+        for chunk in pieces:
+            starts.append(starts[-1] + len(chunk))
         split = Dependencies(self.line, [], [], [], [])
-        for word, some in enumerate(pieces):
-            split.words.extend(some)
-            split.heads.extend([starts[self.heads[word]]] + [starts[word + 1]] * (len(some) - 1))
-            split.labels.extend([self.labels[word]] + ["goeswith"] * (len(some) - 1))
-            split.tags.extend([self.tags[word]] * len(some))
+        for word, chunk in enumerate(pieces):
+            split.words.extend(chunk)
+            split.heads.extend([starts[self.heads[word]]] + [starts[word + 1]] * (len(chunk) - 1))
+            split.labels.extend([self.labels[word]] + ["goeswith"] * (len(chunk) - 1))
+            split.tags.extend([self.tags[word]] * len(chunk))
         return split
 
 

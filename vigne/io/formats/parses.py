@@ -56,12 +56,12 @@ def _of_object(number: int, item: Any) -> Parse:
 def _of_text(number: int, text: str) -> Parse:
     try:
         lines = text.encode(errors="replace").decode().replace("\r\n", "\n").split("\n")
-        found = [one for one in _of_lines(iter(lines)) if one != Failed(one.line, is_gap=True)]
+        records = [one for one in _of_lines(iter(lines)) if one != Failed(one.line, is_gap=True)]
     except Fault as fault:
         raise Fault(number, fault.problem) from None
-    if len(found) > 1:
-        raise Fault(number, f"{len(found)} parses in one string; give one for each sentence")
-    return found[0]._replace(line=number) if found else Failed(number)
+    if len(records) > 1:
+        raise Fault(number, f"{len(records)} parses in one string; give one for each sentence")
+    return records[0]._replace(line=number) if records else Failed(number)
 
 
 def _of_document(number: int, tokens: list[Any]) -> Parse:

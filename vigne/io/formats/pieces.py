@@ -221,8 +221,8 @@ def _spans(file: File, size: int) -> list[_Span]:
         edges, end = [0], opened.seek(0, os.SEEK_END)
         for guess in range(size, end, size):
             opened.seek(guess)
-            if (found := opened.read(min(size, SEARCHED_BYTES)).find(b"\n")) >= 0:
-                edges.append(guess + found + 1)
+            if (offset := opened.read(min(size, SEARCHED_BYTES)).find(b"\n")) >= 0:
+                edges.append(guess + offset + 1)
     spans = [_Span(file, *ends) for ends in pairwise(dict.fromkeys([*edges, end]))]
     return spans if has_ends and all(s.stop - s.start <= LONGEST_LINE for s in spans) else []
 

@@ -32,8 +32,12 @@ def pin_blocks(
             yield LinkProbabilities.certain(block.links).only(block.sure).cells, ends, is_given
         return
     items = map(_as_gold, pins)
-    while some := list(islice(items, PAIRS_AT_ONCE)):
-        yield to_link_rows(gold.sure for gold in some), None, np.array(list(map(is_reviewed, some)))
+    while batch := list(islice(items, PAIRS_AT_ONCE)):
+        yield (
+            to_link_rows(gold.sure for gold in batch),
+            None,
+            np.array(list(map(is_reviewed, batch))),
+        )
 
 
 def _as_gold(pin: Pin) -> Gold:

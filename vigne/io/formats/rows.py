@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from vigne.io.formats.layout import SCORE_NAME, Layout, Record, language_distance, language_tag
+from vigne.io.formats.language_codes import language_distance, language_tag
+from vigne.io.formats.layout import SCORE_NAME, Layout, Record
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.messages import Message
 

@@ -32,12 +32,12 @@ class Alignment(tuple[Link, ...]):
                 raise VigneError(f"{links!r} is not Pharaoh links; write them as '0-0 1-2'")
             links = pair_up_links(list(map(int, re.findall(r"\d+", links))))
         try:
-            found = sorted({(index(source), index(target)) for source, target in links})
+            ordered = sorted({(index(source), index(target)) for source, target in links})
         except (TypeError, ValueError):
             raise VigneError("those are not links; give pairs of whole numbers") from None
-        if not all(0 <= position < 1_000_000 for link in found for position in link):
+        if not all(0 <= position < 1_000_000 for link in ordered for position in link):
             raise VigneError("a position is out of range; count from 0, within the sentence")
-        return super().__new__(cls, found)
+        return super().__new__(cls, ordered)
 
     def __str__(self) -> str:
         return " ".join(f"{source}-{target}" for source, target in self)

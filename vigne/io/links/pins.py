@@ -12,7 +12,9 @@ from vigne.runtime.ragged import RaggedArray
 
 
 def with_pins(
-    found: LinkProbabilities, pins: Sequence[RaggedArray], token_spans: Sequence[RaggedArray]
+    probabilities: LinkProbabilities,
+    pins: Sequence[RaggedArray],
+    token_spans: Sequence[RaggedArray],
 ) -> LinkProbabilities:
     """`pins` are as in a Batch. A pinned word has only its pinned links, and these are certain.
 
@@ -20,13 +22,15 @@ def with_pins(
     are linked only if none were.
     """
     pinned, is_whole = LinkProbabilities.certain(pins[0]), pins[1].lengths > 0
-    words, pinned_words = (_keys(some, token_spans) for some in (found, pinned))
-    is_free = ~is_whole[found.pairs]
+    words, pinned_words = (_keys(links, token_spans) for links in (probabilities, pinned))
+    is_free = ~is_whole[probabilities.pairs]
     for of_side in (lambda keys: keys // MAX_TOKENS, _without_source):
         is_free &= ~np.isin(of_side(words), of_side(pinned_words))
-    is_confirmed = found.chosen & np.isin(words, pinned_words)
-    found = found._replace(probabilities=np.where(is_confirmed, 1, found.probabilities))
-    kept = found.only(is_free | is_confirmed)
+    is_confirmed = probabilities.chosen & np.isin(words, pinned_words)
+    probabilities = probabilities._replace(
+        probabilities=np.where(is_confirmed, 1, probabilities.probabilities)
+    )
+    kept = probabilities.only(is_free | is_confirmed)
     added = pinned.only(~np.isin(pinned_words, words[is_confirmed]))
     keys, order = np.unique(np.append(_keys(kept), _keys(added)), return_index=True)
     pairs, *positions = np.unravel_index(keys, (len(is_whole), MAX_TOKENS, MAX_TOKENS))

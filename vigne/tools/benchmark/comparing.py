@@ -67,7 +67,7 @@ def compare_aligners(
         raise VigneError("comparing aligners needs Linux or macOS; on Windows, run it under WSL")
     _check_options(gold, lines, preset, reading, limit=limit, timeout=timeout, runs=runs)
     execution, text = Execution(threads, None, progress), open_reader(source, target, reading)
-    found, missing = _find_rivals(USUAL_RIVALS if rivals is None else rivals, programs)
+    installed, missing = _find_rivals(USUAL_RIVALS if rivals is None else rivals, programs)
     check_outputs(
         [json, plot], [*text.inputs, gold if isinstance(gold, str | os.PathLike) else None]
     )
@@ -88,12 +88,14 @@ def compare_aligners(
         ):
             kept = None if cache is None else Path(cache)
             runner = Runner(workload, Path(folder), execution, timeout, kept, fresh)
-            reused = {rival: runner.reused(rival, found[rival]) for rival in found}
-            runner.announce([rival for rival in found if not reused[rival]])
+            reused = {rival: runner.reused(rival, installed[rival]) for rival in installed}
+            runner.announce([rival for rival in installed if not reused[rival]])
             outcomes = [runner.run_vigne(preset, runs)]
             if gold_set:
                 gold_set.check_against(word_links(outcomes[0].links[0], token_spans))
-            outcomes += [reused[rival] or runner.run_rival(rival, found[rival]) for rival in found]
+            outcomes += [
+                reused[rival] or runner.run_rival(rival, installed[rival]) for rival in installed
+            ]
 
     comparison = Comparison(
         corpus=list(dict.fromkeys(map(str, text.names))),
@@ -147,11 +149,11 @@ def _find_rivals(
             raise VigneError(
                 Message("{}: no such folder; give {programs} one with programs", folder)
             )
-    found, missing = {}, {}
+    installed, missing = {}, {}
     for rival in (rival for name, rival in RIVALS.items() if name.lower() in wanted):
         paths = find_programs(rival, folders)
         if lacking := [name for name in rival.programs if name not in paths]:
             missing[rival.name] = f"found no {', '.join(lacking)}; {rival.how_to_get}"
         else:
-            found[rival] = paths
-    return found, missing
+            installed[rival] = paths
+    return installed, missing

@@ -45,7 +45,7 @@ def scored(
     results[VIGNE] = replace(results[VIGNE], aer={"none": float(aer(ours.sum(axis=0)))})
     for rival in finished[1:]:
         name, counts = rival.result.aligner, {way: counted(rival.links, way) for way in WAYS}
-        rates = {way: float(aer(some.sum(axis=0))) for way, some in counts.items()}
+        rates = {way: float(aer(way_counts.sum(axis=0))) for way, way_counts in counts.items()}
         result = replace(results[name], aer=rates)
         results[name] = replace(
             result, difference=bootstrap.compare(counts[result.best], ours, aer)

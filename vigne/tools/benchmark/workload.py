@@ -63,8 +63,8 @@ class Workload:
         """The tokens as they are."""
         for side, path in enumerate(paths):
             with open_output(path) as write:
-                for some in self._sentences(side, self._corpus.words[side].as_list, self.lines):
-                    write(b"".join(sentence + b"\n" for sentence in some))
+                for block in self._sentences(side, self._corpus.words[side].as_list, self.lines):
+                    write(b"".join(sentence + b"\n" for sentence in block))
 
     def write_for_rivals(self, folder: Path) -> RivalsText:
         """Each side and both together, in lower case."""
@@ -77,24 +77,24 @@ class Workload:
             writers = [stack.enter_context(open_output(path)) for path in files]
             for sources, targets in zip(*sides, strict=True):
                 both = list(map(b" ||| ".join, zip(sources, targets, strict=True)))
-                for write, some in zip(writers, [sources, targets, both], strict=True):
-                    write(b"".join(sentence + b"\n" for sentence in some))
+                for write, side_lines in zip(writers, [sources, targets, both], strict=True):
+                    write(b"".join(sentence + b"\n" for sentence in side_lines))
                 checksum.update(b"".join(pair + b"\n" for pair in both))
         return RivalsText(files, checksum.hexdigest())
 
     def compared_links(self, path: Path, lines: Lines) -> RaggedArray:
         """From a file with links for `lines`, a row for each compared line. Raises a Failure."""
         is_compared = np.isin(lines, self.compared_lines)
-        found: dict[int, list[int]] = {}
+        lines_by_key: dict[int, list[int]] = {}
         size = 0
         for block in LinkReader(path):
             size = block.lines.stop
             for row in np.flatnonzero(is_compared[block.lines.start : size]).tolist():
                 line = lines[block.lines[row]]
-                found[line] = block.links.part(range(row, row + 1)).values.tolist()
+                lines_by_key[line] = block.links.part(range(row, row + 1)).values.tolist()
         if size != len(lines):
             raise Failure(f"it wrote links for {size:,} pairs, not {len(lines):,}")
-        rows = RaggedArray.from_lists(found.get(line, []) for line in self.compared_lines)
+        rows = RaggedArray.from_lists(lines_by_key.get(line, []) for line in self.compared_lines)
         limits = np.repeat(self._compared_lengths, rows.lengths // 2, axis=0).ravel()
         if (outside := np.flatnonzero(rows.values >= limits)).size:
             line = self.compared_lines[rows.find_row(outside[0])]

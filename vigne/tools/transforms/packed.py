@@ -69,15 +69,17 @@ class Packed:
             # A one-direction model goes the way that gives a word several tokens of the side.
             weights = replace(self.weights, direction=("reverse", "forward")[side])
             with self._linked(weights, links) as text:
-                found = accepted(text, rule, longest, barred)
+                accepted_runs = accepted(text, rule, longest, barred)
                 numbers, packs = {run: number for number, run in enumerate(runs)}, []
-                counts = found.linked.tolist(), found.pairs.tolist()
-                for (*members, partner), *met in zip(found.entries.lists(), *counts, strict=True):
+                counts = accepted_runs.linked.tolist(), accepted_runs.pairs.tolist()
+                for (*members, partner), *met in zip(
+                    accepted_runs.entries.lists(), *counts, strict=True
+                ):
                     run = tuple(chain.from_iterable(runs[member] for member in members))
                     packs.append(numbers.setdefault(run, len(numbers)))
                     self.learnt.append(Learnt(side, run, self._runs[1 - side][~partner], *met))
                 self._runs[side] = list(numbers)
-                sentences = fused(text, side, found, np.array(packs, np.int32))
+                sentences = fused(text, side, accepted_runs, np.array(packs, np.int32))
                 self._switch(side, self.corpus.with_side(side, self._spellings(side), sentences))
             links = None
 
@@ -85,8 +87,8 @@ class Packed:
         """Train and align once more, and give each pack's links to all its words."""
         sizes = [np.array(list(map(len, runs)), np.int64) for runs in self._runs]
         with self._linked(self.weights, None) as text:
-            found = text.map(partial(unpacked, sizes), "aligning")
-            for lines, links in zip(self.corpus.chunks, found, strict=True):
+            batches = text.map(partial(unpacked, sizes), "aligning")
+            for lines, links in zip(self.corpus.chunks, batches, strict=True):
                 yield between_words(links, self.original.store.read(lines).token_spans)
 
     def spelt(self, side: int, run: Run, between: str) -> str:
@@ -104,7 +106,7 @@ class Packed:
         self, weights: Weights, links: Links | None
     ) -> AbstractContextManager[LinkedCorpus]:
         system: ModelOptions = {"weights": weights} if links is None else {}
-        return Job(self.corpus, None, links, system, self.execution).linked()
+        return Job(self.corpus, None, links, system, self.execution).linked(lambda corpus: None)
 
     def _switch(self, side: int, corpus: StoredCorpus) -> None:
         if (old := self.corpus.store.sides[side]) is not self.original.store.sides[side]:

@@ -3,23 +3,28 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
+from typing import Any, NamedTuple, Unpack
 
 from vigne.configuration import Configuration
 from vigne.io.corpus.parallel_reader import ParallelReader, Source
 from vigne.io.corpus.public import Pairs, open_reader
+from vigne.io.corpus.shifts import check_in_step
 from vigne.io.corpus.stored import StoredCorpus, store_corpus
 from vigne.io.formats.links import Links
 from vigne.io.links.alignment import Alignment, iter_alignments
-from vigne.options import ModelOptions, ReadOptions
+from vigne.options import (
+    ModelOptions,
+    ReadOptions,
+    RunOptions,
+    TextOptions,
+    check_options,
+    select_options,
+)
 from vigne.runtime.errors import StrPath
 from vigne.runtime.execution import Execution
 from vigne.tools.transforms.packed import Packed
 from vigne.tools.transforms.rounds import checked
 from vigne.weights import Weights
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 ROUNDS = (("target", 0.3, 10), ("source", 0.3, 10))
 LONGEST = 3
@@ -52,10 +57,7 @@ def pack(
     weights: Weights | StrPath | None = None,
     direction: str | None = None,
     links: Links | None = None,
-    threads: int | None = None,
-    client: "Client | None" = None,
-    progress: bool = False,
-    **reading: Unpack[ReadOptions],
+    **options: Unpack[TextOptions],
 ) -> Packing:
     """Fuse runs of up to `max_length` words that translate one word, and align again.
 
@@ -64,10 +66,12 @@ def pack(
     stand in for the first round's own.
     """
     system: ModelOptions = {"preset": preset, "weights": weights, "direction": direction}
-    text, execution = open_reader(corpus, target, reading), Execution(threads, client, progress)
+    check_options(options, TextOptions)
+    text = open_reader(corpus, target, select_options(options, ReadOptions))
+    execution = Execution(**select_options(options, RunOptions))
     with packing(text, rounds, max_length, system, links, execution) as packed:
-        found = [alignment for some in packed.links() for alignment in iter_alignments(some)]
-        return Packing(found, list_packs(packed))
+        alignments = [pair for block in packed.links() for pair in iter_alignments(block)]
+        return Packing(alignments, list_packs(packed))
 
 
 @contextmanager
@@ -85,15 +89,17 @@ def packing(
         store_corpus(text, execution) as corpus,
         Packed(corpus.as_listed(execution), weights, execution) as packed,
     ):
+        corpus.tokenizer.refuse_unspaced(corpus.names, corpus.surveys)
+        check_in_step(corpus)
         packed.learn(rules, longest, links=links)
         yield packed
 
 
 def list_packs(packed: Packed) -> list[Pack]:
     """The most often linked first. Each has the counts of the round that first accepted it."""
-    found: dict[tuple[str, str], Pack] = {}
+    packs: dict[tuple[str, str], Pack] = {}
     for side, run, partner, linked, pairs in packed.learnt:
         runs = (partner, run) if side else (run, partner)
         source, target = (packed.spelt(*one, " ") for one in enumerate(runs))
-        found.setdefault((source, target), Pack(source, target, pairs, linked / pairs))
-    return sorted(found.values(), key=lambda one: (-round(one.pairs * one.confidence), one))
+        packs.setdefault((source, target), Pack(source, target, pairs, linked / pairs))
+    return sorted(packs.values(), key=lambda one: (-round(one.pairs * one.confidence), one))

@@ -78,14 +78,14 @@ def accepted(text: LinkedCorpus, rule: Round, longest: int, barred: NDArray[np.b
 
 
 def fused(
-    text: LinkedCorpus, side: int, found: Accepted, words: NDArray[np.int32]
+    text: LinkedCorpus, side: int, runs: Accepted, words: NDArray[np.int32]
 ) -> Iterator[RaggedArray]:
     """The sentences of `side`, with each entry's word for its run wherever its partner is in the
     pair. The higher confidence wins an overlap, or else the longer run, or else the first."""
-    lengths = found.entries.lengths - 1
-    keys = np.column_stack([-found.linked / found.pairs, -lengths])
+    lengths = runs.entries.lengths - 1
+    keys = np.column_stack([-runs.linked / runs.pairs, -lengths])
     ranks = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
-    finder = RunFinder(text.corpus.store, side, Trie(found.entries))
+    finder = RunFinder(text.corpus.store, side, Trie(runs.entries))
     return text.map_chunks(partial(finder.fuse, ranks, lengths, words))
 
 

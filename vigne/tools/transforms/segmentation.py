@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Self, cast
+from typing import Self, Unpack
 
 from vigne.configuration import Configuration
 from vigne.features import needs_statistics
@@ -13,10 +13,9 @@ from vigne.io.corpus.public import open_reader
 from vigne.io.corpus.stored import StoredCorpus, store_corpus
 from vigne.io.formats.compression import is_pipe
 from vigne.io.formats.lines import decode, read_blocks
-from vigne.io.formats.objects import Columns
 from vigne.io.formats.output import check_outputs, write_text
 from vigne.io.links.alignment import SIDES
-from vigne.options import ReadOptions
+from vigne.options import ReadOptions, RunOptions, TextOptions, check_options, select_options
 from vigne.runtime._text import Vocabulary
 from vigne.runtime.errors import Fault, StrPath, VigneError
 from vigne.runtime.execution import Execution
@@ -28,9 +27,6 @@ from vigne.tools.transforms.units import UnitTokenizer, may_join, spaced_out
 from vigne.tools.transforms.word_evidence import WordCandidates
 from vigne.tools.transforms.word_list import Gains, Matcher, check_format, format_list, read_words
 from vigne.weights import Weights
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 ROUNDS = ((0.3, 0),)
 LONGEST = 4
@@ -91,17 +87,17 @@ class Learning:
     def words(self, corpus: StoredCorpus, execution: Execution) -> Gains:
         side = SIDES.index(self.side)
         with self.packed(corpus, execution) as packed:
-            found: Gains
+            gains: Gains
             if self.links_only:
-                found = dict.fromkeys(packed.spelt(side, one.run, "") for one in packed.learnt)
+                gains = dict.fromkeys(packed.spelt(side, one.run, "") for one in packed.learnt)
             else:
-                found = WordCandidates(packed, side).words()
-        if not found:
+                gains = WordCandidates(packed, side).words()
+        if not gains:
             raise VigneError(
                 f"{corpus.names[side]}: no word of several characters was found; "
                 "give more text, without spaces inside its words"
             )
-        return found
+        return gains
 
     def _rules(self) -> list[Round]:
         return checked(self.rounds, self.longest, self.side)
@@ -134,14 +130,7 @@ class Segmenter:
         links_only: bool = False,
         preset: str | None = None,
         weights: Weights | StrPath | None = None,
-        encoding: str | None = None,
-        columns: Columns | None = None,
-        languages: tuple[str, str] | None = None,
-        tokenize: bool = False,
-        threads: int | None = None,
-        client: "Client | None" = None,
-        progress: bool = False,
-        **reading: Any,
+        **options: Unpack[TextOptions],
     ) -> Self:
         """Learn the words of the unspaced `side` of a text, which is given as to Corpus.
 
@@ -150,16 +139,10 @@ class Segmenter:
         """
         chosen = Configuration.of({"preset": preset, "weights": weights}).weights
         learning = Learning(side, rounds, max_length, links_only, chosen)
-        reading |= {
-            "encoding": encoding,
-            "columns": columns,
-            "languages": languages,
-            "tokenize": tokenize,
-        }
-        execution = Execution(threads, client, progress)
-        with learning.read(
-            open_reader(source, target, cast(ReadOptions, reading)), execution
-        ) as corpus:
+        check_options(options, TextOptions)
+        reading: ReadOptions = {"tokenize": False} | select_options(options, ReadOptions)
+        execution = Execution(**select_options(options, RunOptions))
+        with learning.read(open_reader(source, target, reading), execution) as corpus:
             return cls(learning.words(corpus, execution))
 
     @classmethod

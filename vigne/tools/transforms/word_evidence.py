@@ -48,8 +48,8 @@ class WordCandidates:
         self._trie = Trie(RaggedArray.from_lists(linked))
         joinable = np.array(list(map(may_join, corpus.words[side].as_list[:-1])), bool)
         job = partial(_neighbours, corpus.store, side, joinable)
-        for some in self._workers.map(job, corpus.chunks):
-            self._trie.add(some)
+        for chunk_counts in self._workers.map(job, corpus.chunks):
+            self._trie.add(chunk_counts)
         self.runs = runs = self._trie.entries(np.arange(len(self._trie), dtype=np.int64))
         counts, frequencies = self._counts(None), corpus.frequencies[side]
         total = frequencies.sum()

@@ -83,51 +83,59 @@ def evaluate_detail(
         )
     gold_set = GoldSet.of(gold)
     given = {"links": links} if against is None else {"links": links, "against": against}
-    found = {}
-    for role, some in given.items():
-        found[role] = gold_set.links_to_score(some, lines, partial_gold)
+    outputs_by_role = {}
+    for role, role_links in given.items():
+        outputs_by_role[role] = gold_set.links_to_score(role_links, lines, partial_gold)
     rules: dict[str, NDArray[np.int64]] = {}
     batch = Batch(())
     if text is None:
-        lengths = _spans([[[*chain(*pair)] for pair in gold_set], *found.values()])
+        lengths = _spans([[[*chain(*pair)] for pair in gold_set], *outputs_by_role.values()])
     else:
         with store_corpus(open_reader(text, target, reading), Execution()) as split:
             corpus = split.cut_by(split.tokenizer.adopt(None), Execution())
             batch = gold_set.read_batch(corpus, lines)
             first = gold_set.lines_in(corpus.names[0], len(corpus), lines).start
             counts = word_counts(batch.sentences, batch.token_spans)
-            for role, some in given.items():
-                name = some if isinstance(some, str | os.PathLike) else "the links"
-                check_range(name, first, to_link_rows(found[role]), counts, role)
+            for role, role_links in given.items():
+                name = role_links if isinstance(role_links, str | os.PathLike) else "the links"
+                check_range(name, first, to_link_rows(outputs_by_role[role]), counts, role)
             lengths = np.transpose(counts).tolist()
             if corpus.store.trees:
                 from vigne.tuning.evaluation.rule_counts import rule_counts
 
-                for role, output in found.items():
+                for role, output in outputs_by_role.items():
                     padded: list[list[Link]] = [[]] * first + output
                     rules[role] = rule_counts(corpus, gold_set, padded, slice(first, len(padded)))
 
     judges = [Judge(pair, partial_gold) for pair in gold_set]
-    outputs = {role: list(map(Judge.heeded, judges, some)) for role, some in found.items()}
-    samples = {role: _samples(gold_set, judges, some, alpha) for role, some in outputs.items()}
+    outputs = {
+        role: list(map(Judge.heeded, judges, role_links))
+        for role, role_links in outputs_by_role.items()
+    }
+    samples = {
+        role: _samples(gold_set, judges, role_links, alpha) for role, role_links in outputs.items()
+    }
     for role, counted in rules.items():
         samples[role]["rule_f"] = rates(resampled(counted), alpha)[-1]
     others = samples.get("against", {})
     with_gold: dict[str, Output] = {"gold": [pair.sure for pair in gold_set], **outputs}
     parsed = {SIDES[side]: side for side, arcs in enumerate(batch.arcs) if len(arcs.values)}
     return DetailedEvaluation(
-        {role: {name: spread(some[name]) for name in some} for role, some in samples.items()},
+        {
+            role: {name: spread(role_links[name]) for name in role_links}
+            for role, role_links in samples.items()
+        },
         {name: difference(samples["links"][name], others[name]) for name in others},
         None if against is None else _agreement(*outputs.values()),
-        {role: _types(some, lengths) for role, some in with_gold.items()},
+        {role: _types(role_links, lengths) for role, role_links in with_gold.items()},
         {
-            role: {name: _micro(gold_set, some, side) for side, name in enumerate(SIDES)}
-            for role, some in outputs.items()
+            role: {name: _micro(gold_set, role_links, side) for side, name in enumerate(SIDES)}
+            for role, role_links in outputs.items()
         },
         {name: labels(batch, side, gold_set) for name, side in parsed.items()},
         {
-            role: {name: tags(batch, side, gold_set, some) for name, side in parsed.items()}
-            for role, some in outputs.items()
+            role: {name: tags(batch, side, gold_set, role_links) for name, side in parsed.items()}
+            for role, role_links in outputs.items()
         },
     )
 
@@ -142,8 +150,8 @@ def _samples(
     ]
     plain, connected = np.split(resampled(np.hstack(counts)), 2, axis=1)
     names = (field.name for field in fields(Evaluation))
-    found = dict(zip(names, rates(plain, alpha), strict=True))
-    return found | {"fully_connected_f": rates(connected, alpha)[-1]}
+    rates_by_name = dict(zip(names, rates(plain, alpha), strict=True))
+    return rates_by_name | {"fully_connected_f": rates(connected, alpha)[-1]}
 
 
 def _agreement(one: Output, other: Output) -> float:
@@ -152,16 +160,16 @@ def _agreement(one: Output, other: Output) -> float:
 
 def _spans(outputs: Sequence[Output]) -> list[list[int]]:
     """Each pair's lengths, as far as links tell."""
-    pairs = ([(-1, -1), *chain(*some)] for some in zip(*outputs, strict=True))
+    pairs = ([(-1, -1), *chain(*pair_outputs)] for pair_outputs in zip(*outputs, strict=True))
     return [[max(side) + 1 for side in zip(*links, strict=True)] for links in pairs]
 
 
 def _types(output: Output, lengths: Sequence[Sequence[int]]) -> dict[str, int]:
-    found = sum(map(link_types, output, lengths), Counter[str]())
-    return {name: found[name] for name in TYPES}
+    type_counts = sum(map(link_types, output, lengths), Counter[str]())
+    return {name: type_counts[name] for name in TYPES}
 
 
 def _micro(gold: GoldSet, output: Output, side: int) -> dict[str, dict[str, int]]:
     pairs = zip(gold, output, strict=True)
-    found = Counter(chain.from_iterable(outcomes(*pair, side) for pair in pairs))
-    return {kind: {name: found[kind, name] for name in OUTCOMES} for kind in GOLD_TYPES}
+    class_counts = Counter(chain.from_iterable(outcomes(*pair, side) for pair in pairs))
+    return {kind: {name: class_counts[kind, name] for name in OUTCOMES} for kind in GOLD_TYPES}

@@ -29,8 +29,12 @@ from vigne.runtime.errors import Fault, StrPath, VigneError, at_line, unequal_le
 from vigne.runtime.messages import Message, Option
 from vigne.runtime.ragged import RaggedArray
 from vigne.tuning.evaluation.metrics import Evaluation, score
-from vigne.tuning.evaluation.mismatch import PAIRS_TO_TRY as PAIRS_TO_TRY
-from vigne.tuning.evaluation.mismatch import find_misreading, find_other_units, find_split_words
+from vigne.tuning.evaluation.mismatch import (
+    find_misreading,
+    find_other_units,
+    find_slipped_lines,
+    find_split_words,
+)
 from vigne.tuning.evaluation.span_gold import (
     SpanGold,
     gold_between_tokens,
@@ -69,14 +73,14 @@ class GoldSet:
             blocks = list(read_link_blocks(gold, allow_spans=True))
             if any(block.span_ends for block in blocks):
                 span_gold = read_span_gold(blocks, gold)
-                found = cls(gold, [pair.links for pair in span_gold], span_gold)
+                gold_set = cls(gold, [pair.links for pair in span_gold], span_gold)
             else:
-                found = cls(gold, gold_from_blocks(blocks))
+                gold_set = cls(gold, gold_from_blocks(blocks))
         else:
-            found = cls(GIVEN, [_parse_pair(line, pair) for line, pair in enumerate(gold)])
-        if needs_sure_links and not any(pair.sure for pair in found.pairs):
-            raise VigneError(f"{found.name}: no sure link to compare with; write them as 3-4")
-        return found
+            gold_set = cls(GIVEN, [_parse_pair(line, pair) for line, pair in enumerate(gold)])
+        if needs_sure_links and not any(pair.sure for pair in gold_set.pairs):
+            raise VigneError(f"{gold_set.name}: no sure link to compare with; write them as 3-4")
+        return gold_set
 
     def read_batch(self, corpus: StoredCorpus, lines: slice | None) -> Batch:
         """The pairs that the gold is about. Raises if a link falls outside its pair."""
@@ -95,6 +99,7 @@ class GoldSet:
                 )
             except Fault as fault:
                 raise fault.at(self.name, 0) from None
+        corpus.check_words_can_be_linked(self.name)
         links = to_link_rows(chain(*pair) for pair in self.pairs)
         check_range(self.name, 0, links, word_counts(batch.sentences, batch.token_spans), "gold")
         return batch, self.pairs
@@ -137,8 +142,11 @@ class GoldSet:
 
     def check_against(self, links: Sequence[Sequence[Link]]) -> None:
         """Raise if the gold seems to be numbered otherwise than `links`."""
-        if problem := self.suspicion(links):
-            raise VigneError(problem)
+        if self.span_gold:
+            return
+        for find in find_misreading, find_slipped_lines, find_other_units:
+            if problem := find(self.name, self.pairs, links):
+                raise VigneError(problem)
 
     def choose_pairs_to_score(self) -> list[bool]:
         """Return whether each pair counts, with a note if many of them have no gold."""
@@ -188,13 +196,6 @@ class GoldSet:
             )
         return chosen
 
-    def suspicion(self, links: Sequence[Sequence[Link]]) -> str | None:
-        """Return what is wrong, if the gold seems to be numbered otherwise than `links`."""
-        if self.span_gold:
-            return None
-        arguments = self.name, self.pairs, links
-        return find_misreading(*arguments) or find_other_units(*arguments)
-
 
 def _parse_pair(line: int, pair: Gold | str | Iterable[Link] | None) -> Gold:
     if pair is UNLINKED or (isinstance(pair, str) and pair.strip() == "-"):
@@ -223,7 +224,7 @@ def evaluate(
 
     `lines` is the part of `links` that the gold is about. `alpha` is the weight of precision
     in F. `partial_gold` ignores a link unless both its words have some gold link. Gold that
-    looks one-based or swapped, or that counts other tokens than `links`, is refused.
+    looks one-based or swapped, is some lines off, or counts other tokens than `links` is refused.
     """
     gold_set = GoldSet.of(gold)
     output = gold_set.links_to_score(links, lines, partial_gold)

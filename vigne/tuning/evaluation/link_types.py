@@ -24,10 +24,10 @@ OUTCOMES = ("correct", "redundant", "incomplete-missing", "incomplete-redundant"
 def link_types(links: Iterable[Link], lengths: Sequence[int]) -> Counter[str]:
     """How many of a pair's connected groups of words are of each of TYPES."""
     groups = components(links)
-    found = Counter(_classify_link(*group) for group in groups)
+    type_counts = Counter(_classify_link(*group) for group in groups)
     for side, name in enumerate(TYPES[:2]):
-        found[name] = lengths[side] - sum(len(group[side]) for group in groups)
-    return found
+        type_counts[name] = lengths[side] - sum(len(group[side]) for group in groups)
+    return type_counts
 
 
 def outcomes(gold: Gold, links: Iterable[Link], side: int) -> Iterator[tuple[str, str]]:
@@ -35,19 +35,19 @@ def outcomes(gold: Gold, links: Iterable[Link], side: int) -> Iterator[tuple[str
 
     A link that is merely possible is neither right nor wrong.
     """
-    found = partners(set(links) - (set(gold.possible) - set(gold.sure)), side)
+    output_partners = partners(set(links) - (set(gold.possible) - set(gold.sure)), side)
     for word, wanted in partners(gold.sure, side).items():
         if len(wanted) <= 2:
-            given = found.get(word, set())
+            given = output_partners.get(word, set())
             outcome = 2 * (not wanted <= given) + (not given <= wanted) if given & wanted else -1
             yield _classify_link({word}, wanted), OUTCOMES[outcome]
 
 
 def partners(links: Iterable[Link], side: int) -> dict[int, set[int]]:
-    found: dict[int, set[int]] = {}
+    by_word: dict[int, set[int]] = {}
     for link in links:
-        found.setdefault(link[side], set()).add(link[1 - side])
-    return found
+        by_word.setdefault(link[side], set()).add(link[1 - side])
+    return by_word
 
 
 def _classify_link(*sides: set[int]) -> str:

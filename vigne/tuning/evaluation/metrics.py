@@ -34,8 +34,8 @@ class Judge:
 
     def count(self, links: Iterable[Link]) -> tuple[int, int, int, int]:
         """|A|, |S|, |A & S| and |A & P|, for the links A, the sure S and the possible P."""
-        found = self.heeded(links)
-        return len(found), len(self.sure), len(found & self.sure), len(found & self.possible)
+        output = self.heeded(links)
+        return len(output), len(self.sure), len(output & self.sure), len(output & self.possible)
 
     def verdicts(self, links: Sequence[Link]) -> list[tuple[bool, bool, bool]]:
         """For each link on its own: whether it is judged, whether sure, and whether possible."""
@@ -54,7 +54,7 @@ def components(links: Iterable[Link]) -> list[tuple[set[int], set[int]]]:
     for source, target in links:
         partners[0].setdefault(source, set()).add(target)
         partners[1].setdefault(target, set()).add(source)
-    found = []
+    groups = []
     while partners[0]:
         group: tuple[set[int], set[int]] = set(), set()
         side, reached = 0, {next(reversed(partners[0]))}
@@ -62,8 +62,8 @@ def components(links: Iterable[Link]) -> list[tuple[set[int], set[int]]]:
             group[side].update(reached)
             reached = set().union(*map(partners[side].pop, reached)) - group[1 - side]
             side = 1 - side
-        found.append(group)
-    return found
+        groups.append(group)
+    return groups
 
 
 def completed(links: Iterable[Link]) -> set[Link]:
@@ -78,13 +78,13 @@ def fully_connected_counts(gold: Gold, links: Iterable[Link]) -> tuple[int, int,
 
 def rates(counts: NDArray[Any], alpha: float) -> NDArray[np.float64]:
     """The fields of Evaluation along the first axis, from a Judge's counts along the last."""
-    found, sure, found_sure, found_possible = np.moveaxis(counts, -1, 0)
+    output, sure, sure_hits, possible_hits = np.moveaxis(counts, -1, 0)
 
     def ratio(part: Any, whole: Any) -> Any:
         return part / np.where(whole > 0, whole, 1)
 
-    precision, recall = ratio(found_possible, found), ratio(found_sure, sure)
-    aer = ratio(found + sure - found_sure - found_possible, found + sure)
+    precision, recall = ratio(possible_hits, output), ratio(sure_hits, sure)
+    aer = ratio(output + sure - sure_hits - possible_hits, output + sure)
     f = ratio(precision * recall, alpha * recall + (1 - alpha) * precision)
     return np.stack([aer, precision, recall, f])
 

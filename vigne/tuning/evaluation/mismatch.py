@@ -39,6 +39,9 @@ LEAST_KAPPA = 0.12
 STRETCH = 15  # pairs that are judged together, for gold that slips part of the way through
 SOUND_KAPPA = 0.5  # Where the best stretches reach this, a fifth of it in another is no accident.
 
+# Gold has slipped where a stretch of it fits the links of nearby lines far better than its own.
+FARTHEST_SLIP, SLIP_RATIO, LEAST_SLIPPED_FIT = 3, 2, 0.5
+
 _ONE_BASED, _SWAPPED = Option("one_based", True, "gold"), Option("swapped", True, "gold")
 
 
@@ -87,6 +90,40 @@ def find_misreading(name: StrPath, gold: Sequence[Gold], links: Output) -> str |
         return None
     problem = "{} looks {}: read so, the AER is {:.0%} and not {:.0%}; pass {}"
     return Message(problem, name, best.name, rates[best], as_given, best.remedy)
+
+
+def find_slipped_lines(name: StrPath, gold: Sequence[Gold], links: Output) -> str | None:
+    """Say so if the gold, or a stretch of it, is about lines a little earlier or later.
+
+    Links that are merely poor fit the gold of no line, and are scored as they are.
+    """
+    allowed, outputs = [{*chain(*pair)} for pair in gold], list(map(set, links))
+
+    def measure_fit(slip: int) -> NDArray[np.float64]:
+        """Return for each stretch the share of the links, of either kind, that the two share."""
+        counts = np.zeros((len(gold) + 1, 2))
+        for line, pair in enumerate(gold):
+            if pair.sure and 0 <= line + slip < len(gold):
+                output = outputs[line + slip]
+                shared = len(output & allowed[line]) + len(output.intersection(pair.sure))
+                counts[line + 1] = shared, len(output) + len(pair.sure)
+        sums = counts.cumsum(axis=0)
+        shared_links, all_links = (sums[STRETCH:] - sums[:-STRETCH]).T
+        return np.where(all_links >= 2 * FEWEST_LINKS_FOR_RATES, shared_links, np.nan) / all_links
+
+    least_fit = np.maximum(SLIP_RATIO * measure_fit(0), LEAST_SLIPPED_FIT)
+    for slip in range(-FARTHEST_SLIP, FARTHEST_SLIP + 1):
+        if (starts := np.flatnonzero(measure_fit(slip) > least_fit)).size:
+            return Message(
+                "{}, about lines {} to {}: this gold fits the links of {} {} far better; "
+                "look for a lost or extra line, and check any {lines}",
+                name,
+                starts[0] + 1,
+                starts[-1] + STRETCH,
+                "one line" if abs(slip) == 1 else f"{abs(slip)} lines",
+                "later" if slip > 0 else "earlier",
+            )
+    return None
 
 
 def find_other_units(name: StrPath, gold: Sequence[Gold], links: Output) -> str | None:
@@ -151,7 +188,7 @@ def _count_words(offsets: Sequence[Sequence[int]]) -> int:
 def _units_problem(name: StrPath) -> str:
     return (
         f"the links seem to count tokens or pieces, and {name} whole words; "
-        "score links between words, as `vigne align` writes them by default"
+        "score links between the same words of the same lines, as `vigne align` writes by default"
     )
 
 

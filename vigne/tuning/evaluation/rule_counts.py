@@ -27,11 +27,11 @@ def rule_counts(
     check_trees(corpus)
     gold_set = GoldSet.of(gold)
     batch = gold_set.read_batch(corpus, None if len(corpus) == len(gold_set.pairs) else lines)
-    found = to_link_rows(gold_set.links_in(links, lines))
-    check_range("the links", 0, found, [side.lengths for side in batch.sentences], "links")
+    link_rows = to_link_rows(gold_set.links_in(links, lines))
+    check_range("the links", 0, link_rows, [side.lengths for side in batch.sentences], "links")
     both = (
         extract_rules(LinkedBatch(corpus.words, batch, sorted_links(rows)))
-        for rows in (found, to_link_rows(pair.sure for pair in gold_set.pairs))
+        for rows in (link_rows, to_link_rows(pair.sure for pair in gold_set.pairs))
     )
     counts = [
         (len(ours), len(theirs), *[(Counter(ours) & Counter(theirs)).total()] * 2)
