@@ -26,10 +26,12 @@ CLASSES: dict[str, Any] = {
     "Aligner": SimpleNamespace,
     "LinearModel": LinearModel,
     "Weights": SimpleNamespace(_parse=parse_weights),
-    **{
-        kind.__name__: kind
-        for kind in (Counts, Dictionary, SparseCounts, TranslationModel, Stems, StemScheme)
-    },
+    "Counts": Counts,
+    "Dictionary": Dictionary,
+    "Sparse": SparseCounts,
+    "Statistics": TranslationModel,
+    "Stems": Stems,
+    "View": StemScheme,
 }
 
 

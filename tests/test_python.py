@@ -69,7 +69,7 @@ def test_training_goes_on_without_forgetting(vigne, model, tiny, tmp_path):
     pairs = [(source, " ".join(target.split()[::-1])) for source, target in pairs]
     gold = [Gold([(i, len(links) - 1 - j) for i, j in links]) for links in truth]
     Path("new").write_text("".join(f"{source} ||| {target}\n" for source, target in pairs))
-    vigne("train", "new", "--model", model, "-o", "more")
+    vigne("train", "new", "--model", model, "--new-language", "-o", "more")
     assert re.search(r"trained on +1,550 pairs\n3-letter stems .* counts", vigne("info", "more"))
     before, after = Aligner.load(model), Aligner.load("more")
     evaluate = sys.modules["vigne"].evaluate

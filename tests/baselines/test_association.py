@@ -135,8 +135,8 @@ def test_link_probabilities_are_counted_in_a_hint(tmp_path, corpus, seed):
 
 def test_without_a_hint_they_are_counted_in_the_first_stage(tiny):
     corpus = folded([[side.split()[:5] for side in pair] for pair in tiny.pairs])
-    first = list(Aligner.train(corpus, preset="llr").align(corpus))
-    assert_has_chances(Aligner.train(corpus, preset="clp"), corpus, first)
+    first = list(Aligner.train(corpus, preset="llr", tokenize=False).align(corpus))
+    assert_has_chances(Aligner.train(corpus, preset="clp", tokenize=False), corpus, first)
 
 
 def moore_search(associations, extensions, score, beam, threshold):

@@ -54,7 +54,7 @@ def test_an_empty_side_gives_an_empty_line(vigne, model):
     ("content", "arguments", "words"),
     [
         (b"a\nb\nc\n", "align two bad", ["bad, line 3", "3 lines against 2"]),
-        (b"a\nb\n\n", "align two bad", ["bad, line 3", "stray blank line"]),
+        (b"a\n\nb\n", "align two bad", ["bad, line 3", "3 lines against 2"]),
         (b"a\ncaf\xe9\n", "align bad two", ["bad, line 2", "0xE9"]),
         (b"a ||| b\na b\n", "align bad", ["bad, line 2", "no |||"]),
         (b"a ||| b ||| c\n", "align bad", ["bad, line 1", "second |||"]),
@@ -177,8 +177,8 @@ def test_languages_the_other_way_round_are_noticed(vigne, tiny, model):
     options = "--model", model, "--dictionary", "words", "-q"
     vigne("align", tiny.source, tiny.target, *options)
     assert vigne.said == ""
-    vigne("align", tiny.target, tiny.source, *options)
-    assert "swap the two sides" in vigne.said
+    vigne("align", tiny.target, tiny.source, *options, fails=["swap the two sides"])
+    vigne("align", tiny.target, tiny.source, "--dictionary", "words")
     assert "swap its columns" in vigne.said
 
 

@@ -87,8 +87,7 @@ def test_options_without_effect_are_pointed_out(vigne, tiny):
     vigne("align", *files, "--hint-swapped", fails=["no --hint file"])
     vigne("eval", tiny.gold, tiny.gold, "--against-one-based", fails=["no --against file"])
     vigne("align", "--encoder", *files, fails=["put --encoder after the files"])
-    vigne("score", *files, "--threshold", 0.9)
-    assert "--keep" in vigne.said
+    vigne("score", *files, "--threshold", 0.9, fails=["--keep"])
 
 
 @pytest.mark.parametrize(

@@ -65,10 +65,10 @@ def test_a_report_has_the_counts_and_the_notes_of_the_log(vigne):
     report = read()
     assert (report["status"], report["error"], report["unfinished"]) == ("done", None, None)
     assert (report["command"], report["threads"]) == (command, 2)
-    counts = {"pairs": 11, "skipped_pairs": 1, "source_tokens": 40, "target_tokens": 31}
+    counts = {"pairs": 11, "skipped_pairs": 1, "source_tokens": 60, "target_tokens": 51}
     assert report["counts"] == counts
     assert report["notes"] == re.findall("vigne: note: (.*)", vigne.said)
-    assert any("--tokenize" in note for note in report["notes"])
+    assert any("pairs skipped" in note for note in report["notes"])
     assert names(report) == re.findall(r"vigne: (.*) took", vigne.said)
     assert 0 < sum(stage["seconds"] for stage in report["stages"]) <= report["seconds"] + 0.01
 
@@ -127,12 +127,15 @@ def test_python_reports_a_whole_block(vigne, aligner, tiny, monkeypatch):
         assert read()["status"] == "running"
         monkeypatch.chdir("elsewhere")
         list(aligner.align(tiny.source, tiny.target))
-        list(aligner.align(pair[::-1] for pair in tiny.pairs))
+        list(aligner.align([*tiny.pairs, ("no target", None)], skip_bad=True))
     api.align(tiny.pairs)
-    report, tokens = read("../job.json"), sum(len(" ".join(pair).split()) for pair in tiny.pairs)
+    report, tokens = (
+        read("../job.json"),
+        len(re.findall(r"[\w-]+|\S", tiny.source.read_text("utf-8"))),
+    )
     assert (report["status"], names(report)) == ("done", ["reading", "aligning"])
-    assert (report["counts"]["pairs"], report["counts"]["source_tokens"]) == (100, tokens)
-    assert any("other way round" in note for note in report["notes"])
+    assert (report["counts"]["pairs"], report["counts"]["source_tokens"]) == (101, 2 * tokens)
+    assert any("bad rows skipped" in note for note in report["notes"])
 
 
 @pytest.mark.parametrize(

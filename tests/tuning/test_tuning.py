@@ -6,7 +6,7 @@ from generated import seeds
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vigne import Aligner, Gold, Weights, evaluate
+from vigne import Aligner, Gold, VigneError, Weights, evaluate
 from vigne.tuning.mert import line_search
 from vigne.tuning.problem import Hypotheses, Loss
 
@@ -77,4 +77,5 @@ def test_a_model_tuned_with_hints_needs_them(vigne, tiny, model):
 def test_partial_gold_does_not_punish_unlabelled_words(aligner, tiny):
     gold = [Gold(links[:2]) for links in aligner.align(tiny.pairs)]
     assert aligner.tune(tiny.pairs, gold, partial_gold=True).before == 0
-    assert aligner.tune(tiny.pairs, gold).before > 0.3
+    with pytest.raises(VigneError, match="partial_gold=True"):
+        aligner.tune(tiny.pairs, gold)

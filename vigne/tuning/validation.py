@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
 def split_folds(pairs: int) -> list[NDArray[np.bool_]]:
     """For each fold, which pairs are in it."""
     if pairs < FOLDS:
-        raise VigneError(f"{pairs} gold pairs are too few to tune on; give {FOLDS} that differ")
+        raise VigneError(f"too few gold pairs to tune on ({pairs}); give {FOLDS} that differ")
     return [np.arange(pairs) % FOLDS == fold for fold in range(FOLDS)]
 
 

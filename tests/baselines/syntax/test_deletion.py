@@ -155,8 +155,10 @@ def test_the_perceptron_learns_to_delete(deleter, tmp_path):
     for path, links in zip(hints, ["0-0 1-1 2-2 3-3", "0-0 1-1 2-2 0-3 3-3"], strict=True):
         path.write_text(f"{links}\n" * 5)
     start = deleter.using(weights=replace(PRESET, features={"rule_count": 0}))
-    parses = ["(S (A a) (B b) (C c) (D d))"] * 5
-    with Corpus([("a b c d",) * 2] * 5, hints=hints, source_parse=parses) as corpus:
+    sentences = ["abcd", "efgh", "ijkl", "mnop", "qrst"]
+    parses = ["(S (A {}) (B {}) (C {}) (D {}))".format(*words) for words in sentences]
+    pairs = [(" ".join(words),) * 2 for words in sentences]
+    with Corpus(pairs, hints=hints, source_parse=parses) as corpus:
         tuning = start.tune(corpus, [Gold([(n, n) for n in range(4)])] * 5, loss="f")
     assert tuning.before > tuning.after == tuning.held_out == 0
     assert tuning.aligner.weights.features["rule_count"] > 0

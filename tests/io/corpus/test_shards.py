@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import warnings
 from itertools import accumulate, pairwise, starmap
 from pathlib import Path
@@ -33,6 +34,7 @@ WORDS = [
     "中文",
 ]
 DAMAGE = {"bytes": b"caf\xe9", "long": b"w " * 4100, "separator": b"a ||| b\tc\td"}
+PLACE = r"\S+, line \d+|in line .*"
 
 sentences = st.lists(st.sampled_from(WORDS), max_size=4).map(lambda some: " ".join(some).encode())
 corpora = st.lists(st.tuples(sentences, sentences), min_size=8, max_size=30)
@@ -163,6 +165,9 @@ def test_shards_are_their_concatenation(tmp_path_factory, kind, pairs, options, 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pieces, "PIECE_BYTES", (20, 20))
         found = outcome(*(folder / f"part-*.{side}" for side in range(len(files))), **options)
+    for result in found, whole:  # A note names the shard and its own line, as later tests check.
+        if isinstance(result, dict):
+            result["notes"] = sorted(re.sub(PLACE, "", note) for note in result["notes"])
     assert found == whole
 
 

@@ -79,7 +79,7 @@ def test_every_way_in_uses_the_models_units(thai, tmp_path):
     _, pairs, aligner = thai
     aligner.save(tmp_path / "model")
     (tmp_path / "text").write_text("\t".join(pairs[0]), "utf-8")
-    (tmp_path / "hint").write_text("0-0\n")
+    (tmp_path / "hint").write_text("0:1-0:1\n")
     expected = next(aligner.align_tokens(Corpus(pairs, tokenize=True))).target
     assert len(expected) < 10
     more = aligner.train_more(pairs[:1], tokenize=True)
@@ -96,21 +96,22 @@ def test_every_way_in_uses_the_models_units(thai, tmp_path):
 def test_old_models_and_the_option_keep_the_plain_units(thai):
     pairs, old = [*thai[1], ("a", "東京")], Aligner.load(OLD_MODEL)
     plain = Aligner.train(pairs, tokenize=True, plain_units=True)
-    assert old.info()["reading"] is None
+    assert not old.info()["reading"]["tokenize"]
     for aligner in old, plain:
         for text, options in (pairs, {"tokenize": True}), (Corpus(pairs, tokenize=True), {}):
             found = [pair.target for pair in aligner.align_tokens(text, **options)]
             assert (found[0], found[-1]) == ([pairs[0][1]], ["東", "京"])
 
 
-def test_a_use_that_contradicts_the_model_gets_a_note(vigne, thai, aligner, tiny):
+def test_a_use_that_contradicts_the_model_is_pointed_out(vigne, thai, aligner, tiny):
     _, pairs, raw = thai
-    for call, note in [
-        (lambda: list(raw.align_tokens(pairs, plain_units=True)), "units of its own"),
+    with pytest.warns(VigneWarning, match="units of its own"):
+        list(raw.align_tokens(pairs, plain_units=True))
+    for call, problem in [
         (lambda: raw.train_more(pairs, tokenize=True, languages=("en", "ko")), "for en and th"),
         (lambda: aligner.train_more([(s, s[::-1]) for s, _ in tiny.pairs]), "another language"),
     ]:
-        with pytest.warns(VigneWarning, match=note):
+        with pytest.raises(api.VigneError, match=problem):
             call()
     with warnings.catch_warnings(action="error"):
         list(raw.align_tokens(pairs, tokenize=True, languages=("en-GB", "TH")))

@@ -99,7 +99,10 @@ def test_misread_gold_is_called_out(vigne, spanish, written, read):
 
 
 def test_tuning_refuses_gold_that_fits_only_when_swapped(aligner):
-    pairs = [("red house Paris .", "Paris rouge maison .")] * 10
+    pairs = [
+        (f"red house {city} .", f"{city} rouge maison .")
+        for city in ("Paris", "Berlin", "Madrid", "Oslo", "Tokyo", "Dakar", "Quito", "Sydney")
+    ]
     gold = [package.Gold([(j, i) for i, j in links]) for links in aligner.align(pairs)]
     with pytest.raises(package.VigneError, match="looks swapped"):
         aligner.tune(pairs, gold)

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import vigne as api
-from vigne import Gold, VigneError, VigneWarning, compare_aligners
+from vigne import Gold, VigneError, compare_aligners
 from vigne.tools.benchmark import comparing
 from vigne.tools.benchmark.rivals import EFLOMAL, GIZA, REFERENCE_CELLS, REFERENCE_PAIRS, RIVALS
 
@@ -261,10 +261,10 @@ def test_a_long_wait_is_announced(vigne, install, monkeypatch):
     assert "roughly 2.5 hours; to wait less, set --limit or --timeout" in vigne.said
 
 
-def test_gold_that_looks_swapped_gets_a_warning(install, tiny):
+def test_gold_that_looks_swapped_is_refused(install, tiny):
     pairs = [(f"{s} x x x x x x", f"y y y {t} z z z") for s, t in tiny.pairs]
     gold = [Gold([(j, i) for i, j in links if max(i, j) < 9]) for links in api.align(pairs)]
-    with pytest.warns(VigneWarning, match="looks swapped"):
+    with pytest.raises(VigneError, match="looks swapped"):
         compare_aligners(pairs, gold=gold)
 
 

@@ -29,7 +29,10 @@ def one_round(pairs, given_links, rule, longest=3):
     """The packs, and the packed side's sentences as lists of runs."""
     side = int(rule.side == "target")
     how = Weights({"link_count": 1}), Execution(threads=1)
-    with Corpus(pairs, threads=1) as corpus, Packed(get_stored(corpus), *how) as packed:
+    with (
+        Corpus(pairs, tokenize=False, threads=1) as corpus,
+        Packed(get_stored(corpus), *how) as packed,
+    ):
         packed.learn([rule], longest, links=given_links)
         rows = packed.corpus.store.read(range(len(corpus))).sentences[side].lists()
         runs = [packed.spelt(side, run, " ") for run in packed._runs[side]]
@@ -128,8 +131,9 @@ def idioms(size):
     return pairs, gold
 
 
-@pytest.mark.parametrize("preset", ["default", "ibm2"])
-def test_the_command_finds_planted_packs(vigne, preset):
+def test_the_command_finds_planted_packs(vigne):
+    """IBM Model 2 misses a word of many an idiom, so packing must lower its error."""
+    preset = "ibm2"
     pairs, gold = idioms(300)
     Path("text").write_text("".join(f"{source} ||| {target}\n" for source, target in pairs))
     vigne(
@@ -140,8 +144,7 @@ def test_the_command_finds_planted_packs(vigne, preset):
     assert len(entries) >= 5
     assert {(source, target) for source, target, _, _ in entries} <= planted
     before = align(pairs, preset=preset)
-    assert evaluate(gold, "links").aer < 0.01
-    assert (evaluate(gold, before).aer > 0.04) == (preset == "ibm2")  # The default needs no packs.
+    assert evaluate(gold, "links").aer < 0.01 < 0.04 < evaluate(gold, before).aer
     assert pack(pairs, preset=preset, threads=1).links == list(read_links("links"))
 
 

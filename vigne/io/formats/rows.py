@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from vigne.io.formats.language_codes import language_distance, language_tag
+from vigne.io.formats.language_codes import CODES, language_distance, language_tag, primary_language
 from vigne.io.formats.layout import SCORE_NAME, Layout, Record
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.messages import Message
@@ -166,13 +166,17 @@ def _order_two_columns(names: Sequence[Any], layout: Layout) -> list[Any]:
     first, second = sides = [_side_named(name, layout) for name in names]
     if layout.languages and all(isinstance(name, str) for name in names):
         unknown = [name for name, side in zip(names, sides, strict=True) if side is None]
-        if first == second or any(map(LANGUAGE_TAG.fullmatch, unknown)):
+        if first == second or any(map(_names_a_language, unknown)):
             problem = (
                 "the columns are {}, and not {} and {}; correct {languages}, or give {columns}"
             )
             raise VigneError(Message(problem, _listed(names), *layout.languages))
     is_reversed = first != second and (first == 1 or second == 0)
     return names[::-1] if is_reversed else names
+
+
+def _names_a_language(name: str) -> bool:
+    return bool(LANGUAGE_TAG.fullmatch(name)) or primary_language(name) in CODES
 
 
 def _side_named(name: Any, layout: Layout) -> int | None:

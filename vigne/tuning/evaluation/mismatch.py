@@ -207,7 +207,11 @@ def find_other_lines(
     by_chance = np.array([judge.count(links[n]) for judge, n in zip(judges, others, strict=True)])
     # Running sums of the links that are judged and of those that the gold allows, for both.
     sums = np.pad(np.hstack([matched, by_chance])[:, [0, 3, 4, 7]].cumsum(axis=0), [(1, 0), (0, 0)])
-    remedy = Message("check that the gold is about this text, and about the {lines} of it")
+    remedy = Message(
+        "check that the gold is about this text and the {lines} of it, "
+        "and pass {partial_gold} if it labels only some words",
+        partial_gold=True,
+    )
     if _kappa(sums[-1]) < LEAST_KAPPA:
         problem = "{} fits the model's links no better than the gold of other lines would; {}"
         return Message(problem, name, remedy)

@@ -114,6 +114,6 @@ def _span_links(block: LinkBlock, name: StrPath) -> Iterator[list[SpanLink]]:
 def _not_spans(name: StrPath) -> VigneError:
     problem = (
         "{}: these links count words, but the gold counts characters; "
-        "make them with vigne align --format offsets, or Aligner.align_offsets"
+        "make them with `vigne align --format offsets`, or Aligner.align_offsets"
     )
     return VigneError(Message(problem, name))
