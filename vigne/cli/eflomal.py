@@ -36,8 +36,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("-r", "--reverse-links", metavar="FILE", help="write at most one link per source word")
     add("-F", "--forward-scores", metavar="FILE", help="write the targets' scores; low is good")
     add("-R", "--reverse-scores", metavar="FILE", help="write the sources' scores")
-    add("-p", "--priors", metavar="M", help="a model from vigne train; default: train on the input")
-    add("-m", "--model", metavar="M", help="the same; eflomal's 1, 2 and 3 have no effect")
+    add(
+        "-p",
+        "--priors",
+        metavar="M",
+        help="a model from vigne train, which learns from the input too",
+    )
+    add(
+        "-m",
+        "--model",
+        metavar="M",
+        help="a model to use as it is; eflomal's 1, 2 and 3 have no effect",
+    )
     add("--overwrite", action="store_true", help="replace files of links that are there")
     add("-v", "--verbose", action="store_true", help="report progress")
     add_reading(parser.add_argument_group("vigne's own").add_argument)
@@ -64,7 +74,8 @@ def run(options: argparse.Namespace) -> None:
     execution = Execution(read_thread_count(), None, options.verbose)
     reading = given_options(options) | READING
     aligner = None if model is None else load_priors(model)
-    write_outputs(Job.of(source, target, aligner, None, reading, execution), outputs)
+    job = Job.of(source, target, aligner, None, reading, execution)
+    write_outputs(job, outputs, is_prior=bool(options.priors))
 
 
 def _outputs(options: argparse.Namespace) -> list[tuple[str, Printer]]:

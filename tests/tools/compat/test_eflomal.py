@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vigne import evaluate, read_links
+from vigne import Aligner, evaluate, read_links
 from vigne.io.links.alignment import pair_up_links, to_link_rows
 from vigne.io.links.probabilities import LinkProbabilities
 from vigne.runtime.ragged import RaggedArray
@@ -81,6 +81,13 @@ def test_a_model_stands_for_priors(vigne, model):
     Path("t").write_text("la maison rouge\n")
     for options in ["--model", model], ["--priors", model, "--model", "3"]:
         assert vigne("eflomal", "-s", "s", "-t", "t", "-r", "-", *options) == "0-0 1-2 2-1\n"
+
+
+def test_priors_learn_from_the_input_and_a_model_does_not(vigne, tiny):
+    Aligner.train(tiny.pairs[:3]).save("few")
+    for flag in "--model", "--priors":
+        vigne("eflomal", "-s", tiny.source, "-t", tiny.target, flag, "few", "-f", flag[2:])
+    assert evaluate(tiny.gold, "priors").aer < evaluate(tiny.gold, "model").aer - 0.02
 
 
 @pytest.mark.parametrize("flag", ALL_FILES[::2])

@@ -11,10 +11,10 @@ from functools import partial
 from typing import IO
 
 from vigne.aligner import Aligner as VigneAligner
-from vigne.io.corpus.public import Corpus
 from vigne.io.formats.output import check_outputs
 from vigne.pipeline import Job
 from vigne.runtime.errors import StrPath, at_line
+from vigne.runtime.execution import Execution
 from vigne.tools.compat.eflomal_files import (
     FORWARD,
     READING,
@@ -73,14 +73,12 @@ class Aligner:
         outputs = [(path, printer) for path, printer in requested if path is not None]
         # A caller may discard several outputs, which is no clash.
         check_outputs([path for path, _ in outputs if os.fspath(path) != os.devnull], [])
-        aligner, threads = None, read_thread_count()
+        priors = None
         if priors_input is not None:
-            aligner = parse_priors(priors_input, getattr(priors_input, "name", "priors_input"))
-        with Corpus(src_input, trg_input, threads=threads, progress=not quiet, **READING) as corpus:
-            if aligner and len(corpus):
-                aligner = aligner.train_more(corpus, threads=threads, progress=not quiet)
-            running = {"threads": threads, "progress": not quiet}
-            write_outputs(Job.of(corpus, None, aligner, None, running), outputs)
+            priors = parse_priors(priors_input, getattr(priors_input, "name", "priors_input"))
+        execution = Execution(read_thread_count(), progress=not quiet)
+        job = Job.of(src_input, trg_input, priors, None, READING, execution)
+        write_outputs(job, outputs, is_prior=priors is not None)
 
 
 def calculate_priors(

@@ -21,6 +21,7 @@ from vigne.pipeline import Job
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.ragged import RaggedArray
 from vigne.tools.compat.in_place import open_in_place
+from vigne.training import check_trainable, train_further
 
 # The side whose words each get at most one link.
 FORWARD, REVERSE = 1, 0
@@ -40,10 +41,20 @@ def read_thread_count() -> int | None:
     return int(threads) or None if threads.isdecimal() else None
 
 
-def write_outputs(job: Job, outputs: Sequence[tuple[StrPath, Printer]]) -> None:
-    """Fill each file with what its printer makes of the links, in one pass of the search."""
+def write_outputs(
+    job: Job, outputs: Sequence[tuple[StrPath, Printer]], is_prior: bool = False
+) -> None:
+    """Fill each file with what its printer makes of the links, in one pass of the search.
+
+    If the job's model `is_prior`, it first learns from the text too, as eflomal does with priors.
+    """
     with ExitStack() as stack:
         writers = [stack.enter_context(open_in_place(path)) for path, _ in outputs]
+        if is_prior:
+            corpus = stack.enter_context(job.read())
+            check_trainable(model := job.train(corpus))
+            model = train_further(model, corpus, job.execution) if len(corpus) else model
+            job = Job(corpus, Aligner(model), None, {}, job.execution)
         for texts in job.map(lambda batch: [printer(batch) for _, printer in outputs], "aligning"):
             for write, text in zip(writers, texts, strict=True):
                 write(text)
