@@ -55,7 +55,9 @@ def test_kftt_gets_its_wide_spaces_back_and_trains_on_other_sentences(tmp_path, 
     lay_out_data.lay_out_kftt(clone, clone, tmp_path)
     assert (tmp_path / "dev.src").read_text("utf-8") == "西 □ 寺\n"
     assert (tmp_path / "dev.gold").read_text() == "2-0\n"
-    assert gzip.decompress((tmp_path / "train.trg.gz").read_bytes()) == b"ben 's 1,000 ( hills ) .\n"
+    assert (
+        gzip.decompress((tmp_path / "train.trg.gz").read_bytes()) == b"ben 's 1,000 ( hills ) .\n"
+    )
 
 
 def test_a_folder_that_is_no_clone_is_explained(tmp_path):

@@ -232,3 +232,13 @@ def test_its_own_errors_pass_through_and_it_cannot_damage_the_search():
     with pytest.raises(ValueError, match="read-only") as caught:
         alone(lambda links: links.source.positions.fill(99)).align_pair("a", "b")
     assert caught.value.__notes__ == ["raised by the custom feature 'f'"]
+
+
+def test_it_sees_the_candidates_of_an_encoder(tiny):
+    pytest.importorskip("onnxruntime")
+    for plain in Aligner.from_encoder(), Aligner.train(tiny.pairs, encoder=True):
+        features = {**plain.weights.features, "crossings": -0.01}
+        plain = plain.using(weights=replace(plain.weights, features=features))
+        pairs = [("she has bought seven lemons", "elle a acheté sept citrons")]
+        [links] = weighted(plain, same_length, 1e-9).align(pairs)
+        assert (4, 4) in links and [links] == list(plain.align(pairs))
