@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from generated import cipher
 
 from vigne import Aligner, Corpus, Segmenter, VigneError, align, evaluate, read_gold, write_phrases
 
@@ -80,6 +81,18 @@ def test_declared_languages_must_be_the_models(vigne, tiny):
     vigne("align", *files, "--model", "m", "--languages", "eng,fr-CA", "-q")
     assert vigne.said == ""
     vigne("train", *files, "--model", "m", "--languages", "en,de", "--new-language", "-o", "more")
+
+
+def test_a_list_of_unseen_terms_is_not_taken_for_another_language():
+    aligner, sentences = Aligner.train(cipher(300)[0]), cipher(300, seed=1)[0]
+    with pytest.raises(VigneError, match="another language"):
+        list(aligner.align(sentences))
+    terms = [
+        pair
+        for source, target in sentences
+        for pair in zip(source.split(), target.split(), strict=True)
+    ]
+    assert len(list(aligner.align(terms))) == len(terms)
 
 
 def test_options_without_effect_are_pointed_out(vigne, tiny):

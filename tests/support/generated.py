@@ -37,10 +37,9 @@ def random_weights(seed, **search):
 
 
 def kernel_input(model, some_pairs):
-    with Corpus(some_pairs, threads=1) as corpus:
-        return model.describe(get_stored(corpus).words), get_stored(corpus).store.read(
-            range(len(corpus))
-        ).sentences
+    with Corpus(some_pairs, tokenize=False, threads=1) as corpus:
+        stored = get_stored(corpus)
+        return model.describe(stored.words), stored.whole().sentences
 
 
 def search_for(aligner, pair, weights, hints=(), variant="portable"):

@@ -24,6 +24,8 @@ from vigne.runtime.messages import Message
 from vigne.runtime.words import WordList
 from vigne.weights import Weights
 
+SHORTEST_SENTENCES = 3  # tokens on average; a side with fewer is a list of terms
+
 
 def cut_for(
     model: LinearModel, text: ParallelReader | StoredCorpus, execution: Execution
@@ -107,8 +109,13 @@ def parse_and_hint_notes(weights: Weights, store: Store) -> Iterator[str]:
         yield "these weights count on dependencies; give both sides' parses as CoNLL-U"
 
 
-def check_languages(statistics: TranslationModel, text: LanguagePair, remedy: str) -> None:
-    """Raise unless `text` may be in languages that the model was trained on, in the same order."""
+def check_languages(
+    statistics: TranslationModel, text: LanguagePair, remedy: str, pairs: int = 0
+) -> None:
+    """Raise unless `text` may be in languages that the model was trained on, in the same order.
+
+    Its number of `pairs` may show it to be a list of terms, whose commonest words prove nothing.
+    """
     if not statistics.languages:
         return
     unswapped = [known for known in statistics.languages if not is_swapped(known, text)]
@@ -119,6 +126,8 @@ def check_languages(statistics: TranslationModel, text: LanguagePair, remedy: st
         raise VigneError(
             "the model was trained with the languages the other way round; swap the two sides"
         )
+    if text[foreign_sides[0] or 0].tokens < SHORTEST_SENTENCES * pairs:
+        return
     problem = "the model is for another language: it was not trained on the {}'s commonest words"
     raise VigneError(Message(problem + "; {}", SIDES[foreign_sides[0] or 0], remedy))
 
@@ -127,6 +136,7 @@ def word_notes(
     model: LinearModel,
     words: Sequence[WordList],
     frequencies: Sequence[NDArray[np.int64]],
+    pairs: int,
     is_whole: bool,
 ) -> Iterator[str]:
     """Refuse a model of other languages than a text's, and yield notes on the dictionary.
@@ -137,7 +147,7 @@ def word_notes(
     if needs_statistics(weights.features) or submodels_for(weights.features):
         remedy = "train a model on text in these languages"
         try:
-            check_languages(model.statistics, count_languages(words, frequencies), remedy)
+            check_languages(model.statistics, count_languages(words, frequencies), remedy, pairs)
         except VigneError as error:
             if _knows_its_languages_only(weights):
                 raise
@@ -156,5 +166,5 @@ def corpus_notes(model: LinearModel, corpus: StoredCorpus) -> list[str]:
 def text_notes(model: LinearModel, corpus: StoredCorpus) -> list[str]:
     return [
         *reading_notes(model, corpus),
-        *word_notes(model, corpus.words, corpus.frequencies, is_whole=True),
+        *word_notes(model, corpus.words, corpus.frequencies, len(corpus), is_whole=True),
     ]

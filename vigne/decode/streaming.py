@@ -99,4 +99,4 @@ def _check_start(
     warn(start_looks_shifted(text.names[0], [block.sentences.lengths for block in blocks]))
     warn(parse_and_hint_notes(model.weights, Store([], [], [])))
     warn(reading_notes(model, text))
-    warn(word_notes(model, words, counts, is_whole=False))
+    warn(word_notes(model, words, counts, blocks[0].sentences.size, is_whole=False))
