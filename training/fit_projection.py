@@ -14,13 +14,14 @@ from span_network import Example, Schedule, as_toml, fit, percent_right
 from span_sets import read_span_sets
 
 import vigne
+from vigne.options import JobOptions
 from vigne.tools.projection.annotated import Bounds, Sentence, Settings
 from vigne.tools.projection.labels.chunks import BIO
 from vigne.tools.projection.placing import SPAN_INPUTS
 from vigne.tools.projection.projecting import ProjectionJob
 
 SCHEDULE = Schedule(units=48, epochs=10, step=0.004, decay=2)
-TINY_CORPORA, MOST_ENCODED = (1, 2, 3, 5, 10, 20, 50), 100  # pairs
+TINY_CORPORA, MOST_ENCODED = (1, 2, 3, 5, 10, 20, 50), 60  # pairs
 
 
 def link_sources(text: Marked, encoder: bool) -> Iterator[tuple[str, Marked, dict[str, Any]]]:
@@ -41,11 +42,12 @@ def link_sources(text: Marked, encoder: bool) -> Iterator[tuple[str, Marked, dic
 
 
 def make_job(text: Marked, options: dict[str, Any]) -> ProjectionJob:
-    has_tags, rest = isinstance(text.sources[0], str), dict(options)
+    has_tags = isinstance(text.sources[0], str)
     targets, format = (
         (text.targets, "tags") if has_tags else (as_token_lists(text.targets), "conll")
     )
-    links = rest.pop("aligner", None), rest.pop("links", None)
+    links = options.get("aligner"), options.get("links")
+    rest: JobOptions = {"encoder": True} if "encoder" in options else {}
     return ProjectionJob(text.sources, targets, format, Settings(), *links, rest)
 
 

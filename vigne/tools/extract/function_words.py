@@ -117,4 +117,5 @@ def need_complement(features: dict[str, Values], chances: NDArray[np.float32]) -
 
     The more seldom a word ends a clause, the lower its odds of being a function word must be.
     """
-    return chances > (1 - chances) * MAX_LAST_WORD_ODDS * np.exp(features["clause_ends"])
+    most_odds = MAX_LAST_WORD_ODDS * np.exp(features["clause_ends"])
+    return np.asarray(chances > (1 - chances) * most_odds)

@@ -116,7 +116,9 @@ class Glossary:
 
     def __contains__(self, item: object) -> bool:
         """Tell whether the glossary has a source term, or a whole entry."""
-        return item.casefold() in self._first_rows if isinstance(item, str) else item in iter(self)
+        if isinstance(item, str):
+            return item.casefold() in self._first_rows
+        return any(item == entry for entry in self)
 
     def __getitem__(self, term: str) -> list[GlossaryEntry]:
         first = self._first_rows[term.casefold()]

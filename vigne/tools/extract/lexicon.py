@@ -81,7 +81,9 @@ class Lexicon:
 
     def __contains__(self, item: object) -> bool:
         """Tell whether the lexicon has a source word, or a whole entry."""
-        return item in self._rows_by_word if isinstance(item, str) else item in iter(self)
+        if isinstance(item, str):
+            return item in self._rows_by_word
+        return any(item == entry for entry in self)
 
     def __getitem__(self, word: str) -> list[LexiconEntry]:
         return list(self._read(self._rows_by_word[word]))

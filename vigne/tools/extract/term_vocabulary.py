@@ -88,7 +88,7 @@ class TermVocabulary:
         small = np.bincount(self.folded_ids, frequencies * is_small, len(self.folded))
         is_often_small = small >= np.maximum(MIN_SMALL_SHARE * self.frequencies, MIN_SMALL_COUNT)
         is_long = np.diff(self.folded.starts) > len("ab\n")
-        return is_capitals & (is_often_small & is_long)[self.folded_ids]
+        return np.asarray(is_capitals & (is_often_small & is_long)[self.folded_ids])
 
     def _bind(self, neighbours: SparseCounts) -> None:
         """A lone character that keeps to one neighbour is a part of its word, as in 新しい."""

@@ -68,7 +68,8 @@ def _remove_pairs(file: MemoryFile, table: Table, unwanted: Mask, are_rejects: b
     cut_spans = table[unwanted & ~loses_unit][:, [Column.CUT_START, Column.CUT_END]]
     removed = np.concatenate([unit_spans[loses_unit & opens_unit & ~empties_file], cut_spans])
     edits = [Edit(start, end) for start, end in removed.tolist() if start < end]
-    edits += (Edit(*span, file.empty_group.encode()) for span in unit_spans[empties_file].tolist())
+    filler = file.empty_group.encode()
+    edits += (Edit(start, end, filler) for start, end in unit_spans[empties_file].tolist())
     return edits
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from vigne.io.formats.layout import language_distance, language_tag
+from vigne.io.formats.language_codes import language_distance, language_tag
 from vigne.runtime.errors import StrPath, at_line
 from vigne.runtime.messages import Message
 

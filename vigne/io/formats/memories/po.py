@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.formats.layout import language_distance, language_tag
+from vigne.io.formats.language_codes import language_distance, language_tag
 from vigne.io.formats.memories.index import JUDGED, TIED, Column, Mask, MemoryFile, Table
 from vigne.io.formats.memories.languages import OTHER_REGION, LanguagePair
 from vigne.io.formats.memories.pairs import NOTHING_TRANSLATED, Pairs

@@ -46,11 +46,7 @@ def read_units(
     """Yield batches with their pairs: lists of Units for XML, and Translations for PO."""
     file, languages = MemoryFile(path), LanguagePair(path, layout.languages)
     layout.memory.files.append(file)
-    reader: MemoryReader
-    if format == "po":
-        reader = PoReader(file, languages)
-    else:
-        reader = (TmxReader if format == "tmx" else XliffReader)(file, languages, layout.notes)
+    reader = _open_reader(format, file, languages, layout.notes)
     for units in reader.read(_with_checksum(pieces, file)):
         pairs = reader.make_pairs(units)
         if pairs.ids:
@@ -58,6 +54,14 @@ def read_units(
             yield units, pairs
     if languages.is_known:
         layout.languages = languages.languages
+
+
+def _open_reader(
+    format: str, file: MemoryFile, languages: LanguagePair, notes: list[str]
+) -> MemoryReader:
+    if format == "po":
+        return PoReader(file, languages)
+    return (TmxReader if format == "tmx" else XliffReader)(file, languages, notes)
 
 
 def _with_checksum(pieces: Iterable[bytes], file: MemoryFile) -> Iterator[bytes]:

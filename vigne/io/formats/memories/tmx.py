@@ -1,6 +1,6 @@
 """TMX: a pair for each translation unit, from two of its language variants."""
 
-from vigne.io.formats.layout import language_distance, language_tag
+from vigne.io.formats.language_codes import language_distance, language_tag
 from vigne.io.formats.memories.languages import OTHER_REGION
 from vigne.io.formats.memories.units import Segment, Unit, XmlReader
 from vigne.io.formats.memories.xml_stream import Node, Tree, Window

@@ -118,7 +118,7 @@ def _apply_edits(pieces: Iterable[bytes], edits: Iterator[Edit]) -> Iterator[byt
     edit = next(edits, None)
     piece_start = copied_to = 0
     for piece in pieces:
-        parts = []
+        parts: list[bytes] = []
         while edit is not None and edit.start <= piece_start + len(piece):
             parts += piece[max(copied_to - piece_start, 0) : edit.start - piece_start], edit.text
             copied_to, edit = edit.end, next(edits, None)

@@ -7,7 +7,7 @@ lie deeper in a unit and so are passed over.
 
 from collections.abc import Iterator, Sequence
 
-from vigne.io.formats.layout import language_tag
+from vigne.io.formats.language_codes import language_tag
 from vigne.io.formats.memories.inline import is_deletion, is_segment_mark, plain_text
 from vigne.io.formats.memories.languages import UNNAMED
 from vigne.io.formats.memories.units import Segment, Unit, XmlReader

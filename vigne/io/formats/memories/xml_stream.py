@@ -157,7 +157,7 @@ class XmlStream:
             done = 0 if needed_from == -1 else max(window.offset(needed_from) - LONGEST_INDENT, 0)
             held, parser_start = window.data[done:], parser_start + done
             if len(held) > LONGEST_LINE:
-                raise self._error(TOO_LONG, self._unit and self._unit.node)
+                raise self._error(TOO_LONG, self._unit.node if self._unit else None)
 
     def _mend(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
         rest, has_begun = b"", False

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 from vigne.io.corpus.placeholders import PLACEHOLDER
 from vigne.io.formats.compression import CopiedPipe, is_pipe
-from vigne.io.formats.layout import Layout, primary_language
+from vigne.io.formats.language_codes import primary_language
+from vigne.io.formats.layout import Layout
 from vigne.io.formats.lines import read_start, read_text
 from vigne.io.formats.memories.detection import detect_format
 from vigne.io.formats.memories.index import Column, MemoryIndex
