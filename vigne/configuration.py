@@ -32,7 +32,7 @@ class Configuration:
     @classmethod
     def of(cls, options: ModelOptions, model: LinearModel | None = None) -> Self:
         """Read and check the options for a new model, or for changing `model`."""
-        weights = _choose_weights(dict(options), model and _without_untuned_custom(model))
+        weights = _choose_weights(dict(options), _without_untuned_custom(model) if model else None)
         custom = CustomFeatures(options.get("features"))
         if model:
             is_replaced = options.get("preset") is not None or options.get("weights") is not None

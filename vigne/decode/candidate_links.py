@@ -74,7 +74,7 @@ class LinkEnds:
     def _find_ids(self, offset: int) -> NDArray[np.intp]:
         positions = self.positions + offset
         indices = self._sentences.offsets[self._pair] + positions
-        ids = self._sentences.values.take(indices, mode="clip").astype(np.intp)
+        ids: NDArray[np.intp] = self._sentences.values.take(indices, mode="clip").astype(np.intp)
         if offset:
             ids[(positions < 0) | (positions >= self.lengths)] = BEYOND
         return ids
