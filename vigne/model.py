@@ -80,7 +80,7 @@ class LinearModel:
 
     def describe(self, words: Sequence[WordList]) -> BatchVocabulary:
         ids = [
-            stems.ids(some.folded) for stems, some in zip(self.vocabularies, words, strict=False)
+            stems.ids(side.folded) for stems, side in zip(self.vocabularies, words, strict=False)
         ]
         return BatchVocabulary(
             words, list(map(WordList.describe, words, self.statistics.stems)), ids
@@ -172,8 +172,8 @@ class LinearModel:
             with self._lock:
                 if name not in self._kept:
                     self._kept[name] = build(self)
-        found: Kept = self._kept[name]
-        return found
+        kept: Kept = self._kept[name]
+        return kept
 
     @once
     def _kept(self) -> dict[str, Any]:

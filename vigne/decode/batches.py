@@ -128,7 +128,7 @@ class DecodedBatch(LinkedBatch):
 
     def support(self) -> NDArray[np.float32] | None:
         statistics, sentences = self.model.statistics, self.batch.sentences
-        views = [n for n, some in enumerate(statistics.stems[0]) if some.view.letters > 3]
+        views = [n for n, stems in enumerate(statistics.stems[0]) if stems.view.letters > 3]
         if not views:
             return None
         sources, targets = (
@@ -143,9 +143,9 @@ class DecodedBatch(LinkedBatch):
 
     @once
     def matrices(self) -> LinkProbabilities:
-        found = self._weighed()
+        weighed = self._weighed()
         token_spans = () if "pin" in self.batch.span_roles else self.batch.token_spans
-        return with_pins(found, self.batch.pins, token_spans) if self._has_pins else found
+        return with_pins(weighed, self.batch.pins, token_spans) if self._has_pins else weighed
 
     def _weighed(self) -> LinkProbabilities:
         cells, gains, chosen = self._search.weigh()
@@ -157,15 +157,15 @@ class DecodedBatch(LinkedBatch):
 
     def nbest(self, pair: int, size: int) -> list[tuple[Alignment, float]]:
         """Up to `size` alignments between words, with probabilities that add up to 1."""
-        found = self._search.nbest(pair, size)
+        best = self._search.nbest(pair, size)
         cells = words_of_cells(self._search.scorer.cells(), self.batch.token_spans, pair)
         pins = [rows.part(range(pair, pair + 1)) for rows in self.batch.pins]
         if pins := pins * any(len(rows.values) for rows in pins):
             token_spans = [side.part(range(pair, pair + 1)) for side in self.batch.token_spans]
             pins[0] = between_words(pins[0], token_spans)
-        shares = np.exp(self._weights.scale * (np.array([s for s, _ in found]) - found[0][0]))
+        shares = np.exp(self._weights.scale * (np.array([s for s, _ in best]) - best[0][0]))
         merged: dict[Alignment, float] = {}
-        for (_, links), share in zip(found, (shares / shares.sum()).tolist(), strict=True):
+        for (_, links), share in zip(best, (shares / shares.sum()).tolist(), strict=True):
             alignment = tuple.__new__(Alignment, sorted({cells[link] for link in links}))
             if pins:
                 pinned = with_pins(LinkProbabilities.certain(to_link_rows([alignment])), pins, ())

@@ -87,8 +87,8 @@ class GoldPairs(NamedTuple):
                 cells.offsets, locate_links(cells, self.token_spans)[:, :, 0].ravel()
             )
         rows = zip(self.judges, map(pair_up_links, cells.lists()), strict=True)
-        found = [verdict for judge, links in rows for verdict in judge.verdicts(links)]
-        return np.array(found, np.int64).reshape(-1, 3)
+        verdicts = [verdict for judge, links in rows for verdict in judge.verdicts(links)]
+        return np.array(verdicts, np.int64).reshape(-1, 3)
 
 
 class Hypotheses(NamedTuple):
@@ -167,24 +167,24 @@ class Pool:
 
     def __init__(self, problem: Problem, pairs: Sequence[int]) -> None:
         self._problem = problem
-        self._found: dict[int, dict[frozenset[int], Vector]] = {pair: {} for pair in pairs}
+        self._known: dict[int, dict[frozenset[int], Vector]] = {pair: {} for pair in pairs}
 
     def extend(self, weights: Vector, size: int) -> int:
         """Add each pair's `size` best under `weights`. Returns how many are new."""
         search, new = self._problem.search(weights), 0
-        for pair, found in self._found.items():
+        for pair, known in self._known.items():
             judge, best = self._problem.judges[pair], search.nbest(pair, size)
             candidates = self._problem.candidates(search, pair)
             for _, links in best:
-                if (key := frozenset(links)) not in found:
+                if (key := frozenset(links)) not in known:
                     counts = judge.count(map(candidates.__getitem__, links))
-                    found[key] = np.concatenate([counts, search.scorer.values(links)])
+                    known[key] = np.concatenate([counts, search.scorer.values(links)])
                     new += 1
         return new
 
     def hypotheses(self) -> Hypotheses:
-        offsets = np.cumsum([0, *map(len, self._found.values())], dtype=np.int64)
-        rows = np.array([row for found in self._found.values() for row in found.values()])
+        offsets = np.cumsum([0, *map(len, self._known.values())], dtype=np.int64)
+        rows = np.array([row for known in self._known.values() for row in known.values()])
         values = rows[:, 4:][:, self._problem.columns]
         values -= np.repeat(values[offsets[:-1]], np.diff(offsets), axis=0)  # only differences tell
         return Hypotheses(offsets, values, rows[:, :4].astype(np.int64))

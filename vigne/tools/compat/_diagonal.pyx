@@ -25,10 +25,10 @@ cdef inline double look_up(const Table* table, int32_t given, int32_t generated)
         return UNLISTED
     cdef int32_t* start = table.partners + table.offsets[given]
     cdef int32_t* end = table.partners + table.offsets[given + 1]
-    cdef int32_t* found = lower_bound(start, end, generated)
-    if found == end or found[0] != generated:
+    cdef int32_t* entry = lower_bound(start, end, generated)
+    if entry == end or entry[0] != generated:
         return UNLISTED
-    return table.probabilities[found - table.partners]
+    return table.probabilities[entry - table.partners]
 
 
 def best_links(partners, const double[::1] probabilities, given, generated, settings):

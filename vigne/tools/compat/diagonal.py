@@ -59,8 +59,8 @@ class WordTable:
     ) -> tuple[RaggedArray, NDArray[np.float64]]:
         """Links and a log probability per pair, for sentences that are indices into `ids`."""
         given, generated = (
-            RaggedArray(side.offsets, some[side.values])
-            for some, side in zip(ids, sentences, strict=True)
+            RaggedArray(side.offsets, table_ids[side.values])
+            for table_ids, side in zip(ids, sentences, strict=True)
         )
         return best_links(self.partners, self.probabilities, given, generated, settings)
 

@@ -136,7 +136,7 @@ class FastAlign:
         return sides[::-1] if self.reverse else sides
 
     def _spellings(self, corpus: StoredCorpus) -> Sequence[bytes]:
-        return self._given_first([some.spellings for some in corpus.words])
+        return self._given_first([side.spellings for side in corpus.words])
 
     def _turned(self, links: RaggedArray) -> RaggedArray:
         return swapped(links) if self.reverse else links

@@ -104,15 +104,15 @@ def _read_vocabulary(path: StrPath) -> _Vocabulary:
     entries = sorted(_records(path, int, str, float), key=lambda entry: -entry[2])
     class_of = dict(map(tuple, _records(f"{path}.classes", str, _class)))
     in_order = list(dict.fromkeys([0, *class_of.values()]))
-    own: dict[bytes, int] = {}
+    folded_ids: dict[bytes, int] = {}
     ids, speakers, classes = {0: 0}, {0}, [0] * FIRST_STEM
     for number, word, _ in entries:
-        if (folded := fold(word.encode() + b"\n")) not in own:
-            own[folded] = len(classes)
+        if (folded := fold(word.encode() + b"\n")) not in folded_ids:
+            folded_ids[folded] = len(classes)
             speakers.add(number)
             classes.append(class_of.get(word, 0))
-        ids[number] = own[folded]
-    stems = Stems(WHOLE_WORDS, b"".join(own))
+        ids[number] = folded_ids[folded]
+    stems = Stems(WHOLE_WORDS, b"".join(folded_ids))
     return _Vocabulary(path, stems, ids, speakers, np.array(classes, np.int32), in_order)
 
 
@@ -125,9 +125,9 @@ def _distortions(
         yield from _records(path, _class_before, _class, int, _probability)
         return
     for table, is_of_heads in (f"{prefix}.d4.final", True), (path, False):
-        for before, own, shares in _mgiza_vectors(table, given, generated):
+        for before, word_class, shares in _mgiza_vectors(table, given, generated):
             steps = (one for one in enumerate(shares, -(len(shares) // 2)) if one[1] > LEAST)
-            yield from ([before if is_of_heads else -1, own, *step] for step in steps)
+            yield from ([before if is_of_heads else -1, word_class, *step] for step in steps)
 
 
 def _mgiza_vectors(
@@ -141,17 +141,18 @@ def _mgiza_vectors(
             fields += text.split()
             if not fields or len(fields) == MGIZA_FIELDS:
                 continue
-            dependencies, _, _, own, before, _, _, _, size = map(int, fields[:MGIZA_FIELDS])
+            dependencies, _, _, word_class, before, _, _, _, size = map(int, fields[:MGIZA_FIELDS])
             if dependencies != MGIZA_DEPENDENCIES:
                 raise LookupError(f"a run with depm4 {dependencies}; keep MGIZA's default")
             if not (
-                0 <= before < len(given.mgiza_classes) and 0 <= own < len(generated.mgiza_classes)
+                0 <= before < len(given.mgiza_classes)
+                and 0 <= word_class < len(generated.mgiza_classes)
             ):
                 raise LookupError("a class that the .classes files lack; give the run's own")
             if len(fields) != MGIZA_FIELDS + size:
                 raise ValueError
             shares, fields = list(map(_probability, fields[MGIZA_FIELDS:])), []
-            yield given.mgiza_classes[before], generated.mgiza_classes[own], shares
+            yield given.mgiza_classes[before], generated.mgiza_classes[word_class], shares
         if fields:
             raise ValueError
     except LookupError as error:
@@ -177,7 +178,7 @@ def _read_direction(prefix: StrPath, side: int, vocabularies: Sequence[_Vocabula
         if word >= 0:
             fertility[word] = shares
     is_known = ~np.isnan(fertility[:, 0])
-    found = [p0 for (p0,) in _records(f"{prefix}.p0_3.final", _probability)]
+    p0_values = [p0 for (p0,) in _records(f"{prefix}.p0_3.final", _probability)]
     if not len(keys) or not is_known.any():
         raise VigneError(f"{prefix}: its tables lack the frequent words; give the whole files")
     fertility[~is_known] = fertility[is_known].mean(axis=0)
@@ -186,9 +187,9 @@ def _read_direction(prefix: StrPath, side: int, vocabularies: Sequence[_Vocabula
     direction = direction.with_classes([one.classes for one in vocabularies])
     size = len(direction.arrays["tails"]) // DISPLACEMENTS
     distortions = np.zeros((size + 1, size, DISPLACEMENTS))  # the last is of later words
-    for before, own, step, share in _distortions(prefix, given, generated):
-        if before < size and own < size and abs(step) <= DISPLACEMENTS // 2:
-            distortions[before, own, step + DISPLACEMENTS // 2] = share
+    for before, word_class, step, share in _distortions(prefix, given, generated):
+        if before < size and word_class < size and abs(step) <= DISPLACEMENTS // 2:
+            distortions[before, word_class, step + DISPLACEMENTS // 2] = share
     arrays = {
         **sparse_arrays("translation", keys, np.bincount(places, table[:, 2])),
         "floors": np.full(given.stems.size, LEAST),
@@ -196,4 +197,4 @@ def _read_direction(prefix: StrPath, side: int, vocabularies: Sequence[_Vocabula
         "heads": distortions[:-1],
         "tails": distortions[-1],
     }
-    return direction.having(arrays, spurious=float(np.clip(1 - found[0], 1e-6, 0.999)))
+    return direction.having(arrays, spurious=float(np.clip(1 - p0_values[0], 1e-6, 0.999)))

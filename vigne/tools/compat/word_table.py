@@ -35,15 +35,15 @@ def read_word_table(path: StrPath) -> WordTable:
 
 def write_word_table(write: Write, table: WordTable, threshold: float) -> None:
     """An entry stays if its ln p is at least -threshold times that of its given word's best."""
-    given, generated = (some.words().split(b"\n") for some in (table.given, table.generated))
+    given, generated = (side.words().split(b"\n") for side in (table.given, table.generated))
     rows, logs = table.partners.row_numbers(), np.log(table.probabilities)
     best = np.full(len(given), -np.inf)
     np.maximum.at(best, rows, logs)
     kept = np.flatnonzero(logs >= -threshold * best[rows])
     for start in range(0, len(kept), LINES_AT_ONCE):
-        some = kept[start : start + LINES_AT_ONCE]
+        entries = kept[start : start + LINES_AT_ONCE]
         entries = zip(
-            *(part[some].tolist() for part in (rows, table.partners.values, logs)), strict=True
+            *(part[entries].tolist() for part in (rows, table.partners.values, logs)), strict=True
         )
         write(b"".join(b"%s\t%s\t%g\n" % (given[i], generated[j], log) for i, j, log in entries))
 
