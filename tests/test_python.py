@@ -73,7 +73,9 @@ def test_training_goes_on_without_forgetting(vigne, model, tiny, tmp_path):
     assert re.search(r"trained on +1,550 pairs\n3-letter stems .* counts", vigne("info", "more"))
     before, after = Aligner.load(model), Aligner.load("more")
     evaluate = sys.modules["vigne"].evaluate
-    assert evaluate(gold, after.align(pairs)).aer < 0.1 < evaluate(gold, before.align(pairs)).aer
+    with pytest.raises(VigneError, match="another language"):
+        list(before.align(pairs))
+    assert evaluate(gold, after.align(pairs)).aer < 0.1
     assert evaluate(tiny.gold, after.align(tiny.pairs)).aer < 0.1
 
 

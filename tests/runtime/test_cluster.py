@@ -20,6 +20,13 @@ distributed = pytest.importorskip("distributed", reason="needs the cluster extra
 pytest.importorskip("cloudpickle").register_pickle_by_value(sys.modules[__name__])
 
 
+@pytest.fixture(autouse=True)
+def short_waits():
+    """Dask would try for 30 seconds to reach each process that a test has killed."""
+    with pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "5s"}):
+        yield
+
+
 @pytest.fixture
 def client():
     with (
