@@ -4,7 +4,6 @@ import argparse
 import random
 import warnings
 from collections.abc import Iterable, Sequence
-from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -42,9 +41,9 @@ def without_spaces(
     """Each link goes to all the gold's words that its unit overlaps."""
     unspaced = [line.replace(" ", "") for line in japanese]
     aligner = vigne.Aligner.train(unspaced, english, tokenize=True, plain_units=plain)
-    found = aligner.align_offsets(unspaced[lines], english[lines], tokenize=True)
+    span_links = aligner.align_offsets(unspaced[lines], english[lines], tokenize=True)
     links = []
-    for spans, source, target in zip(found, japanese[lines], english[lines], strict=True):
+    for spans, source, target in zip(span_links, japanese[lines], english[lines], strict=True):
         words = [n for n, word in enumerate(filter(None, source.split(" "))) for _ in word]
         links.append({(i, target.count(" ", 0, j)) for (a, b), (j, _) in spans for i in words[a:b]})
     return links
@@ -70,11 +69,11 @@ def main() -> None:
         return f"{100 * vigne.evaluate(gold, links).aer:.1f}"
 
     if options.fit:
-        heading("association", "ideographs", "dev AER", "Thai kept", "shuffled dropped")
-        for setting in product([0.1, 0.2, 0.35], [2, 3, 9]):
-            units.LEAST_ASSOCIATION, units.MOST_IDEOGRAPHS = setting
+        heading("association", "dev AER", "Thai kept", "shuffled dropped")
+        for association in 0.1, 0.2, 0.35:
+            units.LEAST_ASSOCIATION = association
             links = without_spaces(japanese, english, lines, False)
-            row(*setting, aer(links), *news(options.data, "tha", options.news, False))
+            row(association, aer(links), *news(options.data, "tha", options.news, False))
         return
     heading("news", "kept", "shuffled dropped", "kept with plain units")
     for language in LANGUAGES:

@@ -31,7 +31,7 @@ def add_options(add: Add, *names: str) -> None:
             add(flag, action=action, help=text)
             continue
         parse = next((number for number in (int, float) if number in get_args(kind)), str)
-        how = {"type": parse} | _PARSING.get(name, {})
+        how: dict[str, Any] = {"type": parse} | _PARSING.get(name, {})
         if choices := preset_names() if name == "preset" else how.get("choices"):
             text += f" Choose from {', '.join(choices)}."
         add(flag, metavar=value, help=text, **how)

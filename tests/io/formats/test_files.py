@@ -224,9 +224,12 @@ def test_a_stray_zero_byte_stays_inside_its_token(vigne, model):
     assert vigne("align", "both", "--model", model) == "1-0\n"
 
 
-def test_a_long_tmx_segment_is_named_by_its_unit(vigne):
+def test_a_long_tmx_segment_is_named_by_its_line(vigne):
     Path("m").write_text(tmx([{"en": "a", "fr": "b"}, {"en": "a", "fr": "b " * 5000}]))
-    vigne("align", "m", fails=["m, unit 2", "--skip-long"])
+    line = Path("m").read_text().rpartition("<tu>")[0].count("\n") + 1
+    vigne("align", "m", fails=[f"m, line {line}:", "--skip-long"])
+    vigne("align", "m", "--skip-long")
+    assert f"the first in line {line}\n" in vigne.said
 
 
 def test_an_iterables_own_error_is_not_the_temporary_folders(tmp_path):

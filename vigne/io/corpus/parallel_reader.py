@@ -209,11 +209,18 @@ class ParallelReader:
         index = bisect_right(self._origins, pair, key=lambda origin: origin.first)
         return self._origins[index - 1] if index else Origin(0, self.names)
 
+    def _find_place(self, pair: int) -> Origin:
+        """Return an origin that numbers just this pair. In a memory, it gives the pair's line."""
+        if not self.layout.memory:
+            return self.find_origin(pair)
+        file, line, _ = self.layout.memory[pair]
+        return Origin(pair, [file] * 2, above=line - 1)
+
     def notes(self) -> list[str]:
         notes = list(self.layout.all_notes())
         if self._odd_space:
             pair, side = self._odd_space
-            origin = self.find_origin(pair)
+            origin = self._find_place(pair)
             notes.append(
                 Message(
                     "{}, {} {}: a Unicode space stays inside "
@@ -225,7 +232,7 @@ class ParallelReader:
                 )
             )
         if self.skipped:
-            origin = self.find_origin(pair := min(self.skipped))
+            origin = self._find_place(pair := min(self.skipped))
             shard = f" of {origin.names[0]}" if self.is_sharded else ""
             notes.append(
                 f"pairs skipped for having over {MAX_TOKENS:,} tokens on a side: "
@@ -249,7 +256,7 @@ class ParallelReader:
 
     def _locate(self, fault: Fault) -> VigneError:
         """Return the error for a Fault of the piece that follows the pairs read so far."""
-        origin = self.find_origin(pair := self.pairs + fault.line)
+        origin = self._find_place(pair := self.pairs + fault.line)
         line = origin.number(pair) - 1
         return at_line(origin.names[fault.side], line, fault.problem, origin.unit)
 

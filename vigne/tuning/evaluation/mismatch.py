@@ -109,7 +109,8 @@ def find_slipped_lines(name: StrPath, gold: Sequence[Gold], links: Output) -> st
                 counts[line + 1] = shared, len(output) + len(pair.sure)
         sums = counts.cumsum(axis=0)
         shared_links, all_links = (sums[STRETCH:] - sums[:-STRETCH]).T
-        return np.where(all_links >= 2 * FEWEST_LINKS_FOR_RATES, shared_links, np.nan) / all_links
+        is_enough = all_links >= 2 * FEWEST_LINKS_FOR_RATES
+        return np.where(is_enough, shared_links / np.maximum(all_links, 1), np.nan)
 
     least_fit = np.maximum(SLIP_RATIO * measure_fit(0), LEAST_SLIPPED_FIT)
     for slip in range(-FARTHEST_SLIP, FARTHEST_SLIP + 1):
