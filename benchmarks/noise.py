@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vigne import Aligner
 from vigne.decode.pair_scores import THRESHOLD
+from vigne.pipeline import Job
 
 Pairs = list[tuple[str, str]]
 Scores = NDArray[np.float64]
@@ -53,10 +55,31 @@ def damaged(
     return result, is_damaged
 
 
+def partial_copies(pairs: Pairs, boilerplate: Pairs) -> Pairs:
+    """Return two partial copies of each pair, of the kinds that a crawl has: cut short, joined to
+    another pair, after a pair of `boilerplate`, or between two of those."""
+    random, copies = np.random.default_rng(0), []
+    for pair in pairs * 2:
+        other = pairs[random.integers(len(pairs))]
+        header, footer = (boilerplate[n] for n in random.integers(len(boilerplate), size=2))
+        start = tuple(side[: len(side) * 2 // 3] for side in pair)
+        kinds = [start], [other, pair], [header, pair], [header, pair, footer]
+        source, target = map(" ".join, zip(*kinds[random.integers(len(kinds))], strict=True))
+        copies.append((source, target))
+    return copies
+
+
 def shuffled(pairs: Pairs) -> Pairs:
     """Return the same sentences with the targets in a random order."""
     order = np.random.default_rng(0).permutation(len(pairs)).tolist()
     return [(source, pairs[other][1]) for (source, _), other in zip(pairs, order, strict=True)]
+
+
+def train_unchecked(pairs: Pairs, preset: str | None = None) -> Aligner:
+    """Train as `score` does: also on a text that Aligner.train refuses for its few translations."""
+    job = Job.of(pairs, None, None, None, {"preset": preset})
+    with job.read() as corpus:
+        return Aligner(job.train(corpus))
 
 
 def area(sound: Scores, bad: Scores) -> float:

@@ -11,35 +11,25 @@ from typing import Any
 import numpy as np
 import polib
 from corpora import assemble, pairs_in, pairs_of, set_names
-from noise import COLUMNS, DAMAGES, Pairs, Scores, area, crawls, damaged, figures, shuffled
+from noise import (
+    COLUMNS,
+    DAMAGES,
+    Pairs,
+    Scores,
+    area,
+    crawls,
+    damaged,
+    figures,
+    partial_copies,
+    shuffled,
+)
 from tables import heading, row
 
 from vigne import Aligner, VigneWarning, score
 from vigne.decode.pair_scores import THRESHOLD
 
 SHUFFLED_PAIRS = 1000
-DJANGO_LANGUAGES = [
-    "ar",
-    "cs",
-    "de",
-    "es",
-    "fi",
-    "fr",
-    "he",
-    "hu",
-    "it",
-    "ja",
-    "ko",
-    "nl",
-    "pl",
-    "pt_BR",
-    "ru",
-    "th",
-    "tr",
-    "uk",
-    "vi",
-    "zh_Hans",
-]
+DJANGO_LANGUAGES = "ar cs de es fi fr he hu it ja ko nl pl pt_BR ru th tr uk vi zh_Hans"
 
 
 def score_all(pairs: Pairs, **options: Any) -> Scores:
@@ -98,12 +88,25 @@ def on_shuffled_sets(options: argparse.Namespace, system: dict[str, Any]) -> Non
         row(name, *(share_kept(score_all(text, **system)) for text in (pairs, shuffled(pairs))))
 
 
+def on_copies(options: argparse.Namespace, system: dict[str, Any]) -> None:
+    """A fifth of the first pairs of --set are shuffled among themselves, and then come again."""
+    pairs = sound_pairs(options.data, options.set)[:SHUFFLED_PAIRS]
+    wrong, sound = shuffled(pairs[: len(pairs) // 5]), pairs[len(pairs) // 5 :]
+    heading("wrong pairs", "kept")
+    for name, copies in {
+        "given once": [],
+        "given three times": 2 * wrong,
+        "with two partial copies": partial_copies(wrong, sound[:3]),
+    }.items():
+        row(name, share_kept(score_all([*wrong, *sound, *copies], **system)[: len(wrong)]))
+
+
 def on_django(options: argparse.Namespace, system: dict[str, Any]) -> None:
     """Each language's strings are a corpus. Only those whose sides differ are counted."""
     if options.django is None:
         return
     heading("Django", "strings", "kept", "kept when shuffled")
-    for language in DJANGO_LANGUAGES:
+    for language in DJANGO_LANGUAGES.split():
         catalogues = sorted(options.django.rglob(f"locale/{language}/LC_MESSAGES/*.po"))
         entries = [
             entry for path in catalogues for entry in polib.pofile(path).translated_entries()
@@ -154,6 +157,7 @@ TABLES = {
     "clean": with_clean_text,
     "news": on_news,
     "shuffled": on_shuffled_sets,
+    "copies": on_copies,
     "django": on_django,
     "damage": on_damage,
 }
@@ -166,7 +170,7 @@ def main() -> None:
     add("--django", type=Path, metavar="DIR", help="the folder of an unpacked Django package")
     add("--tables", nargs="+", choices=TABLES, default=list(TABLES))
     add("--part", choices=["dev", "test"], default="test", help="of the crawls")
-    add("--set", default="hansards:100000", help="the clean text; default: %(default)s")
+    add("--set", default="hansards:20000", help="the clean text; default: %(default)s")
     add("--news", type=int, metavar="N", help="only so many lines of it")
     add("--preset")
     add("--encoder", nargs="?", const=True, default=False)

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from noise import COLUMNS, Labels, figures
+from noise import COLUMNS, Labels, figures, train_unchecked
 from noisy_texts import NoisyText, noisy_texts
 from numpy.typing import NDArray
 from tables import heading, row
@@ -26,17 +26,24 @@ from vigne.io.links.probabilities import to_probabilities
 from vigne.pipeline import Job
 from vigne.tuning.descent import Schedule, fitted, table_inputs
 
-UNITS, SCHEDULE = 32, Schedule(steps=2500, batch=512, rate=1e-2, decay=0.5)
-SEEDS = 2  # A network is the mean of so many.
+UNITS, SCHEDULE = 32, Schedule(steps=8000, batch=512, rate=1e-2, decay=0.4)
+SEEDS = 4  # A network is the mean of so many.
 MOST_SCORED = 6000  # pairs of a text
 MOST_FOR_HMM = 2000  # A longer text is not aligned by the HMM.
 
 # By kind of text: its weight in the fit, and the weight of its bad pairs against its sound ones'.
 # Those odds are what the score falls back on where a pair shows little. Shuffled texts keep their
 # own odds, times SHUFFLED_CAUTION.
-KINDS = {"crawl": (1, 0.7), "sentences": (0.5, 0.5), "phrases": (0.5, 0.06), "shuffled": (0.15, 0)}
-SHUFFLED_CAUTION = 2
-WRONG_LANGUAGE = 0.5  # against a misaligned pair; labellers disagree about damaged encodings
+KINDS = {
+    "crawl": (1.5, 0.755),
+    "sentences": (0.8, 0.2),
+    "echoed": (0.2, 0.2),
+    "phrases": (1.5, 0.03),
+    "shuffled": (0.4, 0),
+}
+SHUFFLED_CAUTION = 3
+WRONG_LANGUAGE = 0.3  # against a misaligned pair; labellers disagree about damaged encodings
+UNTRANSLATED = 0.5  # the weight of all of a text's copied sources, against its other bad pairs'
 OTHER_ALIGNER = 0.3  # the weight of a text under another preset than the default
 
 
@@ -70,13 +77,13 @@ def examples_from(text: NoisyText) -> Iterator[Examples]:
         is_plain, labels = is_default and not text.teacher, text.labels[:MOST_SCORED]
         return Examples(network, text.kind, text.name, is_plain, weight, inputs, labels)
 
-    aligner = Aligner.train(text.teacher or text.pairs)
+    aligner = train_unchecked(text.teacher or text.pairs)
     with_tables, bare = tables(aligner)
     yield examples("statistics", with_tables, True)
     yield examples("links", bare, True)
     yield examples("statistics", tables(aligner.using(preset="linear"))[0], False)
     if len(text.pairs) <= MOST_FOR_HMM and not text.teacher:
-        yield examples("links", tables(Aligner.train(text.pairs, preset="hmm"))[0], False)
+        yield examples("links", tables(train_unchecked(text.pairs, "hmm"))[0], False)
 
 
 def weigh_pairs(examples: Examples) -> NDArray[np.float64]:
@@ -86,7 +93,8 @@ def weigh_pairs(examples: Examples) -> NDArray[np.float64]:
     if examples.kind == "shuffled":
         return np.asarray((sound + SHUFFLED_CAUTION * bad) / len(sound))
     odds = KINDS[examples.kind][1]
-    return np.asarray(sound / max(sound.sum(), 1) + odds * bad / max(bad.sum(), 1))
+    groups = [(sound, 1), (bad, odds), (examples.labels == "C", UNTRANSLATED * odds)]
+    return np.asarray(sum(weight * group / max(group.sum(), 1) for group, weight in groups))
 
 
 def fit(texts: Sequence[Examples], steps: int, seeds: int) -> MLP:
@@ -105,7 +113,8 @@ def fit(texts: Sequence[Examples], steps: int, seeds: int) -> MLP:
     members = [fitted(UNITS, inputs, labels, weights, schedule, seed=seed) for seed in range(seeds)]
     side_by_side = MLP(*(np.concatenate(parts, axis=-1) for parts in zip(*members, strict=True)))
     return side_by_side._replace(
-        outputs=side_by_side.outputs / seeds, offset=side_by_side.offset.mean(keepdims=True)
+        outputs=side_by_side.outputs / np.float32(seeds),
+        offset=side_by_side.offset.mean(keepdims=True),
     )
 
 
@@ -118,6 +127,17 @@ def print_unseen_languages(network: str, texts: Sequence[Examples], steps: int) 
     row(network, "mean", *figures([crawl.labels for crawl in crawls], scores))
 
 
+def write_networks(examples: Sequence[Examples], steps: int, path: Path) -> None:
+    heading("network", "unseen language", *COLUMNS)
+    networks = {}
+    for network in "statistics", "links":
+        texts = [text for text in examples if text.network == network]
+        print_unseen_languages(network, texts, steps)
+        arrays = fit(texts, steps, SEEDS)._asdict().items()
+        networks[network] = {name: array.astype(float).round(4).tolist() for name, array in arrays}
+    path.write_text(json.dumps(networks).replace("], ", "],\n") + "\n")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, metavar="DIR")
@@ -126,14 +146,7 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore", VigneWarning)
     examples = [one for text in noisy_texts(options.data) for one in examples_from(text)]
-    heading("network", "unseen language", *COLUMNS)
-    networks = {}
-    for network in "statistics", "links":
-        texts = [text for text in examples if text.network == network]
-        print_unseen_languages(network, texts, options.steps)
-        arrays = fit(texts, options.steps, SEEDS)._asdict().items()
-        networks[network] = {name: array.astype(float).round(4).tolist() for name, array in arrays}
-    options.output.write_text(json.dumps(networks).replace("], ", "],\n") + "\n")
+    write_networks(examples, options.steps, options.output)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from corpora import pairs_in
-from noise import DAMAGES, Labels, Pairs, crawls, damaged
+from noise import DAMAGES, Labels, Pairs, crawls, damaged, partial_copies
 
 from vigne import read_gold
 
@@ -29,14 +29,27 @@ SHUFFLED = [
     *[("bible-grcar", 0.9), ("cdt-daes", 0.8), ("kftt", 0.7), ("bible-grchi", 0.6)],
 ]
 SHUFFLED_PAIRS = 1000
+SMALL_SHUFFLED = (20, 50, 120)  # Wholly shuffled sets are also cut to so many pairs.
+# In these sets, a part of the sound and of the damaged pairs alike comes again in partial copies.
+ECHOED = [
+    ("cdt-daen", 800),
+    ("kftt", 1500),
+    ("bible-grchi", 800),
+    ("roen", 2000),
+    ("cdt-dait", 500),
+]
+ECHOED_SHARE = 0.4
 # A model is trained on the first pairs of these, and then scores the next ones.
 UNSEEN = [("roen", 5000), ("kftt", 8000), ("alibi-fren", 3000), ("helfi-hefi", 3000)]
 
 
 class NoisyText(NamedTuple):
-    """Pairs with labels as a Crawl's. A model of the `teacher` scores them, or else their own."""
+    """Pairs with labels as a Crawl's, or C for a copied source.
 
-    kind: str  # "crawl", "sentences" or "phrases"
+    A model of the `teacher` scores them, or else their own.
+    """
+
+    kind: str  # "crawl", "sentences", "echoed", "phrases" or "shuffled"
     name: str
     pairs: Pairs
     labels: Labels
@@ -58,6 +71,9 @@ def noisy_texts(data: Path) -> Iterator[NoisyText]:
         if name in sets:
             pairs = _training_pairs(sets[name], size + 1500)
             yield _with_damage("sentences", name, pairs[-1500:])._replace(teacher=pairs[:-1500])
+    for name, size in ECHOED:
+        if name in sets:
+            yield _with_echoes(name, _training_pairs(sets[name], size))
     for name in PHRASES:
         if name in sets:
             yield _with_damage("phrases", name, list(islice(_phrases(sets[name]), PHRASE_PAIRS)))
@@ -67,6 +83,9 @@ def noisy_texts(data: Path) -> Iterator[NoisyText]:
             for sound in _training_pairs(sets[name], SHUFFLED_PAIRS), phrases:
                 pairs, is_damaged = damaged(sound, DAMAGES[:1], share)
                 yield NoisyText("shuffled", name, pairs, np.where(is_damaged, "A", "V"))
+            for size in SMALL_SHUFFLED if share == 1 else ():
+                pairs, _ = damaged(_training_pairs(sets[name], size), DAMAGES[:1], share)
+                yield NoisyText("shuffled", name, pairs, np.full(len(pairs), "A"))
 
 
 def _training_pairs(folder: Path, size: int) -> Pairs:
@@ -74,11 +93,21 @@ def _training_pairs(folder: Path, size: int) -> Pairs:
 
 
 def _with_damage(kind: str, name: str, sound: Pairs) -> NoisyText:
-    """Half of the damaged sentences, and nearly all damaged phrases, get another line's target."""
-    damages = [DAMAGES[0]] * (3 if kind == "sentences" else 12) + list(DAMAGES[1:])
+    """Half of the damaged sentences, and most damaged phrases, get another line's target."""
+    damages = [DAMAGES[0]] * (3 if kind == "sentences" else 10) + list(DAMAGES[1:])
+    damages += ["copied source"] * (0 if kind == "sentences" else 3)
     pairs, is_damaged = damaged(sound, damages, share=0.2)
-    is_damaged |= [source == target for source, target in pairs]
-    return NoisyText(kind, name, pairs, np.where(is_damaged, "A", "V"))
+    is_copied = np.array([source == target for source, target in pairs])
+    return NoisyText(kind, name, pairs, np.select([is_copied, is_damaged], ["C", "A"], "V"))
+
+
+def _with_echoes(name: str, sound: Pairs) -> NoisyText:
+    """Only the pairs that have partial copies are labelled, and not those copies."""
+    count = int(ECHOED_SHARE * len(sound))
+    echoed, is_damaged = damaged(sound[:count], DAMAGES[:1], share=0.4)
+    boilerplate = sorted(sound[count:], key=lambda pair: abs(len(pair[0].split()) - 8))[:3]
+    teacher = [*echoed, *sound[count:], *partial_copies(echoed, boilerplate)]
+    return NoisyText("echoed", name, echoed, np.where(is_damaged, "A", "V"), teacher)
 
 
 def _phrases(folder: Path) -> Iterator[tuple[str, str]]:

@@ -35,7 +35,7 @@ def without_noise(corpus: StoredCorpus, execution: Execution) -> StoredCorpus:
             rare_tokens = np.bincount(side.row_numbers(), is_rare[side.values], side.size)
             is_noise |= rare_tokens > LEAST_RARE_SHARE * side.lengths
         is_noise &= np.minimum(source, target) >= SHORTEST_NOISE
-        return (source * target * is_noise).astype(np.int32)
+        return np.asarray(source * target * is_noise, np.int32)
 
     cells = np.concatenate(list(execution.pool.map(count_noisy_cells, corpus.chunks)))
     is_over_limit = np.cumsum(cells, dtype=np.int64) > max(NOISE_CELLS, NOISE_SHARE * corpus.cells)

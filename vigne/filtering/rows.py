@@ -10,14 +10,14 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import Unpack
 
 import numpy as np
 
-from vigne.aligner import Aligner, Options, split_options
+from vigne.aligner import Aligner
 from vigne.decode.pair_scores import THRESHOLD, pair_scores
 from vigne.filtering.copying import Copy, Mask, Scores, changed_meanwhile, copy_parquet, copy_text
-from vigne.filtering.scores import check_fraction
+from vigne.filtering.scores import DECIMALS, check_fraction
 from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.formats.compression import CopiedPipe, is_pipe
 from vigne.io.formats.layout import Layout
@@ -28,15 +28,12 @@ from vigne.io.formats.memories.filtering import write_filtered
 from vigne.io.formats.memories.writing import check_folders
 from vigne.io.formats.names import misleading_name
 from vigne.io.formats.output import Write, open_texts
+from vigne.options import JobOptions
 from vigne.pipeline import Job
 from vigne.runtime.errors import StrPath, VigneError, warn
-from vigne.runtime.execution import Execution
 from vigne.runtime.leftovers import make_held
 from vigne.runtime.messages import Message, Option
 from vigne.runtime.ragged import writing_in
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 Paths = StrPath | Sequence[StrPath]
 
@@ -62,10 +59,7 @@ def filter_pairs(
     append_score: bool = False,
     aligner: Aligner | None = None,
     links: Links | None = None,
-    threads: int | None = None,
-    client: "Client | None" = None,
-    progress: bool = False,
-    **options: Unpack[Options],
+    **options: Unpack[JobOptions],
 ) -> Filtered:
     """Copy the rows whose score reaches `threshold` (0.5), or else the best `share` of them.
 
@@ -78,23 +72,23 @@ def filter_pairs(
     outputs = _one_for_each_file(output, "output", files)
     outputs += _one_for_each_file(rejects, "rejects", files) if rejects else []
     _check_choice(threshold, share)
-    (reading, system), execution = split_options(options), Execution(threads, client, progress)
     with ExitStack() as stack:
         files = [
-            stack.enter_context(_readable_twice(file, reading.get("temp_dir"))) for file in files
+            stack.enter_context(_readable_twice(file, options.get("temp_dir"))) for file in files
         ]
-        text = ParallelReader(files[0], None if target is None else files[1], **reading)
+        job = Job.of(files[0], None if target is None else files[1], aligner, links, options)
+        text, execution = job.text, job.execution
+        assert isinstance(text, ParallelReader)
         if text.is_sharded and not all(map(MEMORY_NAME.search, map(str, chain(*text.shards)))):
             raise VigneError(
                 f"{source}: shards have no one file's rows; filter each with one model"
             )
-        job = Job(text, aligner, links, system, execution)
         job.check_outputs([] if text.is_sharded else outputs)
         if text.is_sharded:
             check_folders(text.shards, outputs)
         check_unchanged = _watch_files([] if text.is_sharded else files)
         scores = np.concatenate([np.zeros(0), *job.map(pair_scores, "scoring")])
-        memory, shown = text.layout.memory, scores.round(4) if append_score else None
+        memory, shown = text.layout.memory, scores.round(DECIMALS) if append_score else None
         judged = memory.judged() if memory else np.ones(len(scores), bool)
         kept = ~judged
         kept[judged] = _choose_rows(scores[judged], threshold, share)
@@ -200,7 +194,7 @@ def _readable_twice(path: StrPath, temp_dir: StrPath | None) -> Iterator[StrPath
 def _choose_rows(scores: Scores, threshold: float | None, share: float | None) -> Mask:
     """A threshold is held against a score as it is printed. Of equal scores, the first wins."""
     if share is None:
-        return scores.round(4) >= (THRESHOLD if threshold is None else threshold)
+        return scores.round(DECIMALS) >= (THRESHOLD if threshold is None else threshold)
     kept = np.zeros(len(scores), bool)
     kept[np.argsort(-scores, kind="stable")[: round(share * len(scores))]] = True
     return kept

@@ -4,12 +4,12 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
-from typing import TYPE_CHECKING, SupportsFloat, Unpack
+from typing import SupportsFloat, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.aligner import Aligner, Options
+from vigne.aligner import Aligner
 from vigne.decode.batches import LinkedBatch
 from vigne.decode.output._printers import format_columns
 from vigne.decode.pair_scores import THRESHOLD, pair_scores
@@ -19,13 +19,10 @@ from vigne.io.corpus.public import Pairs
 from vigne.io.formats.links import Links
 from vigne.io.formats.names import suffix_among
 from vigne.io.formats.output import open_text
+from vigne.options import JobOptions
 from vigne.pipeline import Job
 from vigne.runtime.errors import StrPath, VigneError
-from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 DECIMALS = 4
 OTHER_FORMAT = r"tmx|\w*xlf|\w*xliff|xml|csv|jsonl?|ndjson|parquet|xlsx?"
@@ -37,13 +34,10 @@ def score(
     *,
     aligner: Aligner | None = None,
     links: Links | None = None,
-    threads: int | None = None,
-    client: "Client | None" = None,
-    progress: bool = False,
-    **options: Unpack[Options],
+    **options: Unpack[JobOptions],
 ) -> Iterator[float]:
     """Yield a number from 0 to 1 for each pair. Below 0.5, it is unlikely to be a translation."""
-    job = Job.of(corpus, target, aligner, links, options, Execution(threads, client, progress))
+    job = Job.of(corpus, target, aligner, links, options)
     for scores in job.map(pair_scores, "scoring"):
         yield from scores.tolist()
 
@@ -57,10 +51,7 @@ def write_scores(
     threshold: float = THRESHOLD,
     aligner: Aligner | None = None,
     links: Links | None = None,
-    threads: int | None = None,
-    client: "Client | None" = None,
-    progress: bool = False,
-    **options: Unpack[Options],
+    **options: Unpack[JobOptions],
 ) -> None:
     """Write one score for each pair, a line each.
 
@@ -77,7 +68,7 @@ def write_scores(
         if suffix_among(str(name), OTHER_FORMAT):
             problem = "{}: {keep} writes only {}; choose another name, or use `vigne filter`"
             raise VigneError(Message(problem, name, "TSV" if len(keep) == 1 else "plain text"))
-    job = Job.of(corpus, target, aligner, links, options, Execution(threads, client, progress))
+    job = Job.of(corpus, target, aligner, links, options)
     job.check_outputs([path, *keep])
     with ExitStack() as stack:
         files = [stack.enter_context(open_text(name)) for name in [path, *keep]]
@@ -106,4 +97,4 @@ def _format_scores(scores: NDArray[np.float64]) -> bytes:
     units = np.rint(scores * 10**DECIMALS).astype(np.int32)
     digits = units[:, None] // 10 ** np.arange(DECIMALS, -1, -1, dtype=np.int32) % 10 + ord("0")
     lines = np.insert(digits, [1, DECIMALS + 1], [ord("."), ord("\n")], axis=1)
-    return lines.astype(np.uint8).tobytes()
+    return np.asarray(lines, np.uint8).tobytes()

@@ -90,7 +90,8 @@ class SlowLanguage:
 
 
 class SlowLexicon:
-    def __init__(self, statistics, view):
+    def __init__(self, statistics, view, is_strict):
+        self.is_strict = is_strict
         table, self.stems = statistics.counts.translations[view], statistics.stems
         entries = zip(table.rows, table.columns, table.counts / COUNT_UNIT, strict=True)
         self.view, self.counts = view, {(f, e): count for f, e, count in entries}
@@ -113,7 +114,10 @@ class SlowLexicon:
         return math.ldexp(round(fraction * 256) / 256, exponent)
 
     def support(self, stems, count):
-        chance = self.totals[0][stems[0]] * self.totals[1][stems[1]] / self.all_counts
+        source_count, target_count = self.totals[0][stems[0]], self.totals[1][stems[1]]
+        if self.is_strict:
+            return min(4 * max(count, 0) / (source_count + target_count + 30), 1)
+        chance = source_count * target_count / self.all_counts
         return min(math.log1p(max(count, 0) / chance) / 5, 1)
 
     def judge(self, pair, links):
@@ -129,10 +133,12 @@ class SlowLexicon:
         usual = [self.supported[side, ids[side]] for side in (0, 1)]
         for link, probability in links.items():
             stems = ids[0][link[0]], ids[1][link[1]]
-            count = self.shrunk(stems)
-            others = count - max(own_links[stems], 1)
+            count = self.shrunk(stems) * (probability >= 0.05)
+            others = count - (1 if count > 100 else max(own_links[stems], 1))
             supports.append(self.support(stems, others))
             with_pair, without = (n * self.support(stems, n - 1) for n in (count, others))
+            if count > 100:
+                with_pair, without = supports[-1], 0
             for side in 0, 1:
                 unsupported[side][link[side]] *= 1 - probability * supports[-1]
                 usual[side][link[side]] -= probability * (with_pair - without)
@@ -146,7 +152,10 @@ class SlowLexicon:
 def slow_tables(aligner):
     statistics = get_model(aligner).statistics
     letters = [stems.view.letters for stems in statistics.stems[0]]
-    lexicons = [SlowLexicon(statistics, letters.index(wanted)) for wanted in (4, 99)]
+    lexicons = [
+        SlowLexicon(statistics, letters.index(wanted), is_strict)
+        for wanted, is_strict in [(4, False), (99, False), (4, True)]
+    ]
     return [SlowLanguage(statistics, side) for side in (0, 1)], lexicons
 
 
@@ -246,10 +255,10 @@ def test_the_evidence_is_its_twins(aligner, source, target):
 
 
 def test_bare_links_are_explained_by_spelling_alone(aligner):
-    def wrap_os_errors(*pair):
+    def explained_share(*pair):
         aligned = decoded(aligner, pair)
         assert len(aligned.links().values) == 2
         return evidence(LinkedBatch(aligned.words, aligned.batch, aligned.links()))[0, EXPLAINED]
 
-    assert wrap_os_errors("wine", "rouge") == pytest.approx(0.25 / 1.5)
-    assert wrap_os_errors("international", "internationale") == pytest.approx(1.25 / 1.5)
+    assert explained_share("wine", "rouge") == pytest.approx(0.25 / 1.5)
+    assert explained_share("international", "internationale") == pytest.approx(1.25 / 1.5)

@@ -5,7 +5,7 @@ import unicodedata
 import numpy as np
 import pytest
 from corpora import pairs_in
-from noise import crawls, figures, shuffled
+from noise import crawls, figures, partial_copies, shuffled, train_unchecked
 
 import vigne
 from vigne import Aligner
@@ -43,7 +43,7 @@ def test_a_score_depends_on_the_pair_alone_and_not_on_its_accents_form(aligner, 
 
 def test_a_shuffled_corpus_passes_nothing(italian, tmp_path):
     pairs = shuffled(italian)
-    Aligner.train(pairs).save(tmp_path / "model")
+    train_unchecked(pairs).save(tmp_path / "model")
     aligner = Aligner.load(tmp_path / "model")
     assert np.mean(scores_of(pairs, aligner=aligner) >= 0.5) < 0.02
     aligner.write_links(iter(pairs), tmp_path / "links")
@@ -59,6 +59,12 @@ def test_wrong_pairs_gain_nothing_from_copies_or_near_copies(italian):
     assert scores_of([*italian, *wrong, *copies])[:660] == pytest.approx(once, abs=0.02)
     near_copies = [("Note : " + s, "Nota : " + t.rsplit(" ", 2)[0]) for s, t in wrong]
     assert np.mean(scores_of([*italian, *wrong, *near_copies])[600:] >= 0.5) < 0.05
+
+
+def test_wrong_pairs_gain_little_from_pages_that_quote_them(italian):
+    wrong = shuffled(italian[500:])
+    quotes = partial_copies(wrong, [("Read more about this :", "Leggi di più su questo :")])
+    assert np.mean(scores_of([*italian[:500], *wrong, *quotes])[500:600] >= 0.5) < 0.3
 
 
 def test_a_short_string_passes_if_nothing_speaks_against_it(tiny):

@@ -68,3 +68,18 @@ def test_the_view_has_each_pair_once_and_every_pinned_one(monkeypatch, threads):
 def test_repeated_pairs_change_no_link_or_probability(aligner, tiny):
     repeated = Aligner.train(tiny.pairs + tiny.pairs[:9] * 3)
     assert list(repeated.align_weighted(tiny.pairs)) == list(aligner.align_weighted(tiny.pairs))
+
+
+def test_a_pair_that_is_cut_joined_or_prefixed_is_a_copy_but_not_one_that_only_starts_alike():
+    def sides(name, length):
+        return np.array([[f"{name}{side}{n}" for n in range(length)] for side in "st"])
+
+    pairs = []
+    for number in range(100):
+        origin, other = sides(f"a{number}", 15), sides(f"b{number}", 11)
+        parts = [origin], [origin[:, :9]], [origin, other], [other[:, ::-1], origin]
+        parts += ([origin[:, :4], sides(f"c{number}", 11)],)
+        pairs += [tuple(np.hstack(part).tolist()) for part in parts]
+    first, *partial, same_start = np.reshape(are_copies(pairs), (-1, 5)).mean(axis=0)
+    assert first == same_start == 0
+    assert min(partial) > 0.8

@@ -108,3 +108,21 @@ def test_text_that_cannot_show_whether_it_is_parallel_passes():
     word_list = [(f"w{n}", f"語{n * 7 % 999}") for n in range(999)]
     new_words = [[" ".join(f"{c}{n}x{k}" for k in range(9)) for c in "ab"] for n in range(999)]
     assert notes_on(word_list) == notes_on(shuffled(new_words)) == []
+
+
+def test_a_shift_among_equally_long_sentences_is_found_by_their_words(data):
+    folder = data / "gold" / "xlwa-enit"
+    pairs = pairs_in(folder / "train.src.gz", folder / "train.trg.gz")
+    assert notes_on(pairs) == []
+    [note] = notes_on(pairs[:500] + rotated(pairs[500:560], 1) + pairs[560:])
+    first, last = map(int, re.findall(r"\d+", note)[:2])
+    assert [first, last] == pytest.approx([501, 560], abs=20)
+
+
+def test_a_shift_is_named_by_the_lines_of_its_shard(japanese, tmp_path):
+    shards = {"a": japanese[:500], "b": japanese[500:700] + rotated(japanese[700:], 1)}
+    for name, pairs in shards.items():
+        (tmp_path / f"{name}.tsv").write_text("".join(f"{s}\t{t}\n" for s, t in pairs), "utf-8")
+    [note] = notes_on(tmp_path / "*.tsv")
+    first, last = map(int, re.findall(r"b.tsv, about lines (\d+) to (\d+)", note)[0])
+    assert [first, last] == pytest.approx([201, 500], abs=12)

@@ -11,20 +11,20 @@ from libc.math cimport fabsf, log, log1pf, logf
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.stdlib cimport abs
 from libc.string cimport memset
-from libcpp.algorithm cimport count, find, sort
+from libcpp.algorithm cimport find, sort
 from libcpp.vector cimport vector
 
 from vigne.decode.pair_scores._language cimport Language, Lengths, Oddness, Stem
-from vigne.decode.pair_scores._lexicon cimport Lexicon, StemCounts
+from vigne.decode.pair_scores._lexicon cimport Lexicon, StemCounts, support
 from vigne.decode.pair_scores._shapes cimport STEM_LETTERS, Shape, Shapes
-from vigne.em._table cimport pair_count
+from vigne.em._table cimport Table, pair_count
 from vigne.runtime._arrays cimport words_in
 from vigne.runtime._ragged cimport RowView, length_at, row_at, view_rows
 from vigne.runtime._spelling cimport likeness
 from vigne.runtime._types cimport ONE, SOURCE, TARGET, Word
 
 cdef enum:
-    LEXICONS = 2        # one of stems, and one of whole words
+    MEASURES = 3        # of support: lenient for stems, lenient for whole words, strict for stems
 
 cdef enum:  # The inputs about one side. First come those that are given as shares:
     LINKED              # of the words
@@ -40,9 +40,9 @@ cdef enum:  # The inputs about one side. First come those that are given as shar
     LONGEST_GAP         # a run without links
     ODDNESS             # per letter, of the words that are neither copied nor codes
     LOWER_CASE_ODDNESS  # of those that are neither capitalised nor codes
-    CONFIRMED           # by lexicon: the support that the words have, weighed by their usual one
+    CONFIRMED           # by measure: the support that the words have, weighed by their usual one
     # Then those that are given as log(1 + count):
-    WORDS = CONFIRMED + LEXICONS
+    WORDS = CONFIRMED + MEASURES
     TRANSLATED          # explained and not copied
     UNEXPLAINED         # weighed by rarity
     NAME_COUNT
@@ -50,10 +50,10 @@ cdef enum:  # The inputs about one side. First come those that are given as shar
     LAST_GAP
     UNMATCHED_NUMBERS
     GARBLED             # up to 2
-    EXPECTED                            # by lexicon: the words' usual support
-    SUPPORTED = EXPECTED + LEXICONS     # the support of those that are not copied
-    AGAINST = SUPPORTED + LEXICONS      # how far they fall short of their usual support
-    SIDE_INPUTS = AGAINST + LEXICONS
+    EXPECTED                            # by measure: the words' usual support
+    SUPPORTED = EXPECTED + MEASURES     # the support of those that are not copied
+    AGAINST = SUPPORTED + MEASURES      # how far they fall short of their usual support
+    SIDE_INPUTS = AGAINST + MEASURES
 
 cdef enum:  # The inputs about the pair, and last those about the model's text.
     SHARED_NUMBERS = 2 * SIDE_INPUTS
@@ -71,6 +71,8 @@ cdef enum:  # The inputs about the pair, and last those about the model's text.
     TRANSLATED_SHARE
     INPUTS
 
+cdef float LEAST_PROBABILITY = 0.05  # of a link that is worth looking up
+cdef float PLENTY = 100  # links of two stems, of which it hardly matters how many one pair made
 cdef float FADING = 0.7  # per word, for FIRST_EXPLAINED and LAST_EXPLAINED
 # The last two inputs are held within the range in which they matter, and were fitted.
 cdef double FEWEST_TOKENS = 500, MOST_TOKENS = 30_000
@@ -79,11 +81,12 @@ cdef double LEAST_SHARE = 0.05, MOST_SHARE = 0.6
 
 # What the links say of one token.
 cdef struct Token:
+    int repeats                     # the tokens of the sentence with its stem, itself included
     float unlinked                  # the probability that it has no link
     float unexplained
-    float unsupported[LEXICONS]
-    float self_support[LEXICONS]    # what this pair added to the sum of its stem's support
-    float expected[LEXICONS]        # its stem's usual support in the other pairs
+    float unsupported[MEASURES]
+    float self_support[MEASURES]    # what this pair added to the sum of its stem's support
+    float expected[MEASURES]        # its stem's usual support in the other pairs
 
 
 cdef class _Side:
@@ -126,7 +129,7 @@ cdef class _Side:
         cdef size_t number
         cdef int position, index
         blank.unlinked = blank.unexplained = 1
-        for index in range(LEXICONS):
+        for index in range(MEASURES):
             blank.unsupported[index], blank.self_support[index], blank.expected[index] = 1, 0, 0
         self.ids, self.length = row_at(self.sentences, pair), length_at(self.sentences, pair)
         self.tokens.assign(self.length, blank)
@@ -142,25 +145,31 @@ cdef class _Side:
         return 0
 
     cdef void select_view(self, int view) noexcept nogil:
-        cdef int position
+        """Set each token's stem, and count how many tokens of the sentence have it."""
+        cdef int32_t* stems = self.stems.data()
+        cdef int position, other, repeats
         for position in range(self.length):
-            self.stems[position] = self.word(position).stems[view]
+            stems[position] = self.word(position).stems[view]
+        for position in range(self.length):
+            repeats = 0
+            for other in range(self.length):
+                repeats += stems[other] == stems[position]
+            self.tokens[position].repeats = repeats
 
-    cdef void expect_support(self, const StemCounts* counts, int index) noexcept nogil:
-        """Set each token's usual support in lexicon `index`, without this pair's part in it.
+    cdef void expect_support(self, const StemCounts* counts, int kind, int index) noexcept nogil:
+        """Set each token's usual support by measure `index`, without this pair's part in it.
 
         Of a stem that one other pair has, the usual support cannot be known, so a prior stands in.
         """
-        cdef float others, supported
+        cdef float others, supported, unit = 1 / <float>ONE
+        cdef Token* token
         cdef int position
-        cdef int32_t stem
         for position in range(self.length):
-            stem = self.stems[position]
-            others = <float>counts[stem].seen / <float>ONE
-            others = max(others - count(self.stems.begin(), self.stems.end(), stem), 0)
-            supported = <float>counts[stem].supported / <float>ONE
-            supported = min(max(supported - self.tokens[position].self_support[index], 0), others)
-            self.tokens[position].expected[index] = min(
+            token = &self.tokens[position]
+            others = max(counts[self.stems[position]].seen * unit - token.repeats, 0)
+            supported = counts[self.stems[position]].supported[kind] * unit
+            supported = min(max(supported - token.self_support[index], 0), others)
+            token.expected[index] = min(
                 (supported + min(others, 1) / 2) / (others + <float>0.7), <float>0.95
             )
 
@@ -191,14 +200,14 @@ cdef class _Side:
 
     cdef void add_support(self, const Token* token, bint is_copied) noexcept nogil:
         cdef float* sums
-        cdef float expected, support, explained = 1 if is_copied else 1 - token.unexplained
+        cdef float expected, given, explained = 1 if is_copied else 1 - token.unexplained
         cdef int index
-        for index in range(LEXICONS):
+        for index in range(MEASURES):
             sums = self.inputs + index
-            expected, support = token.expected[index], 1 - token.unsupported[index]
+            expected, given = token.expected[index], 1 - token.unsupported[index]
             sums[<int>EXPECTED] += expected
-            sums[<int>SUPPORTED] += 0 if is_copied else support
-            sums[<int>CONFIRMED] += expected * (1 if is_copied else support)
+            sums[<int>SUPPORTED] += 0 if is_copied else given
+            sums[<int>CONFIRMED] += expected * (1 if is_copied else given)
             if expected > explained:
                 sums[<int>AGAINST] -= (expected - explained) * logf(1 - expected)
 
@@ -257,7 +266,7 @@ cdef class _Side:
         sums[LINKED] = smoothed_share(sums[LINKED], sums[WORDS])
         sums[EXPLAINED] = smoothed_share(sums[EXPLAINED], sums[WORDS])
         sums[RARE_LINKED] = smoothed_share(sums[RARE_LINKED], rarities)
-        for index in range(LEXICONS):
+        for index in range(MEASURES):
             sums[<int>CONFIRMED + index] = smoothed_share(
                 sums[<int>CONFIRMED + index], sums[<int>EXPECTED + index]
             )
@@ -273,7 +282,7 @@ cdef class _Side:
         sums[LOWER_CASE_ODDNESS] /= lower_case_size + 10
         sums[LAST_GAP], sums[UNMATCHED_NUMBERS] = gap, self.numbers.size() - shared_numbers
         for index in range(<int>WORDS, SIDE_INPUTS):
-            sums[index] = log1pf(max(sums[index], 0))
+            sums[index] = logf(1 + max(sums[index], 0))
 
 
 cdef class _Pair:
@@ -284,6 +293,7 @@ cdef class _Pair:
     cdef const float* probabilities
     cdef int size
     cdef vector[float] supports  # by link: the best that its spelling or a lexicon gives
+    cdef vector[float] counts  # by link: that of its stems, in one lexicon at a time
 
     def __cinit__(self, _Side source, _Side target):
         self.source, self.target = source, target
@@ -296,6 +306,7 @@ cdef class _Pair:
         self.cells, self.size = row_at(cells, pair), length_at(cells, pair) // 2
         self.probabilities = chances + cells.offsets[pair] // 2
         self.supports.resize(self.size)
+        self.counts.resize(self.size)
         for link in range(self.size):
             alike = likeness(
                 self.source.word(self.cells[2 * link]), self.target.word(self.cells[2 * link + 1])
@@ -303,44 +314,56 @@ cdef class _Pair:
             self.supports[link] = min(max(2 * alike - <float>0.5, 0), 1)
         return 0
 
-    cdef float count_own_links(self, int32_t source_stem, int32_t target_stem) noexcept nogil:
-        """Return what this pair is taken to have added to the count of two stems: at least 1."""
+    cdef float count_own_links(self, int i, int j) noexcept nogil:
+        """Return what this pair added to the count of two tokens' stems, taken to be at least 1."""
+        cdef const int32_t* source = self.source.stems.data()
+        cdef const int32_t* target = self.target.stems.data()
         cdef float links = 0
         cdef int link
+        if self.source.tokens[i].repeats == self.target.tokens[j].repeats == 1:
+            return 1
         for link in range(self.size):
-            if (
-                self.source.stems[self.cells[2 * link]] == source_stem
-                and self.target.stems[self.cells[2 * link + 1]] == target_stem
-            ):
-                links += self.probabilities[link]
+            if source[self.cells[2 * link]] == source[i]:
+                if target[self.cells[2 * link + 1]] == target[j]:
+                    links += self.probabilities[link]
         return max(links, 1)
 
-    cdef void consult(self, Lexicon lexicon, int index) noexcept nogil:
-        """Find what the other pairs of the model's text say of each link and each token."""
-        cdef float everywhere, elsewhere, support, self_support
-        cdef int32_t source_stem, target_stem
+    cdef void consult(self, Lexicon lexicon, int first_measure, int kinds) noexcept nogil:
+        """Find what the other pairs of the model's text say of each link and each token, by the
+        first so many `kinds` of support."""
+        cdef const Table* table = lexicon.table
+        cdef float everywhere, elsewhere, given, self_support
+        cdef int32_t f, e
         cdef Token* ends[2]
-        cdef int link, side
+        cdef int link, i, j, side, kind, index
         self.source.select_view(lexicon.view)
         self.target.select_view(lexicon.view)
+        for link in range(self.size):  # In a loop of their own, these wait for memory together.
+            self.counts[link] = 0 if self.probabilities[link] < LEAST_PROBABILITY else pair_count(
+                table,
+                self.source.stems[self.cells[2 * link]],
+                self.target.stems[self.cells[2 * link + 1]],
+            )
         for link in range(self.size):
-            source_stem = self.source.stems[self.cells[2 * link]]
-            target_stem = self.target.stems[self.cells[2 * link + 1]]
-            everywhere = pair_count(lexicon.table, source_stem, target_stem)
+            i, j, everywhere = self.cells[2 * link], self.cells[2 * link + 1], self.counts[link]
             if everywhere <= 1:
                 continue
-            elsewhere = everywhere - self.count_own_links(source_stem, target_stem)
-            support = lexicon.support(source_stem, target_stem, elsewhere)
-            self_support = everywhere * lexicon.support(source_stem, target_stem, everywhere - 1)
-            self_support -= elsewhere * lexicon.support(source_stem, target_stem, elsewhere - 1)
-            self.supports[link] = max(self.supports[link], support)
-            ends[SOURCE] = &self.source.tokens[self.cells[2 * link]]
-            ends[TARGET] = &self.target.tokens[self.cells[2 * link + 1]]
-            for side in range(2):
-                ends[side].unsupported[index] *= 1 - self.probabilities[link] * support
-                ends[side].self_support[index] += self.probabilities[link] * self_support
-        self.source.expect_support(lexicon.stems[SOURCE].data(), index)
-        self.target.expect_support(lexicon.stems[TARGET].data(), index)
+            f, e = self.source.stems[i], self.target.stems[j]
+            ends[SOURCE], ends[TARGET] = &self.source.tokens[i], &self.target.tokens[j]
+            elsewhere = everywhere - (1 if everywhere > PLENTY else self.count_own_links(i, j))
+            for kind in range(kinds):
+                index, given = first_measure + 2 * kind, support(table, f, e, elsewhere, kind)
+                self_support = given
+                if everywhere <= PLENTY:
+                    self_support = everywhere * support(table, f, e, everywhere - 1, kind)
+                    self_support -= elsewhere * support(table, f, e, elsewhere - 1, kind)
+                self.supports[link] = max(self.supports[link], given)
+                for side in range(2):
+                    ends[side].unsupported[index] *= 1 - self.probabilities[link] * given
+                    ends[side].self_support[index] += self.probabilities[link] * self_support
+        for kind in range(kinds):
+            self.source.expect_support(lexicon.stems[SOURCE].data(), kind, first_measure + 2 * kind)
+            self.target.expect_support(lexicon.stems[TARGET].data(), kind, first_measure + 2 * kind)
 
     cdef void follow_links(self, float* row) noexcept nogil:
         """Pass the links' support on to their tokens, and measure where the links lie."""
@@ -447,8 +470,8 @@ def gather_evidence(
         for pair in range(cells.size):
             present.select(pair, cells, chances)
             if of_stems is not None:
-                present.consult(of_stems, 0)
-                present.consult(of_words, 1)
+                present.consult(of_stems, 0, kinds=2)
+                present.consult(of_words, 1, kinds=1)
             present.follow_links(&rows[pair, 0])
             present.compare_surfaces(&rows[pair, 0])
             present.compare_words(&rows[pair, 0])

@@ -82,10 +82,7 @@ def swap_targets(
         RaggedArray.join([side.read(run) for run in [*runs, *context]])
         for side in corpus.store.sides
     ]
-    # A sentence that comes again may have several translations, and a swap would not spoil those.
-    is_usable = ~find_copies(sentences, corpus.words)
-    for side in sentences:
-        is_usable &= (side.lengths > 0) & _is_first_occurrence(side)
+    is_usable = _mark_usable(sentences, corpus)
     as_given = np.flatnonzero(is_usable)
     earlier, later = _choose_swaps(int(is_usable[: len(lines)].sum()))
     if not len(earlier):
@@ -97,6 +94,24 @@ def swap_targets(
     gains -= _score_pairing(source, as_given, target, swapped)
     margins = (gains[earlier] + gains[later]).round(3)
     return Swaps(lines[as_given[earlier]], (1 + np.sign(margins)) / 2)
+
+
+def measure_affinities(corpus: StoredCorpus) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+    """Return the lines that can be judged, and how well their sides go together, per word."""
+    sentences = [side.read(range(len(corpus))) for side in corpus.store.sides]
+    lines = np.flatnonzero(_mark_usable(sentences, corpus))
+    source, target = map(_Side.of, sentences, (words.described for words in corpus.words))
+    source_rows, target_rows = source.take(lines), target.take(lines)
+    sums = affinities(source_rows, target_rows, source.words, target.words)
+    return lines, sums / (source_rows.lengths + target_rows.lengths)
+
+
+def _mark_usable(sentences: Sequence[RaggedArray], corpus: StoredCorpus) -> NDArray[np.bool_]:
+    """A sentence that comes again may have several translations, which a swap would not spoil."""
+    is_usable = ~find_copies(sentences, corpus.words)
+    for side in sentences:
+        is_usable &= (side.lengths > 0) & _is_first_occurrence(side)
+    return is_usable
 
 
 def _choose_swaps(pairs: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -2,7 +2,8 @@
 
 A pair that is counted twice is its own witness: leaving it out of the counts still leaves its copy
 in. Two pairs are copies if they differ only in case, punctuation and numbers. Pairs of ten words
-or more are also copies if they have about three quarters of their distinct words in common.
+or more are also copies if they have about three quarters of their distinct words in common, or
+if they start or end alike and one has most of the other's words.
 """
 
 from collections.abc import Sequence
