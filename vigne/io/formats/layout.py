@@ -4,9 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from vigne.io.formats.language_codes import language_distance as language_distance
-from vigne.io.formats.language_codes import language_tag as language_tag
-from vigne.io.formats.language_codes import primary_language as primary_language
 from vigne.io.formats.memories.index import MemoryIndex
 from vigne.runtime.errors import VigneError
 from vigne.runtime.messages import Message
