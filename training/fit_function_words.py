@@ -94,6 +94,8 @@ def main() -> None:
         samples += collect_samples(folder.name, list(zip(*sides, strict=True)), labels)
     for index, language in enumerate(LANGUAGES["dev"]):
         pairs = read_catalogues(options.wheel, language)
+        if not pairs:
+            continue
         if index % 2:  # the weights must serve with short strings and without them
             pairs, _ = hold_out_terms(pairs)
         samples += collect_samples(f"Django {language}", pairs, [english])

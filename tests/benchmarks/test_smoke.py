@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
 from itertools import chain, islice
 from pathlib import Path
 
@@ -29,8 +30,10 @@ RUNS = {
     "errors": ("--data DATA --sets roen", r"roen \| \d+%"),
     "fit_aids": ("--data DATA --french hansards --hinted roen --hinters hmm", r"fitted: {'hint'"),
     "fit_encoder": ("--data DATA --sets xlwa-enes -o .", r"encoder-alone \| \d", "onnxruntime"),
+    "fit_function_words": ("WHEEL --data DATA", r"'bias': ", "django", "conllu"),
     "fit_pair_scores": ("--data DATA -o networks --steps 20", r"links \| mean \| 0\.\d"),
-    "fit_projection": ("--data DATA --no-encoder", r"fitted to [\d,]+ spans"),
+    "fit_placeholders": ("WHEEL --data DATA", r"fitted to [\d,]+ placeholders", "django"),
+    "fit_projection": ("WHEEL --data DATA --no-encoder", r"fitted to [\d,]+ spans", "django"),
     "fit_scorer": ("--data DATA --sets xlwa-enes", r"xlwa-enes \| \d"),
     "fit_segment": ("--data DATA --sets kftt", r"fitted: Evidence"),
     "fit_sentences": ("--data DATA --tables plain", r"\nwords = \d", "scipy"),
@@ -49,10 +52,12 @@ RUNS = {
     "presets": ("--data DATA --set roen --presets default hmm", r"perceptron \| \d"),
     "probabilities": ("--data DATA --sets roen", r"pooled \| \d"),
     "projection": ("--data DATA", r"mean \| \d"),
+    "projection_catalogues": ("WHEEL", r"all \| \d", "django"),
     "sentences": ("accuracy --data DATA --part dev --nltk", r"textberg-defr \| 0\.\d", "nltk"),
     "showing": ("--data DATA --set roen", r"as grids \| \d"),
     "speed": ("--data DATA --cases small stand_in saved --without eflomal", r"from Python"),
     "stages": ("SOURCE TARGET links", r"64 cores"),
+    "terms": ("WHEEL --languages de", r"all \| \d", "django"),
     "translation": (
         "--data DATA --sets hansards --longest 40 --lines 150 9 9 --baseline links"
         " --systems links matrices",
@@ -99,6 +104,16 @@ def small(data, tmp_path_factory):
     return folder
 
 
+def pack_catalogues(folder):
+    """Stand in for Django's wheel, with the installed catalogues of a few languages."""
+    site = Path(pytest.importorskip("django").__file__).parents[1]
+    with zipfile.ZipFile(folder / "django.whl", "w") as wheel:
+        for language in "de", "es", "fr":
+            for path in site.glob(f"django/**/locale/{language}/*/*.po"):
+                wheel.write(path, path.relative_to(site))
+    return folder / "django.whl"
+
+
 def test_no_script_is_left_out():
     assert sorted(SCRIPTS) == sorted(RUNS)
 
@@ -115,6 +130,7 @@ def test_a_script_runs(name, small, model, tmp_path):
     hansards = small / "gold" / "hansards"
     files = {
         "DATA": small,
+        "WHEEL": pack_catalogues(tmp_path) if "WHEEL" in arguments else None,
         "MODEL": model,
         "SOURCE": hansards / "test.src",
         "TARGET": hansards / "test.trg",

@@ -209,3 +209,9 @@ def test_tables_have_the_users_tokens_unless_the_text_is_raw(vigne, source, toke
     Path("links").write_text("0-0 1-1 2-4\n" * 12)
     table = vigne("phrases", *files, "--links", "links")
     assert f"{tokens} ||| c' est la loi . |||" in table
+
+
+def test_a_placeholder_with_spaces_is_no_entry_of_the_lexicon():
+    pairs = [("{{ n }} cars, {x, number}.", "{{ n }} autos, {x, number}."), ("a { b", "a { b")] * 6
+    sources = {entry.source for entry in package.lexicon(pairs, tokenize=True)}
+    assert sources - {",", "."} == {"cars", "a", "{", "b"}

@@ -15,7 +15,19 @@ MONOTONE = "0-0 1-1 2-2"
 
 @pytest.mark.parametrize(
     "placeholder",
-    ["%s", "%(n)d", "%1$s", "{n}", "{}", "{{ n }}", "${n}", "<0/>", '<x id="1"/>', "<b>%s</b>"],
+    [
+        "%s",
+        "%(n)d",
+        "%1$s",
+        "{n}",
+        "{}",
+        "{{ n }}",
+        "{{ n | x }}",
+        "${n}",
+        "<0/>",
+        '<x id="1"/>',
+        "<b>%s</b>",
+    ],
 )
 @pytest.mark.parametrize("target", ["Sie haben Nachrichten.", "Sie haben  Nachrichten."])
 def test_it_is_placed_as_a_word(placeholder, target):

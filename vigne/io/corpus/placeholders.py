@@ -16,6 +16,7 @@ PLACEHOLDER = re.compile(
             rf"(?<![0-9%])%{_CONVERSION}",  # %s, %.2f; but not in "50%off"
             r"%L?[1-9](?![0-9])",  # Qt's %1
             rf"\{{\{{ ?{_FIELD}+ ?\}}\}}",  # {{name}}, {{ name }}
+            r"\{\{ [!-z|~][ -z|~]{0,80} \}\}",  # {{ price | currency }}
             rf"[$%#]?\{{{_FIELD}*\}}",  # {}, {0}, {name:>3}, ${name}
             rf"\{{\w+, (?:number|date|time)(?:, {_FIELD}+)?\}}",  # ICU's {count, number}
             r"</?[a-z]?[0-9]+/?>",  # numbered tags: <0>, </0>, <x1/>

@@ -24,9 +24,10 @@ from vigne.runtime.caching import once
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.workers import Threads
 from vigne.tools.extract._tables import Style
-from vigne.tools.extract._word_counts import sort_entries
+from vigne.tools.extract._word_counts import count_links, sort_entries
+from vigne.tools.extract.spaced_placeholders import blank_placeholders
 from vigne.tools.extract.tables import Field, Strings, choose_format, format_table
-from vigne.tools.extract.word_counts import WordCounts, add_up, count_batch, count_words
+from vigne.tools.extract.word_counts import WordCounts, add_up, count_batch
 
 MIN_COUNT = 0.5  # of an entry for people to read; decoders get every count
 
@@ -192,9 +193,17 @@ def lexicon(
         if text.corpus.tokenizer.subwords:
             counts, pieces = _count_words_and_pieces(text)
         else:
-            counts, pieces = count_words(text), None
+            counts, pieces = add_up(text, text.map(_count_outside_placeholders, "counting")), None
         words = [side.spellings for side in text.corpus.words]
         return Lexicon(words, counts, text.execution.pool, pieces)
+
+
+def _count_outside_placeholders(aligned: LinkedBatch) -> SparseCounts:
+    """The tokens of a placeholder count as the empty word, which has no link to itself."""
+    sides = zip(aligned.batch.sentences, aligned.words, strict=True)
+    sentences = [blank_placeholders(side, words.spellings) for side, words in sides]
+    keys, counts = count_links(sentences, aligned.matrices)
+    return SparseCounts(keys[keys > 0], counts[keys > 0])
 
 
 def _count_words_and_pieces(text: LinkedCorpus) -> tuple[WordCounts, Lexicon]:
