@@ -26,8 +26,8 @@ from vigne.io.links.probabilities import to_probabilities
 from vigne.pipeline import Job
 from vigne.tuning.descent import Schedule, fitted, table_inputs
 
-UNITS, SCHEDULE = 32, Schedule(steps=8000, batch=512, rate=1e-2, decay=0.4)
-SEEDS = 4  # A network is the mean of so many.
+UNITS, SCHEDULE = 32, Schedule(steps=3000, batch=512, rate=1e-2, decay=0.4)
+SEEDS = 6  # A network is the mean of so many.
 MOST_SCORED = 6000  # pairs of a text
 MOST_FOR_HMM = 2000  # A longer text is not aligned by the HMM.
 
@@ -35,7 +35,7 @@ MOST_FOR_HMM = 2000  # A longer text is not aligned by the HMM.
 # Those odds are what the score falls back on where a pair shows little. Shuffled texts keep their
 # own odds, times SHUFFLED_CAUTION.
 KINDS = {
-    "crawl": (1.5, 0.755),
+    "crawl": (1.5, 0.75),
     "sentences": (0.8, 0.2),
     "echoed": (0.2, 0.2),
     "phrases": (1.5, 0.03),
@@ -44,6 +44,7 @@ KINDS = {
 SHUFFLED_CAUTION = 3
 WRONG_LANGUAGE = 0.3  # against a misaligned pair; labellers disagree about damaged encodings
 UNTRANSLATED = 0.5  # the weight of all of a text's copied sources, against its other bad pairs'
+VALID_KEPT = 0.943  # of the crawls' valid pairs, by the default preset at the default threshold
 OTHER_ALIGNER = 0.3  # the weight of a text under another preset than the default
 
 
@@ -118,6 +119,14 @@ def fit(texts: Sequence[Examples], steps: int, seeds: int) -> MLP:
     )
 
 
+def place_threshold(network: MLP, texts: Sequence[Examples]) -> MLP:
+    """Shift the scores so that VALID_KEPT holds, which the fit alone misses by chance."""
+    crawls = [text for text in texts if text.is_plain and text.kind == "crawl"]
+    log_odds = np.concatenate([network(crawl.inputs[crawl.labels == "V"]) for crawl in crawls])
+    shift = np.float32(np.quantile(log_odds, 1 - VALID_KEPT))
+    return network._replace(offset=network.offset - shift)
+
+
 def print_unseen_languages(network: str, texts: Sequence[Examples], steps: int) -> None:
     crawls, scores = [text for text in texts if text.is_plain and text.kind == "crawl"], []
     for crawl in crawls:
@@ -133,7 +142,10 @@ def write_networks(examples: Sequence[Examples], steps: int, path: Path) -> None
     for network in "statistics", "links":
         texts = [text for text in examples if text.network == network]
         print_unseen_languages(network, texts, steps)
-        arrays = fit(texts, steps, SEEDS)._asdict().items()
+        fitted_network = fit(texts, steps, SEEDS)
+        if network == "statistics":
+            fitted_network = place_threshold(fitted_network, texts)
+        arrays = fitted_network._asdict().items()
         networks[network] = {name: array.astype(float).round(4).tolist() for name, array in arrays}
     path.write_text(json.dumps(networks).replace("], ", "],\n") + "\n")
 
