@@ -1,6 +1,6 @@
 """Aligner: train, align, tune, save and load. Each method is a short call of the pipeline."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self, Unpack
@@ -31,10 +31,8 @@ from vigne.model_file import read_model, save_model, write_model
 from vigne.options import (
     JobOptions,
     ModelOptions,
-    ReadOptions,
     TextOptions,
     check_options,
-    select_options,
 )
 from vigne.pipeline import Job, write_links
 from vigne.pipeline import get_model as get_model
@@ -44,15 +42,6 @@ from vigne.weights import Weights
 
 if TYPE_CHECKING:
     from vigne.tuning.evaluation.gold import GoldLinks
-
-
-class Options(ReadOptions, ModelOptions, total=False):
-    """The options of Corpus and of Aligner.using."""
-
-
-def split_options(options: Mapping[str, Any]) -> tuple[ReadOptions, ModelOptions]:
-    check_options(options, Options)
-    return select_options(options, ReadOptions), select_options(options, ModelOptions)
 
 
 @dataclass(frozen=True)
