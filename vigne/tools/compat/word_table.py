@@ -41,9 +41,9 @@ def write_word_table(write: Write, table: WordTable, threshold: float) -> None:
     np.maximum.at(best, rows, logs)
     kept = np.flatnonzero(logs >= -threshold * best[rows])
     for start in range(0, len(kept), LINES_AT_ONCE):
-        entries = kept[start : start + LINES_AT_ONCE]
+        block = kept[start : start + LINES_AT_ONCE]
         entries = zip(
-            *(part[entries].tolist() for part in (rows, table.partners.values, logs)), strict=True
+            *(part[block].tolist() for part in (rows, table.partners.values, logs)), strict=True
         )
         write(b"".join(b"%s\t%s\t%g\n" % (given[i], generated[j], log) for i, j, log in entries))
 
