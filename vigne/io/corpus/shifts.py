@@ -31,7 +31,7 @@ LEAST_SUSPICION = 9  # of a stretch: the log odds of its evidence, by chance aga
 MOST_SUSPICION = 3  # of one line, so that a few free translations do not make a stretch
 # The mismatch of lengths in chance pairs, as a multiple of that in translations:
 USELESS_LENGTHS, WEAK_LENGTHS = 1.5, 2.6
-MOST_SCREENED_BY_WORDS = 10_000  # lines; it takes about a twentieth of the time of aligning them
+MOST_SCREENED_BY_WORDS = 10_000  # lines, which bounds the cost
 # The share of a corpus's pairs whose words count as weakly related, and that of chance pairs.
 WEAK_PAIRS, WEAK_CHANCE_PAIRS = 0.25, 0.75
 CONTEXT_RUNS = 64  # that show which words go together, when a stretch is examined
