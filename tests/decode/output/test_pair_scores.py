@@ -77,3 +77,10 @@ def test_a_real_crawl(data):
     scores = scores_of(crawl.pairs)
     area, kept, dropped, _ = (float(one.rstrip("%")) for one in figures([crawl.labels], [scores]))
     assert (area > 0.93, kept > 88, dropped > 75) == (True, True, True)
+
+
+def test_untranslated_pairs_do_not_vouch_for_each_other(data):
+    folder = data / "gold" / "hansards"
+    pairs = pairs_in(folder / "train.src.gz", folder / "train.trg.gz", slice(1000))
+    untranslated = [(source, source) for source, _ in pairs[700:] if len(source.split()) > 4]
+    assert scores_of([*pairs[:700], *untranslated])[700:].max() < 0.5

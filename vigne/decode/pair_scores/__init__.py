@@ -30,6 +30,9 @@ THRESHOLD = 0.5
 NETWORKS_FILE = Path(__file__).parents[2] / "presets" / "pair-score.json"
 # An encoder's model of fewer pairs is scored by its links alone, as its tables know nothing.
 FEWEST_PAIRS = 50
+# Untranslated pairs support each other's links, so the network passes some where they are common.
+UNTRANSLATED_FACTOR = 0.4
+SHORTEST_UNTRANSLATED = 2  # in words. One may be a name or a number, and the network decides.
 
 
 def pair_scores(aligned: LinkedBatch) -> NDArray[np.float64]:
@@ -38,7 +41,8 @@ def pair_scores(aligned: LinkedBatch) -> NDArray[np.float64]:
     network, table = load_networks()["statistics" if has_tables else "links"], evidence(aligned)
     log_odds = Inputs(table).log_odds(network, np.arange(len(table), dtype=np.int64))
     source, target = (side.lengths for side in aligned.batch.sentences)
-    return np.where(source * target > 0, to_probabilities(log_odds.astype(float), 1, 0), 0.0)
+    scores = np.where(source * target > 0, to_probabilities(log_odds.astype(float), 1, 0), 0.0)
+    return np.where(_mark_untranslated(aligned), scores * UNTRANSLATED_FACTOR, scores)
 
 
 def evidence(aligned: LinkedBatch) -> Floats:
@@ -63,6 +67,22 @@ def load_networks() -> dict[str, MLP]:
         kind: MLP(*(np.array(parts[name], np.float32) for name in MLP._fields))
         for kind, parts in json.loads(NETWORKS_FILE.read_bytes()).items()
     }
+
+
+def _mark_untranslated(aligned: LinkedBatch) -> NDArray[np.bool_]:
+    """Return for each pair whether its sides have the same tokens, but for their case."""
+    source, target = aligned.batch.sentences
+    may_be_equal = source.lengths == target.lengths
+    source, target = source.only(may_be_equal), target.only(may_be_equal)
+    source_words, target_words = (side.described for side in aligned.words)
+    differs = source_words["identity"][source.values] != target_words["identity"][target.values]
+    is_word = source_words["is_punctuation"][source.values] == 0
+    differences, words = (
+        np.bincount(source.row_numbers(), marks, source.size) for marks in (differs, is_word)
+    )
+    is_equal = np.zeros_like(may_be_equal)
+    is_equal[may_be_equal] = (differences == 0) & (words >= SHORTEST_UNTRANSLATED)
+    return is_equal
 
 
 def _has_tables(model: LinearModel) -> bool:
