@@ -73,12 +73,12 @@ class Sample(NamedTuple):
     weight: float
 
 
-def family_of(name: str) -> str:
+def get_family(name: str) -> str:
     family = name.split(":")[0].split("-")[0]
     return "bible" if family == "helfi" else family
 
 
-def sample_chunks(
+def make_sample(
     name: str, aligner: Aligner, pairs: Sequence[tuple[str, str]], gold: Sequence[Gold]
 ) -> Sample:
     with Corpus(pairs) as corpus:
@@ -88,7 +88,7 @@ def sample_chunks(
     return Sample(name, Examples.of(model, GoldPairs(*given, cpu.variants()[0])), sure, 1.0)
 
 
-def samples_of(data: Path, name: str, preset: str) -> Iterator[Sample]:
+def make_samples(data: Path, name: str, preset: str) -> Iterator[Sample]:
     """Those to fit on, and then that of the test pairs, whose weight is 0."""
     with tempfile.TemporaryDirectory() as folder:
         text = assemble(data, name, Path(folder))
@@ -97,7 +97,7 @@ def samples_of(data: Path, name: str, preset: str) -> Iterator[Sample]:
             (pairs_of(text, part.lines), read_gold(part.gold)) for part in text.parts.values()
         )
     step = slice(None, None, -(-len(pairs) // DESIGNS[preset].most_pairs))
-    yield sample_chunks(name, aligner, pairs[step], gold[step])._replace(
+    yield make_sample(name, aligner, pairs[step], gold[step])._replace(
         weight=SMALLER.get(name, 1)
     )
     for size, number, weight in () if name in SMALLER else TINY:
@@ -105,7 +105,7 @@ def samples_of(data: Path, name: str, preset: str) -> Iterator[Sample]:
             continue  # encoder-alone aligns such a corpus
         cuts = [slice(n, n + size) for n in range(0, min(size * number, len(pairs)), size)]
         parts = [
-            sample_chunks(
+            make_sample(
                 name,
                 Aligner.train(pairs[cut], weights=aligner.weights, threads=1),
                 pairs[cut],
@@ -116,7 +116,7 @@ def samples_of(data: Path, name: str, preset: str) -> Iterator[Sample]:
         examples = Examples.join([part.examples for part in parts])
         yield Sample(f"{name}:{size} alone", examples, sum(p.sure for p in parts), weight)
     if name not in SMALLER:
-        yield sample_chunks(name, aligner, *test)._replace(weight=0)
+        yield make_sample(name, aligner, *test)._replace(weight=0)
 
 
 def mirrored(*blocks: tuple[int, int]) -> Indices:
@@ -196,7 +196,7 @@ def report(columns: Mapping[str, Mapping[str, Weights]], samples: Sequence[Sampl
     for sample in samples:
         table.append([])
         for title, by_family in columns.items():
-            weights = by_family[family_of(sample.name)]
+            weights = by_family[get_family(sample.name)]
             gains = (
                 log_odds(parse_network(weights.network), sample.examples)
                 + weights.features["link_count"]
@@ -231,10 +231,10 @@ def main() -> None:
     to_fit = [sample for sample in samples if sample.weight]
 
     def without(families: Sequence[str]) -> Weights:
-        kept = [sample for sample in to_fit if family_of(sample.name) not in families]
+        kept = [sample for sample in to_fit if get_family(sample.name) not in families]
         return weights_for(options.preset, fit(DESIGNS[options.preset], kept), kept)
 
-    families = list(dict.fromkeys(map(family_of, names)))
+    families = list(dict.fromkeys(map(get_family, names)))
     columns = {"all sets": dict.fromkeys(families, weights := without([]))}
     if options.name:
         (PRESETS / f"{options.name}.network").write_bytes(parse_network(weights.network).to_bytes())
@@ -255,7 +255,7 @@ def main() -> None:
 def cached_samples(options: argparse.Namespace, name: str) -> list[Sample]:
     path = options.cache and options.cache / f"{options.preset}-{name.replace(':', '-')}"
     if not path or not path.exists():
-        found = list(samples_of(options.data, name, options.preset))
+        found = list(make_samples(options.data, name, options.preset))
         if not path:
             return found
         path.write_bytes(pickle.dumps(list(map(tuple, found))))

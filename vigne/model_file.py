@@ -43,6 +43,7 @@ def write_model(write: Write, model: LinearModel) -> None:
         "pairs": statistics.pairs,
         "views": [stems.view for stems in statistics.stems[0]],
         "translated_share": statistics.translated_share,
+        "background": statistics.background,
         "language_pairs": len(statistics.languages),
         "weights": weights_text(model.weights, whole=True),
         "reading": conventions.options,
@@ -115,6 +116,7 @@ def _read_statistics(header: dict[str, Any], arrays: Arrays) -> TranslationModel
     views, pairs = [StemScheme(*view) for view in header["views"]], header["pairs"]
     _require(isinstance(pairs, int) and pairs >= 0, "pairs")
     _require(0 <= header["translated_share"] <= 1, "translated_share")
+    _require(0 <= header["background"] <= 1, "background")
     _require(len(views) <= MAX_VIEWS, "views")
     for view in views:
         _require(all(isinstance(number, int) for number in view), "views")
@@ -148,7 +150,7 @@ def _read_statistics(header: dict[str, Any], arrays: Arrays) -> TranslationModel
         for number in range(header["language_pairs"])
     ]
     return TranslationModel(
-        stems, counts, pairs, context_counts, languages, header["translated_share"]
+        stems, counts, pairs, context_counts, languages, header["translated_share"], header["background"]
     )
 
 

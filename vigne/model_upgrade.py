@@ -33,6 +33,7 @@ def _upgrade_format_1(header: dict[str, Any], arrays: Arrays) -> tuple[dict[str,
         "reading": Conventions().options,  # 0.1.0 recorded none, and split at spaces by default.
         **header,
         "translated_share": 1.0,
+        "background": 0.0,
         "language_pairs": int(has_words),
         "submodels": list(dict.fromkeys(submodels)),
         "has_habits": "habits.0.keys" in arrays,

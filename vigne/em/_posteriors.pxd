@@ -42,6 +42,7 @@ cdef class Posteriors:
     cdef int lanes              # floats in a vector; set by the subclass
     cdef const float* diagonal
     cdef float empty_odds
+    cdef float background       # see emission.pxi
     cdef float discount
     cdef bint is_hmm
     cdef float* link_posteriors[2]  # both sides' posteriors, with a row per source position

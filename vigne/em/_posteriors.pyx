@@ -46,6 +46,7 @@ cdef class Posteriors:
             self.tables[view] = table.table
         self.diagonal = &diagonal[0]
         self.empty_odds = parameters.empty_probability / (1 - parameters.empty_probability)
+        self.background = parameters.background
         self.is_hmm = True
         for side in range(2):
             offsets, ids = sentences[side]

@@ -1,13 +1,14 @@
 """How much training a corpus gets. It depends on the corpus's size alone.
 
-A small corpus affords several passes, and needs them. A large one is better served by one pass
-of stepwise EM, which improves the model after every batch, from a start made on samples.
+A small corpus gets four whole passes of EM: Model 1, Model 2 and twice the HMM. A larger one gets
+one pass of stepwise EM, which improves the model after every batch, from a start made on samples.
+Those samples cost as much as the passes that they replace, so more text never takes less time.
 Samples and batches take every n-th chunk, because real corpora are ordered by topic. Of a
 very large corpus, the pairs that have only common words teach little, and only some are counted.
 
 Sizes are in cells, which are pairs of a source and a target position. A typical sentence pair has
 600, and the time of a pass follows their number. The constants are round numbers that trade time
-against errors. None is fitted; `benchmarks/accuracy.py` and `speed.py` measure a change to them.
+against errors on dev links; `benchmarks/accuracy.py --part dev` and `speed.py` measure a change.
 """
 
 import math
@@ -20,27 +21,35 @@ from numpy.typing import NDArray
 from vigne.runtime.words import WHOLE_WORDS, StemScheme
 
 # A frequent word has counts enough of its own, and a rare one shares its stem's. With 20
-# occurrences, a word's commonest translation has been seen several times.
-BY_FREQUENCY = StemScheme(5, whole_from=20)
+# occurrences, a word's commonest translation has been seen several times. Where this is the only
+# view, more words need their stem's counts.
+BY_FREQUENCY, BY_HIGH_FREQUENCY = StemScheme(5, whole_from=20), StemScheme(5, whole_from=200)
 
-# Up to here, about 25,000 pairs, five passes over four views take only seconds.
+# Up to here, about 25,000 pairs, most words are rare, and four views pool their counts.
 SMALL_CORPUS = 15_000_000
 # From here, about 250,000 pairs, most tokens are of frequent words, which one view serves.
 LARGE_CORPUS = 150_000_000
 
-# The warm-up of stepwise EM only has to learn the frequent words and the jumps, which 5,000 to
-# 13,000 pairs show. Its five samples, a 14th of the corpus each, cost about a third of a pass.
+WHOLE_PASSES_UP_TO = 8_000_000  # about 13,000 pairs
+
+# The warm-up of stepwise EM only has to learn the frequent words and the jumps, which 8,000 to
+# 13,000 pairs show. Its five samples are a 14th of the corpus each, within those bounds.
 WARM_UP_SAMPLES, CORPUS_PER_SAMPLE = 5, 14
-SAMPLE = (3_000_000, 8_000_000)  # the fewest and the most cells
+SAMPLE = (5_000_000, 8_000_000)  # the fewest and the most cells
 SAMPLE_PLACES = 32  # A sample comes from at least so many places, so that no topic dominates it.
 
 # Each batch ends by rebuilding the tables, so more batches would cost more than they teach.
 BATCHES = 8
+MOST_COUNTED = 75_000_000  # cells of pairs that have only common words
 ENOUGH_PAIRS = 10  # to learn a word's translations from, where not every pair is counted
 
-# Smaller counts of a cell are dropped, or the tables would hold every two words that ever met. The
-# first pass spreads each word over its whole sentence, so it needs the lower bound.
-LEAST_COUNT, LEAST_STEPWISE_COUNT = 0.005, 0.01
+# Smaller counts of a cell are dropped, or the tables would hold every two words that ever met.
+# Early passes spread each word over many partners, so they must drop more to stay small.
+LEAST_COUNT, LEAST_STEPWISE_COUNT = 0.01, 0.005
+
+# The smoothing that lets a dropped or unseen pair of words come back; see simd/emission.pxi.
+# A pair that is counted only once needs more of it than one that has several passes.
+BACKGROUND, STEPWISE_BACKGROUND = 2e-5, 7e-5
 
 # A pair is scored without nearly all of its own last counts, or rare words would confirm their own
 # first guesses. The tenth that stays lets a word that occurs once keep a partner.
@@ -69,6 +78,7 @@ class Step(NamedTuple):
     remember: bool = False  # keep each pair's counts for the next step's discount
     share: float = 1  # that is counted of the pairs without a rare word
     enough: float = 0  # about so many of each word's pairs are counted in any case
+    background: float = 0  # that the model has after this step
     alone: bool = False  # score without the counts of a model that goes on training
 
     def chances(self, frequencies: NDArray[np.int64]) -> NDArray[np.float32]:
@@ -82,31 +92,22 @@ class Schedule(NamedTuple):
 
 
 def plan(cells: int, chunks: Sequence[range], effort: float = 1) -> Schedule:
-    """With more `effort`, a corpus gets the work per pair of one that is so many times smaller.
-
-    That work falls in steps, each to about half, so the time stays level across them.
-    """
+    """With more `effort`, a corpus gets the work per pair of one that is so many times smaller."""
     size = cells / effort
-    if size <= SMALL_CORPUS:
-        steps = _plan_whole_passes(chunks, hmm_passes=3)
-    elif size <= 2 * SMALL_CORPUS:
-        steps = _plan_whole_passes(chunks, hmm_passes=2)
-    else:
-        steps = _plan_stepwise(cells, chunks, effort)
-    return Schedule(_choose_views(size), steps)
+    if size <= WHOLE_PASSES_UP_TO:
+        return Schedule(_choose_views(size), _plan_whole_passes(chunks))
+    return Schedule(_choose_views(size), _plan_stepwise(cells, chunks, effort))
 
 
 def _choose_views(size: float) -> list[StemScheme]:
     """Short stems and endings pool the counts of rare words, which matters less with more text."""
     if size <= SMALL_CORPUS:
         return [StemScheme(3), StemScheme(4), StemScheme(-3), WHOLE_WORDS]
-    if size <= 2 * SMALL_CORPUS:
-        return [StemScheme(4), BY_FREQUENCY]
-    if size <= 4 * SMALL_CORPUS:  # One stepwise pass leaves time for a third view again.
+    if size <= 3 * SMALL_CORPUS:
         return [StemScheme(4), StemScheme(-3), BY_FREQUENCY]
     if size <= LARGE_CORPUS:
         return [StemScheme(4), BY_FREQUENCY]
-    return [BY_FREQUENCY]
+    return [BY_HIGH_FREQUENCY]
 
 
 def views_to_go_on_with(cells: int, pairs: int, old_pairs: int, effort: float) -> list[StemScheme]:
@@ -116,27 +117,24 @@ def views_to_go_on_with(cells: int, pairs: int, old_pairs: int, effort: float) -
     return sorted(views, reverse=True) if pairs else []
 
 
-def _plan_whole_passes(chunks: Sequence[range], hmm_passes: int) -> list[Step]:
-    hmm = Step("hmm", chunks, LEAST_COUNT, details=True, discount=OWN_COUNT_DISCOUNT, remember=True)
-    return [
-        Step("model1", chunks, LEAST_COUNT, softness=1),
-        hmm._replace(model="model2", details=False),
-        *[hmm] * (hmm_passes - 1),
-        hmm._replace(remember=False),
-    ]
+def _plan_whole_passes(chunks: Sequence[range]) -> list[Step]:
+    model1 = Step("model1", chunks, LEAST_COUNT, background=BACKGROUND)
+    model2 = model1._replace(model="model2", discount=OWN_COUNT_DISCOUNT, remember=True)
+    hmm = model2._replace(model="hmm", details=True)
+    return [model1._replace(softness=1), model2, hmm, hmm._replace(remember=False)]
 
 
 def _plan_stepwise(cells: int, chunks: Sequence[range], effort: float) -> list[Step]:
     size = int(max(SAMPLE[0], min(cells // CORPUS_PER_SAMPLE, SAMPLE[1])) * min(effort, 1))
     samples = [
-        sample_chunks(chunks, cells // size, turn / WARM_UP_SAMPLES)
+        sample_chunks(chunks, max(cells / size, 1), turn / WARM_UP_SAMPLES)
         for turn in range(WARM_UP_SAMPLES)
     ]
     # A pair is counted only once, so its counts are kept softer than in whole passes.
-    model2 = Step("model2", samples[1], LEAST_STEPWISE_COUNT, softness=0.4)
+    model2 = Step("model2", samples[1], LEAST_COUNT, softness=0.4, background=STEPWISE_BACKGROUND)
     hmm = model2._replace(model="hmm", chunks=samples[3], keep=KEEP_IN_WARM_UP, details=True)
     warm_up = [
-        Step("model1", samples[0], LEAST_COUNT, softness=1),
+        Step("model1", samples[0], LEAST_COUNT, softness=1, background=STEPWISE_BACKGROUND),
         model2,
         model2._replace(chunks=samples[2]),
         hmm,
@@ -145,18 +143,19 @@ def _plan_stepwise(cells: int, chunks: Sequence[range], effort: float) -> list[S
     return warm_up + [
         hmm._replace(
             chunks=chunks[batch::BATCHES],
+            least_count=LEAST_STEPWISE_COUNT,
             keep=KEEP_BATCHES if batch else KEEP_WARM_UP,
             details=batch in (1, BATCHES - 2),  # An early and a late batch show the jumps.
-            share=min(LARGE_CORPUS * effort / cells, 1),
+            share=min(MOST_COUNTED * effort / cells, 1),
             enough=ENOUGH_PAIRS * effort,
         )
         for batch in range(BATCHES)
     ]
 
 
-def sample_chunks(chunks: Sequence[range], one_in: int, phase: float) -> list[range]:
+def sample_chunks(chunks: Sequence[range], one_in: float, phase: float) -> list[range]:
     """Return a part of every n-th chunk. `phase`, from 0 to 1, says which chunks."""
-    stride = max(1, min(one_in, len(chunks) // SAMPLE_PLACES))
+    stride = max(1, min(int(one_in), len(chunks) // SAMPLE_PLACES))
     return [
         lines[: math.ceil(len(lines) * stride / one_in)]
         for lines in chunks[int(phase * stride) :: stride]

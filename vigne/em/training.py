@@ -89,7 +89,7 @@ def train_statistics(
             total = counts
             if old and not (next_step and next_step.alone):
                 total = add_counts(old.counts, counts, execution.pool)
-            statistics = replace(statistics, counts=total)
+            statistics = replace(statistics, counts=total, background=step.background)
             if execution.is_local:
                 del totals
                 statistics.prepare(execution.pool)

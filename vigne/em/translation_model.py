@@ -78,6 +78,7 @@ class Parameters(NamedTuple):
     jumps: NDArray[np.float32]
     diagonal: NDArray[np.float32]
     empty_probability: float
+    background: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +93,7 @@ class TranslationModel:
     ] = ()  # see vigne.em.context_counts; only the link scorer needs them
     languages: Sequence[LanguagePair] = ()  # of the texts that it was trained on
     translated_share: float = 1.0  # of those texts' pairs, as vigne.io.corpus.chance estimates it
+    background: float = 0.0  # smoothing for common words; see simd/emission.pxi
 
     def __reduce__(self) -> tuple[object, ...]:
         return TranslationModel, tuple(getattr(self, field.name) for field in fields(self))
@@ -117,6 +119,7 @@ class TranslationModel:
             _jumps(self.counts.jumps / COUNT_UNIT),
             _diagonal(self.counts.diagonal / COUNT_UNIT),
             EMPTY_PROBABILITY,
+            self.background,
         )
 
     @once

@@ -164,7 +164,7 @@ def _linear_weights(problems: Sequence[Problem], loss: Loss) -> Vector:
     """Those of the link features in use, such as hints, by regression. Then the threshold."""
     start, names = problems[0].start, problems[0].names
     bias = np.equal(names, "link_count")
-    used = (start != 0) | bias
+    used = problems[0].is_in_use | bias
     tables, verdicts = zip(*(problem.link_table(used) for problem in problems), strict=True)
     judged, sure, possible = np.concatenate(verdicts).T
     vector = start.copy()

@@ -25,7 +25,7 @@ def perceptron(problem: Problem, pairs: Sequence[int], loss: Loss) -> Vector:
 
     errors = np.array([_error(problem, problem.start, pair, loss) for pair in pairs])
     spreads = np.sqrt(np.mean(errors**2, axis=0))
-    units = np.where(spreads > 1e-6, spreads, np.inf) ** -2
+    units = np.where(spreads > 1e-4, spreads, np.inf) ** -2
     size = np.linalg.norm(problem.start * spreads) or 1.0
     units *= size / np.sqrt(int(np.count_nonzero(units)) or 1)
     best, lowest, random = problem.start, compute_loss(problem.start), np.random.default_rng(0)

@@ -3,7 +3,11 @@
 # Scaling all emissions of one generated word changes no posterior. So in place of t(f|e) and
 # t(e|f), both directions use one symmetric matrix, in which the views can also be added up:
 #
-#     emission(f, e) = spelling prior * sum over views of (c(f, e) + smoothing) / (c(f) c(e))
+#     emission(f, e) = spelling prior * sum over views of
+#         (c(f, e) + smoothing) / (c(f) c(e))  +  background / sqrt(c(f) c(e))
+#
+# `smoothing` gives two rare words a chance. `background` does so for commoner words that were never
+# counted together, because their pair was not in the sample or their first count was pruned.
 
 from libc.math cimport INFINITY, sqrtf
 from libc.stdint cimport int32_t, uint16_t
@@ -28,7 +32,8 @@ cdef cppclass EmissionScratch:
     vector[int32_t] stems[2]
     vector[float] totals[2]
     vector[int32_t] rings[2]    # the next position with the same stem, round and round
-    vector[float] scales
+    vector[float] scales        # by column, 1 / c(e)
+    vector[float] roots         # and its square root
     vector[int32_t] columns
     vector[int32_t] frequent_rows
 
@@ -49,7 +54,7 @@ cdef int fill_emissions(
         look_up(table, scratch, counts, source.stride)
         if own_size:
             take_off(own, own_size, posteriors.discount, scratch, counts, source.stride)
-        add_view(counts, table.smoothing, scratch, source.emission, source.stride)
+        add_view(counts, table.smoothing, posteriors.background, scratch, source)
     for cell in posteriors.listed:
         source.emission[cell.source * source.stride + cell.target] += (
             LISTED_COUNT * scratch.scales[cell.target] / scratch.totals[SOURCE][cell.source]
@@ -67,6 +72,7 @@ cdef int select_view(
 ) except -1 nogil:
     cdef int side, position
     scratch.scales.resize(sides[SOURCE].stride)
+    scratch.roots.resize(sides[SOURCE].stride)
     for side in range(2):
         scratch.stems[side].resize(sides[side].length + 1)
         scratch.totals[side].assign(sides[1 - side].stride, INFINITY)
@@ -168,20 +174,27 @@ cdef int take_off(
 
 
 cdef void add_view(
-    const float* counts, float smoothing, EmissionScratch* scratch, float* emission, int stride
+    const float* counts, float smoothing, float background, EmissionScratch* scratch, Side* source
 ) noexcept nogil:
     cdef const float* totals = scratch.totals[TARGET].data()
     cdef float* scales = scratch.scales.data()
-    cdef int row, column, block, cell
-    cdef Lanes scale, count
+    cdef float* roots = scratch.roots.data()
+    cdef float* emission = source.emission
+    cdef int row, column, block, cell, stride = source.stride
+    cdef float row_scale
+    cdef Lanes scale, root, count, total
     for column in range(stride):
         scales[column] = 1 / totals[column]
-    for row in range(<int>scratch.stems[SOURCE].size()):
-        scale = repeat(1 / scratch.totals[SOURCE][row])
+        roots[column] = sqrtf(scales[column])
+    roots[0] = 0  # The empty word has no background.
+    for row in range(source.length + 1):
+        row_scale = 1 / scratch.totals[SOURCE][row]
+        scale, root = repeat(row_scale), repeat(background * sqrtf(row_scale) * (row > 0))
         for block in range(stride // LANES):
             cell = row * stride + block * LANES
             count = (load(counts + cell) + repeat(smoothing)) * scale
-            store(emission + cell, load(emission + cell) + count * load(scales + block * LANES))
+            total = load(emission + cell) + count * load(scales + block * LANES)
+            store(emission + cell, total + root * load(roots + block * LANES))
 
 
 cdef void favour_like_spellings(
