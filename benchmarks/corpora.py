@@ -38,6 +38,11 @@ def set_names(data: Path) -> list[str]:
     return names
 
 
+def is_open(name: str) -> bool:
+    """Whether shipped numbers may be fitted to a set. XL-WA's terms forbid commercial use."""
+    return not name.startswith("xlwa")
+
+
 def lines_of(path: Path) -> Iterator[bytes]:
     """The lines of a plain or gzipped file, each ending in a line feed."""
     with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:

@@ -2,8 +2,8 @@
 
 Gold sets differ in which function words they link. So that the network does not learn to tell the
 sets apart by their text, many examples say which set they are from. Those inputs are dropped
-afterwards. Compare designs with --leave-out, which scores each family of sets by a network that
-has seen none of it.
+afterwards. Each family of sets is also scored by a network that has seen none of it, and those
+scores choose the threshold. Sets whose terms forbid commercial use are only scored.
 """
 
 import argparse
@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from corpora import assemble, pairs_of, set_names
+from corpora import assemble, is_open, pairs_of, set_names
 from probabilities import calibration_error
 from tables import heading, row
 
@@ -24,19 +24,18 @@ from vigne import Aligner, Corpus, Gold, Weights, read_gold
 from vigne.aligner import get_model
 from vigne.decode.scorer.network import (
     CELL_INPUTS,
-    SECOND_INPUTS,
     WINDOW,
     WORD_INPUTS,
     Floats,
     Network,
     parse_network,
 )
-from vigne.decode.scorer.portable import Inputs, second_inputs
+from vigne.decode.scorer.portable import Inputs
 from vigne.encoder.settings import FEWEST_PAIRS
 from vigne.io.corpus.public import get_stored
 from vigne.io.links.probabilities import to_probabilities
 from vigne.runtime import cpu
-from vigne.tuning.descent import Indices, Schedule, first_inputs, fitted, scored, table_inputs
+from vigne.tuning.descent import Indices, Schedule, first_inputs, fitted, scored
 from vigne.tuning.evaluation.metrics import Judge
 from vigne.tuning.problem import GoldPairs
 from vigne.tuning.regression import regress
@@ -46,18 +45,16 @@ from vigne.weights import PRESETS, shipped_networks
 
 class Design(NamedTuple):
     most_pairs: int  # of a set
-    units: int  # of the first round
+    units: int
     schedule: Schedule
     named_share: float  # of the examples, which say their set
 
 
 DESIGNS = {
-    "default": Design(600, 64, Schedule(6000, 512, 6e-3, 0.15), 0.8),
+    "default": Design(600, 32, Schedule(6000, 512, 6e-3, 0.15), 0.8),
     "encoder": Design(700, 128, Schedule(6000, 512, 6e-3, 0.3), 0.5),
 }
-SECOND_UNITS, SECOND = 32, Schedule(2000, 512, 6e-3, 0.03)
-POSSIBLE_SHARE = 0.15
-SHIFTS = np.arange(-0.2, 1.0, 0.1).round(1)
+SHIFTS = np.arange(-0.4, 1.0, 0.1).round(1)
 LARGEST_SHARE = 1 / 1500  # of a set's weight, for one sure link
 
 # A corpus's size decides its schedule, so some sets come in more sizes, each with a weight.
@@ -97,9 +94,7 @@ def make_samples(data: Path, name: str, preset: str) -> Iterator[Sample]:
             (pairs_of(text, part.lines), read_gold(part.gold)) for part in text.parts.values()
         )
     step = slice(None, None, -(-len(pairs) // DESIGNS[preset].most_pairs))
-    yield make_sample(name, aligner, pairs[step], gold[step])._replace(
-        weight=SMALLER.get(name, 1)
-    )
+    yield make_sample(name, aligner, pairs[step], gold[step])._replace(weight=SMALLER.get(name, 1))
     for size, number, weight in () if name in SMALLER else TINY:
         if preset == "encoder" and min(size, len(pairs)) < FEWEST_PAIRS:
             continue  # encoder-alone aligns such a corpus
@@ -134,7 +129,7 @@ def fit(design: Design, samples: Sequence[Sample], seed: int = 0) -> Network:
         [len(s.examples.labels) for s in samples],
     )
     weights = [s.weight * min(1 / s.sure, LARGEST_SHARE / min(s.weight, 1)) for s in samples]
-    shares = examples.shares(POSSIBLE_SHARE) * np.repeat(weights, sizes).astype(np.float32)
+    shares = examples.shares * np.repeat(weights, sizes).astype(np.float32)
     sets = np.unique([sample.name.split(":")[0] for sample in samples], return_inverse=True)[1]
     named = np.eye(2 * (sets.max() + 1), dtype=np.float32)[np.repeat(sets, sizes)] / 8
     named *= np.random.default_rng(seed).random((len(named), 1)) < design.named_share
@@ -145,11 +140,7 @@ def fit(design: Design, samples: Sequence[Sample], seed: int = 0) -> Network:
         design.units, plain_inputs(told), examples.labels, shares, design.schedule, mirror, seed
     )
     first = first._replace(weights=np.delete(first.weights, width + np.arange(named.shape[1]), 0))
-    again = table_inputs(second_inputs(examples.cells, scored(plain_inputs(examples), first)))
-    mirror = mirrored((4, (SECOND_INPUTS - 4) // 2))
-    return Network.general(
-        first, fitted(SECOND_UNITS, again, examples.labels, shares, SECOND, mirror, seed), extra
-    )
+    return Network.general(first, extra)
 
 
 def plain_inputs(examples: Examples) -> Inputs:
@@ -157,9 +148,7 @@ def plain_inputs(examples: Examples) -> Inputs:
 
 
 def log_odds(network: Network, examples: Examples) -> Floats:
-    return network.second(
-        second_inputs(examples.cells, scored(plain_inputs(examples), network.first))
-    )
+    return scored(plain_inputs(examples), network.first)
 
 
 def aer(sample: Sample, gains: Floats) -> float:
@@ -167,25 +156,26 @@ def aer(sample: Sample, gains: Floats) -> float:
     return float(100 * (1 - (sure + possible) / (found + sample.sure)))
 
 
-def weights_for(preset: str, network: Network, samples: Sequence[Sample]) -> Weights:
-    """Calibrated, and with the threshold of the lowest geometric mean of the AERs: by the plain
-    mean, the hardest sets would decide it."""
-    whole = [sample for sample in samples if sample.weight == 1]
-    odds = [log_odds(network, sample.examples) for sample in whole]
+def weights_for(
+    preset: Weights, network: Network, samples: Sequence[Sample], odds: Sequence[Floats]
+) -> Weights:
+    """Set the threshold and the calibration by the `odds` of networks that had not seen `samples`.
+
+    The threshold gives the lowest geometric mean of the AERs, as the hardest sets would decide a
+    plain mean.
+    """
     bias = min(
-        SHIFTS, key=lambda b: math.prod(aer(s, o + b) for s, o in zip(whole, odds, strict=True))
+        SHIFTS, key=lambda b: math.prod(aer(s, o + b) for s, o in zip(samples, odds, strict=True))
     )
     gains = np.concatenate(odds).astype(np.float64) + bias
-    right = np.concatenate([sample.examples.verdicts[:, 2] for sample in whole]).astype(np.float64)
-    shares = np.concatenate([np.full(len(some), 1 / len(some)) for some in odds]) * (gains > -2)
+    right = np.concatenate([s.examples.verdicts[:, 2] for s in samples]).astype(np.float64)
+    shares = np.concatenate([np.full(len(part), 1 / len(part)) for part in odds]) * (gains > -2)
     scale, shift = regress(
         np.column_stack([gains, gains * 0 + 1]), right, shares, np.zeros(2), 1e-6
     )
-    old = Weights.preset(preset)
-    features = {**old.features, "link_count": float(bias)}
-    return replace(
-        old, features=features, network=network.text(), scale=round(scale, 3), shift=round(shift, 3)
-    )
+    features = {**preset.features, "link_count": float(bias)}
+    calibration = {"scale": round(scale, 3), "shift": round(shift, 3)}
+    return replace(preset, features=features, network=network.text(), **calibration)
 
 
 def report(columns: Mapping[str, Mapping[str, Weights]], samples: Sequence[Sample]) -> None:
@@ -218,34 +208,36 @@ def main() -> None:
     add("--data", type=Path, required=True, metavar="DIR")
     add("--preset", choices=DESIGNS, default="default")
     add("--sets", nargs="+", metavar="SET", help="default: all")
-    add("--without", nargs="+", default=[], metavar="FAMILY", help="also fit without these")
-    add("--leave-out", action="store_true", help="also fit without each family in turn")
     add("--part", choices=["dev", "test"], default="dev", help="to score; choose on dev")
     add("--cache", type=Path, metavar="DIR", help="keep each set's examples here")
     add("--name", help="write the network as presets/NAME.network, and the preset to use it")
-    add("-o", "--output", type=Path, help="write a weights file; with --without, of that fit")
+    add("-o", "--output", type=Path, help="write a weights file")
     options = parser.parse_args()
     names, samples = options.sets or set_names(options.data), []
     for name in [*names, *(smaller for smaller in SMALLER if smaller.split(":")[0] in names)]:
         samples += cached_samples(options, name)
-    to_fit = [sample for sample in samples if sample.weight]
+    to_fit = [sample for sample in samples if sample.weight and is_open(sample.name)]
 
-    def without(families: Sequence[str]) -> Weights:
-        kept = [sample for sample in to_fit if get_family(sample.name) not in families]
-        return weights_for(options.preset, fit(DESIGNS[options.preset], kept), kept)
+    def fit_without(family: str | None) -> Network:
+        kept = [sample for sample in to_fit if get_family(sample.name) != family]
+        return fit(DESIGNS[options.preset], kept or to_fit)
 
-    families = list(dict.fromkeys(map(get_family, names)))
-    columns = {"all sets": dict.fromkeys(families, weights := without([]))}
+    networks = {family: fit_without(family) for family in dict.fromkeys(map(get_family, names))}
+    whole = [sample for sample in to_fit if sample.weight == 1]
+    odds = [log_odds(networks[get_family(sample.name)], sample.examples) for sample in whole]
+    weights = weights_for(Weights.preset(options.preset), fit_without(None), whole, odds)
+    columns = {
+        "all open sets": dict.fromkeys(networks, weights),
+        "its family left out": {
+            family: replace(weights, network=network.text()) for family, network in networks.items()
+        },
+    }
     if options.name:
         (PRESETS / f"{options.name}.network").write_bytes(parse_network(weights.network).to_bytes())
         shipped_networks.cache_clear()
-        comment = f"# Fitted by training/fit_scorer.py to the dev links of:\n# {' '.join(names)}\n"
+        sets = " ".join(filter(is_open, names))
+        comment = f"# Fitted by training/fit_scorer.py to the dev links of:\n# {sets}\n"
         (PRESETS / f"{options.preset}.toml").write_text(comment + str(weights))
-    if options.leave_out:
-        columns["its family left out"] = {family: without([family]) for family in families}
-    if options.without:
-        weights = without(options.without)
-        columns[f"without {', '.join(options.without)}"] = dict.fromkeys(families, weights)
     if options.output:
         weights.save(options.output)
     chosen = (sample for sample in samples if (sample.weight == 0) == (options.part == "test"))

@@ -13,7 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from corpora import assemble, set_names
+from corpora import assemble, is_open, set_names
 from numpy.typing import NDArray
 
 from vigne import Aligner, Corpus, Weights
@@ -100,12 +100,14 @@ METHODS: dict[str, Callable[[list[Problem]], Weights]] = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, metavar="DIR")
-    parser.add_argument("--sets", nargs="+", metavar="SET", help="default: all; SET:N cuts one")
+    parser.add_argument(
+        "--sets", nargs="+", metavar="SET", help="default: the open ones; SET:N cuts one"
+    )
     parser.add_argument("--preset", default="linear", help="whose features and settings to take")
     parser.add_argument("--method", choices=METHODS, default="regression")
     parser.add_argument("-o", "--output", type=Path, help="default: the preset's own file")
     options = parser.parse_args()
-    names = options.sets or [*set_names(options.data), *SMALLER]
+    names = options.sets or [*filter(is_open, set_names(options.data)), *SMALLER]
     problems = [dev_problem(options.data, name, Weights.preset(options.preset)) for name in names]
     weights = METHODS[options.method](problems)
     rates = error_rates(problems, problems[0].to_vector(weights))

@@ -228,14 +228,16 @@ cdef class BeamSearch(Search):
     cdef int take_all_that_gain(self) except -1 nogil:
         """Where no link changes another's gain, that is the best alignment."""
         cdef const float* gains = self.scorer.link_gains.data()
-        cdef int candidate, taken = 0
+        cdef int candidate, taken = 0, size = self.scorer.link_gains.size()
         cdef double score = 0
         self.found.resize(1)
-        self.found[0].resize(self.scorer.link_gains.size() + 1)
-        for candidate in range(<int>self.scorer.link_gains.size()):
-            self.found[0][taken] = candidate  # branchless append
+        self.found[0].resize(size + 1)
+        cdef int* links = self.found[0].data()
+        for candidate in range(size):
+            links[taken] = candidate  # It stays only if the count goes up, which needs no branch.
             taken += gains[candidate] > 0
-            score += max(gains[candidate], <float>0)
+        for candidate in range(taken):
+            score += gains[links[candidate]]
         self.found[0].resize(taken)
         self.scores.assign(1, score)
         return 0

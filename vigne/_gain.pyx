@@ -389,27 +389,26 @@ cdef class LinkGains:
         cdef LinkFeatures h
         cdef int candidate, hint
         cdef size_t index
-        cdef float gain
         if self.matrix is not None:
             return recall(self, pair)
         self.candidates.select(pair)
         self.has_facts = False
+        cdef int size = self.candidates.cells.size()
+        self.link_gains.assign(size, self.weights.link.link_count)
+        cdef float* gains = self.link_gains.data()
         if self.weighs_links:
             gather_facts(self)
-        self.link_gains.resize(self.candidates.cells.size())
-        for candidate in range(<int>self.candidates.cells.size()):
-            gain = self.weights.link.link_count
-            if self.weighs_links:
+            for candidate in range(size):
                 link_features(self, candidate, &h)
-                gain = dot(self.weights.link, h)
-            for hint in range(self.candidates.hints):
+                gains[candidate] = dot(self.weights.link, h)
+        for hint in range(self.candidates.hints):
+            for candidate in range(size):
                 if self.candidates.marks[candidate] >> hint & 1:
-                    gain += self.weights.hints[hint]
-            for index in range(self.candidates.groups.size()):
-                gain += group_of_link(
-                    <FeatureGroup>self.candidates.groups[index], self.candidates.cells[candidate]
-                )
-            self.link_gains[candidate] = gain
+                    gains[candidate] += self.weights.hints[hint]
+        for index in range(self.candidates.groups.size()):  # The link scorer is the first.
+            (<FeatureGroup>self.candidates.groups[index]).weigh_links(
+                self.candidates.cells.data(), size, gains
+            )
         return 0
 
     cdef int restart(self, State* state) except -1 nogil:

@@ -150,7 +150,13 @@ def _read_statistics(header: dict[str, Any], arrays: Arrays) -> TranslationModel
         for number in range(header["language_pairs"])
     ]
     return TranslationModel(
-        stems, counts, pairs, context_counts, languages, header["translated_share"], header["background"]
+        stems,
+        counts,
+        pairs,
+        context_counts,
+        languages,
+        header["translated_share"],
+        header["background"],
     )
 
 

@@ -59,7 +59,9 @@ def emissions(statistics, source, target, taken_off=None):
             count = max(table.count(f, e) - own[f, e], 0) + table.smoothing
             total[i, j] += count / table.totals[0][f] / table.totals[1][e]
             if i and j:
-                total[i, j] += statistics.background / (table.totals[0][f] * table.totals[1][e]) ** 0.5
+                total[i, j] += (
+                    statistics.background / (table.totals[0][f] * table.totals[1][e]) ** 0.5
+                )
     for (i, f), (j, e) in product(enumerate(source, 1), enumerate(target, 1)):
         little_known = max(table.totals[0][fs[i]], table.totals[1][es[j]]) <= 50
         if little_known and shared_bigrams(f, e) >= 3:

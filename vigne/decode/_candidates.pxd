@@ -30,6 +30,7 @@ cdef class Candidates:
     cdef const int32_t* hint_links[MAX_HINTS]
 
     # Of the current pair.
+    cdef vector[Cell] likely    # the cells that a neighbour may join
     cdef vector[Cell] cells             # sorted
     cdef vector[uint16_t] marks         # by cell
     cdef BySide[vector[float]] free     # by position: what the directions do not agree on
@@ -46,7 +47,7 @@ cdef class Candidates:
     cdef int select(self, Py_ssize_t pair) except -1 nogil
     cdef int restore(self, Py_ssize_t pair, const Cell* cells, size_t size) except -1 nogil
     cdef int add_neighbours(self) except -1 nogil
-    cdef void mark(self, size_t source, size_t target, uint64_t bit) noexcept nogil
+    cdef inline void mark(self, size_t source, size_t target, uint64_t bit) noexcept nogil
     cdef int look_up(self) except -1 nogil
     cdef int add_marked(self, Py_ssize_t pair) except -1 nogil
     cdef int index(self, int side) except -1 nogil

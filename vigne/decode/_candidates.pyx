@@ -31,7 +31,7 @@ cdef class WordPairs:
 @cython.final
 cdef class Candidates:
     """The cells whose mean posterior is at least `floor` and some of their neighbours, and those
-    in `dictionary`, in one of `hints` (Rows of links that fit the lattice's pairs), or that one
+    in `dictionary`, in one of `hints` (rows of links that fit the batch's pairs), or that one
     of `groups` proposes.
     """
 
@@ -56,7 +56,7 @@ cdef class Candidates:
             self.hint_links[hint] = &links[0] if links.shape[0] else NULL
 
     cdef int select(self, Py_ssize_t pair) except -1 nogil:
-        """Make `pair` the current one, here and in the lattice."""
+        """Make `pair` the current one, here and in the posteriors."""
         cdef size_t index
         cdef int i, j
         self.cells.clear()
@@ -96,7 +96,7 @@ cdef class Candidates:
         """Add the cells by which up to `reach` free words would join a neighbour's likely link."""
         cdef int rows = self.posteriors.sides[SOURCE].length
         cdef int columns = self.posteriors.sides[TARGET].length
-        cdef int side, step, i, j, word, _distance
+        cdef int side, step, i, j, word, index, size = 0
         cdef uint64_t found
         cdef float agreed, mean, source_share, target_share, least = JOINING * self.floor
         cdef Cell cell
@@ -110,21 +110,28 @@ cdef class Candidates:
             self.free[TARGET][cell.target] -= agreed
         if self.floor == 0:
             return 0
+        cdef const float* source_free = self.free[SOURCE].data()
+        cdef const float* target_free = self.free[TARGET].data()
         self.row_words = (columns + 1) // 64 + 1
         self.bits.assign((rows + 2) * self.row_words, 0)
+        self.likely.resize(self.cells.size() + 1)
+        cdef Cell* likely = self.likely.data()
         for cell in self.cells:
             self.mark(cell.source, cell.target, True)
+            likely[size] = cell  # It stays only if the count goes up, which needs no branch.
+            size += mean_posterior(self.posteriors, cell.source, cell.target) >= least
+        for index in range(size):
+            cell = likely[index]
             mean = mean_posterior(self.posteriors, cell.source, cell.target)
-            if mean < least:
-                continue
             for step in range(-1, 2, 2):
-                i, j, source_share, target_share = cell.source, cell.target, mean, mean
-                for _distance in range(self.reach):
+                i, j = cell.source + step, cell.target + step
+                source_share, target_share = mean * source_free[i], mean * target_free[j]
+                self.mark(i, cell.target, source_share >= least)
+                self.mark(cell.source, j, target_share >= least)
+                if self.reach > 1:  # No word is free beyond the ends.
                     i, j = min(max(i + step, 0), rows + 1), min(max(j + step, 0), columns + 1)
-                    source_share *= self.free[SOURCE][i]  # which is 0 beyond the ends
-                    target_share *= self.free[TARGET][j]
-                    self.mark(i, cell.target, source_share >= least)
-                    self.mark(cell.source, j, target_share >= least)
+                    self.mark(i, cell.target, source_share * source_free[i] >= least)
+                    self.mark(cell.source, j, target_share * target_free[j] >= least)
         self.cells.clear()
         for i in range(1, rows + 1):
             for word in range(self.row_words):
@@ -134,7 +141,7 @@ cdef class Candidates:
                     found &= found - 1
         return 0
 
-    cdef void mark(self, size_t source, size_t target, uint64_t bit) noexcept nogil:
+    cdef inline void mark(self, size_t source, size_t target, uint64_t bit) noexcept nogil:
         self.bits.data()[source * self.row_words + target // 64] |= bit << (target & 63)
 
     cdef int look_up(self) except -1 nogil:

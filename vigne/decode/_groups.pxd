@@ -61,6 +61,7 @@ cdef class FeatureGroup:
     cdef int select(self, Py_ssize_t pair, vector[Cell]& proposed) except -1 nogil
     cdef int recall(self, Py_ssize_t pair, vector[Cell]& proposed) except -1 nogil
     cdef int of_link(self, Cell cell) except -1 nogil
+    cdef int weigh_links(self, const Cell* cells, size_t size, float* gains) except -1 nogil
     cdef int of_alignment(self, const Links* links) except -1 nogil
     cdef int extend(self, const Links* links) except -1 nogil
     cdef int gain(self, Cell cell) except -1 nogil

@@ -28,6 +28,15 @@ cdef class FeatureGroup:
     cdef int of_link(self, Cell cell) except -1 nogil:
         return 0
 
+    cdef int weigh_links(self, const Cell* cells, size_t size, float* gains) except -1 nogil:
+        """Add each cell's weighted `of_link` to its gain. Override it to be quicker."""
+        cdef size_t index
+        for index in range(size):
+            self.score = 0
+            self.of_link(cells[index])
+            gains[index] += self.score
+        return 0
+
     cdef int of_alignment(self, const Links* links) except -1 nogil:
         return 0
 

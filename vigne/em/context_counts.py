@@ -71,7 +71,8 @@ class ContextTables:
 
     `rows` has for each stem: the log odds of a break before it and after it, against those of any
     word; how often it shares the next and the previous word's partner; how many words come from
-    it; and 1 / (its count + 1). `bigrams` has each one's count less 1, for the pair at hand.
+    it; and 1 / (its count + 1). `bigrams` has the root of each one's count, less the 1 of the pair
+    at hand.
     """
 
     def __init__(self, words: SparseCounts, bigrams: SparseCounts, stems: int) -> None:
@@ -81,7 +82,7 @@ class ContextTables:
         breaks, usual = _smoothed(counts[:, 1:3], seen, 3)
         links, _ = _smoothed(counts[:, 4:], aligned, 5)
         self.rows = np.hstack([np.log(breaks / usual + 0.03), links, 1 / (seen + 1)], dtype="f4")
-        self.bigrams = Lookup(bigrams.keys, (bigrams.counts / COUNT_UNIT - 1).astype(np.float32))
+        self.bigrams = Lookup(bigrams.keys, np.sqrt(bigrams.counts / COUNT_UNIT - 1, dtype="f4"))
 
 
 def _smoothed(

@@ -1,9 +1,9 @@
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from vigne.runtime._hashing cimport scatter
-from vigne.runtime.lanes cimport prefetch
+from vigne.runtime.lanes cimport bits_of_float, float_of_bits, prefetch
 
 
 cdef packed struct Slot:
@@ -26,6 +26,18 @@ cdef class Lookup:
     cdef inline float get(self, uint64_t key, float default) noexcept nogil:
         cdef const Slot* slot = &self.slots[self.find(key)]
         return slot.value if slot.key else default
+
+    cdef inline float get_or_zero(self, uint64_t key) noexcept nogil:
+        """As `get`. Two slots settle most look-ups, with no branch on whether the key is there."""
+        cdef size_t home = scatter(key) >> self.shift
+        cdef const Slot* first = &self.slots[home]
+        cdef const Slot* second = &self.slots[(home + 1) & (self.slots.size() - 1)]
+        cdef uint32_t is_first = first.key == key, is_second = second.key == key
+        if is_first | is_second | (first.key == 0) | (second.key == 0):
+            return float_of_bits(
+                bits_of_float(first.value) & -is_first | bits_of_float(second.value) & -is_second
+            )
+        return self.get(key, 0)
 
     cdef inline void expect(self, uint64_t key) noexcept nogil:
         """Start to fetch what `get` will need."""

@@ -1,8 +1,8 @@
-"""Teaching a model its user's gold: the tables count its links, and the scorer learns its habits.
+"""Teaching a model its user's gold: the tables count its links, and the scorer its conventions.
 
 Whatever the scorer learns from must look as new text will. So the gold is cut into folds, and a
-fold's inputs come from tables that have counted only the other folds. The first round is fitted
-once without each fold, and the second learns from the answers that it gave for unseen pairs. The
+fold's inputs come from tables that have counted only the other folds. The network is fitted
+once without each fold, and the linear weights learn from its answers for the unseen pairs. The
 tuned model has the counts of all folds, and the mean of their networks.
 """
 
@@ -23,7 +23,6 @@ from vigne.decode.scorer.network import (
     Network,
     parse_network,
 )
-from vigne.decode.scorer.portable import second_inputs
 from vigne.em.observed import with_links
 from vigne.em.translation_model import TranslationModel
 from vigne.io.links.alignment import to_link_rows
@@ -36,8 +35,6 @@ from vigne.tuning.descent import (
     average_networks,
     first_inputs,
     fitted,
-    scored,
-    table_inputs,
 )
 from vigne.tuning.problem import GoldPairs, Loss, Problem
 from vigne.tuning.regression import Vector, regress
@@ -48,6 +45,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 WORTH = 2  # a gold link counts as so many of the corpus
+FEWEST_UNITS = 64  # One convention can be learnt in more detail than all have in common.
 VECTOR_WIDTH = 8
 FEWEST_OCCURRENCES, MOST_WORDS = 3, 2000  # for a vector of a word's own
 RIDGE = 20.0  # against moving the linear weights, in examples
@@ -62,7 +60,7 @@ def network(
     known = by_tokens(gold, model)
     whole = filled(known, model)
     folds = [_Fold(model, known, whole, unseen) for unseen in split_folds(len(gold.judges))]
-    with execution.progress("tuning", 4 * FOLDS) as advance:
+    with execution.progress("tuning", 3 * FOLDS) as advance:
 
         def each(job: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
             results = []
@@ -74,17 +72,11 @@ def network(
         parts = each(_Fold.examples, folds)
         examples = Examples.join(parts)
         fold_of = np.repeat(np.arange(FOLDS), [len(part.verdicts) for part in parts])
-        shares = [examples.shares(0) * (fold_of != fold) for fold in range(FOLDS)]
+        shares = [examples.shares * (fold_of != fold) for fold in range(FOLDS)]
         if not all(map(np.any, shares)):
             return model, np.inf
-        start = _with_vectors(parse_network(model.weights.network), examples)
-        firsts = each(partial(_first_round, start, examples), shares)
-        odds = [answers[fold_of == fold] for fold, (_, answers) in enumerate(firsts)]
-        again = second_inputs(examples.cells, np.concatenate(odds))
-        seconds = each(partial(_second_round, start.second, again, examples.labels), shares)
-        networks = [
-            own._replace(second=second) for (own, _), second in zip(firsts, seconds, strict=True)
-        ]
+        start = _with_vectors(_widen(parse_network(model.weights.network)), examples)
+        networks = each(partial(_fit, start, examples), shares)
         problems = each(lambda fold: folds[fold].problem(networks[fold]), range(FOLDS))
     vector = _linear_weights(problems, loss)
     counts = [
@@ -95,7 +87,6 @@ def network(
     weights = calibrated(problems, problems[0].weights_with(vector))
     mean = start._replace(
         first=average_networks([one.first for one in networks]),
-        second=average_networks(seconds),
         vectors=np.mean([one.vectors for one in networks], axis=0),
     )
     weights = replace(weights, network=mean.text())
@@ -144,20 +135,26 @@ def _with_vectors(start: Network, examples: Examples) -> Network:
     return start._replace(first=first, words=np.append(start.words, new), vectors=vectors)
 
 
-def _schedule(shares: Floats, passes: float) -> Schedule:
-    steps = int(passes * np.count_nonzero(shares) / BATCH) + 1
-    return Schedule(steps, BATCH, RATE, DECAY, VECTOR_RATE, VECTOR_DECAY)
+def _widen(start: Network) -> Network:
+    """Return one round with at least FEWEST_UNITS. The new units have no say until they learn."""
+    weights, biases, outputs, offset = start.first
+    copied = np.arange(max(FEWEST_UNITS - len(biases), 0)) % len(biases)
+    first = MLP(
+        np.hstack([weights, -weights[:, copied]]),  # A new unit is active where its model is not.
+        np.append(biases, -biases[copied]),
+        np.pad(outputs, (0, len(copied))),
+        offset,
+    )
+    return start._replace(first=first, second=None)
 
 
-def _first_round(start: Network, examples: Examples, shares: Floats) -> tuple[Network, Floats]:
-    """Fitted to the examples that have a share, and its answers for all."""
+def _fit(start: Network, examples: Examples, shares: Floats) -> Network:
+    """Return the network fitted to the examples that have a share."""
+    steps = int(PASSES * np.count_nonzero(shares) / BATCH) + 1
+    schedule = Schedule(steps, BATCH, RATE, DECAY, VECTOR_RATE, VECTOR_DECAY)
     inputs = first_inputs(examples, start.words, start.vectors)
-    first = fitted(start.first, inputs, examples.labels, shares, _schedule(shares, PASSES))
-    return start._replace(first=first, vectors=inputs.vectors[:-1]), scored(inputs, first)
-
-
-def _second_round(start: MLP, table: Floats, labels: Floats, shares: Floats) -> MLP:
-    return fitted(start, table_inputs(table), labels, shares, _schedule(shares, PASSES / 3))
+    first = fitted(start.first, inputs, examples.labels, shares, schedule)
+    return start._replace(first=first, vectors=inputs.vectors[:-1])
 
 
 def _linear_weights(problems: Sequence[Problem], loss: Loss) -> Vector:

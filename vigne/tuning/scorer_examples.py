@@ -59,8 +59,8 @@ class Examples(NamedTuple):
     def labels(self) -> Floats:
         return self.verdicts[:, 1].astype(np.float32)
 
-    def shares(self, possible_share: float) -> Floats:
-        """How much each counts. A link that is only possible counts so much as a wrong one, and
-        one that partial gold does not judge counts for nothing."""
+    @property
+    def shares(self) -> Floats:
+        """Whether each counts. One that is only possible, or that is not judged, does not."""
         judged, sure, possible = self.verdicts.T
-        return np.asarray(judged * np.where(possible > sure, possible_share, 1), np.float32)
+        return np.asarray(judged * (possible == sure), np.float32)

@@ -1,26 +1,33 @@
-# What the two rounds read. A side's fields are as seen from its word of the link, so that swapping
+# What the network reads. A side's fields are as seen from its word of the link, so that swapping
 # the languages swaps the two `sides`. p is that word's posterior, q the other's, and m their mean.
 
+cdef enum:
+    CELLS_AT_ONCE = 48  # so that their sums stay in the cache; a multiple of ROWS_AT_ONCE
+
+# One input of some cells. With these side by side, roots and logarithms are vector code.
+ctypedef float ByCell[CELLS_AT_ONCE]
+
+
 cdef struct SideInputs:
-    float posterior
-    float log_posterior
-    float translation           # the root of t(other word | word)
-    float beside[2]             # m of the previous and the next word's link with the other word
-    float own_beside[2]         # p of those
-    float two_away[2]           # m for the words beyond them
-    float swap                  # m of the next word with the other's previous one
-    float off_best              # how far the other word is from the word's likeliest partner
+    ByCell posterior
+    ByCell log_posterior
+    ByCell translation          # the root of t(other word | word)
+    ByCell beside[2]            # m of the previous and the next word's link with the other word
+    ByCell own_beside[2]        # p of those
+    ByCell two_away[2]          # m for the words beyond them
+    ByCell swap                 # m of the next word with the other's previous one
+    ByCell off_best             # how far the other word is from the word's likeliest partner
 
 
 cdef struct CellInputs:
-    float agreement
-    float log_mean
-    float spelling
-    float exact_match
-    float diagonal_distance
-    float log_count
-    float dice
-    float diagonal[2]           # m of the cells before and after on the diagonal
+    ByCell agreement
+    ByCell log_mean
+    ByCell spelling
+    ByCell exact_match
+    ByCell diagonal_distance
+    ByCell log_count
+    ByCell dice
+    ByCell diagonal[2]          # m of the cells before and after on the diagonal
     SideInputs sides[2]
 
 
@@ -35,7 +42,7 @@ cdef struct WordInputs:
     float unlinked_share
     float is_punctuation
     float log_length
-    float context_counts[5]             # as in ContextTables
+    float context_counts[5]     # as in ContextTables
     float leads                 # the root of the share of its uses that the next word follows
     float follows               # the same share of the next word's occurrences
 
@@ -49,35 +56,9 @@ cdef struct StemInputs:
     float scale                 # 1 over the root of its count
 
 
-# Here p is the first round's probability.
-cdef struct SecondSideInputs:
-    float rivals                # the sum of p over the word's other cells
-    float top
-    float neighbours[2]         # the sums of p of the previous and the next word
-    float beside[2]
-    float two_away[2]
-    float swap
-
-
-cdef struct SecondInputs:
-    float log_odds
-    float probability
-    float diagonal[2]
-    SecondSideInputs sides[2]
-
-
 cdef float COMMON = 1 / 2000.0  # the share of all words from which a word's frequency tells
 cdef float LOG_LENGTHS[21]
 LOG_LENGTHS[:] = [quick_log(max(length, 1)) for length in range(21)]
-
-
-cdef inline float at(Posteriors posteriors, int of, int side, int own, int other) noexcept nogil:
-    """Side `of`'s posterior, for positions that are given with that of `side` first."""
-    return posterior(posteriors, of, other, own) if side else posterior(posteriors, of, own, other)
-
-
-cdef inline float mean_at(Posteriors posteriors, int side, int own, int other) noexcept nogil:
-    return (at(posteriors, 0, side, own, other) + at(posteriors, 1, side, own, other)) * <float>0.5
 
 
 def stem_inputs(
@@ -107,12 +88,16 @@ def stem_inputs(
 cdef void expect_words(
     Posteriors posteriors, int side, const StemInputs* stems, Lookup bigrams
 ) noexcept nogil:
-    """Start to fetch what `describe_word` will read, which is seldom in the cache."""
-    cdef const Word* words = posteriors.sides[side].words
-    cdef int position, view = posteriors.views - 1
-    for position in range(1, posteriors.sides[side].length + 1):
-        prefetch(stems + words[position].stems[view])
-        bigrams.expect(pair_key(words[position].stems[view], words[position + 1].stems[view]))
+    """Start to fetch what `describe_word` will read of the next pair, as little of it is cached."""
+    cdef const Side* sentences = &posteriors.sides[side]
+    cdef Py_ssize_t token, pair = posteriors.pair + 1
+    cdef int32_t stem, following = 0
+    if pair < posteriors.size:
+        for token in range(sentences.offsets[pair + 1] - 1, sentences.offsets[pair] - 1, -1):
+            stem = sentences.vocabulary[sentences.ids[token]].stems[posteriors.views - 1]
+            prefetch(stems + stem)
+            bigrams.expect(pair_key(stem, following))
+            following = stem
 
 
 cdef inline void describe_word(
@@ -123,7 +108,7 @@ cdef inline void describe_word(
     cdef const Word* word = &posteriors.sides[side].words[position]
     cdef int32_t stem = word.stems[posteriors.views - 1]
     cdef int32_t following = (word + 1).stems[posteriors.views - 1]
-    cdef float together = sqrtf(bigrams.get(pair_key(stem, following), 0))
+    cdef float together = bigrams.get_or_zero(pair_key(stem, following))
     h.log_frequency, h.rarity = stems[stem].log_frequency, stems[stem].rarity
     h.unlinked_share, h.is_punctuation = stems[stem].unlinked_share, word.is_punctuation
     h.log_length = LOG_LENGTHS[min(word.bigram_count, 20)]
@@ -132,95 +117,70 @@ cdef inline void describe_word(
 
 
 cdef inline void describe_side(
-    Posteriors posteriors, int side, int own, int other, int best, SideInputs* h
+    const float* p, const float* q, int step, int across, int position, int length, int off_best,
+    SideInputs* h, int n,
 ) noexcept nogil:
-    cdef int end = posteriors.sides[side].length + 1
-    h.posterior = at(posteriors, side, side, own, other)
-    h.log_posterior = quick_log(h.posterior + <float>1e-3)
-    h.beside[0] = mean_at(posteriors, side, own - 1, other)
-    h.beside[1] = mean_at(posteriors, side, own + 1, other)
-    h.own_beside[0] = at(posteriors, side, side, own - 1, other)
-    h.own_beside[1] = at(posteriors, side, side, own + 1, other)
-    h.two_away[0] = mean_at(posteriors, side, max(own - 2, 0), other)
-    h.two_away[1] = mean_at(posteriors, side, min(own + 2, end), other)
-    h.swap = mean_at(posteriors, side, own + 1, other - 1)
-    h.off_best = min(abs(best - other), 5) * <float>0.2
+    """`p` and `q` point at the cell in the two matrices. The word's neighbours are a `step` away
+    there, and the other word's are `across`."""
+    cdef int back = -step * min(position, 2), on = step * min(length + 1 - position, 2)
+    h.posterior[n] = p[0]
+    h.own_beside[0][n], h.own_beside[1][n] = (p - step)[0], p[step]
+    h.beside[0][n], h.beside[1][n] = mean_at(p, q, -step), mean_at(p, q, step)
+    h.two_away[0][n], h.two_away[1][n] = mean_at(p, q, back), mean_at(p, q, on)
+    h.swap[n] = mean_at(p, q, step - across)
+    h.off_best[n] = min(abs(off_best), 5) * <float>0.2
 
 
-cdef inline void describe_cell(
-    Posteriors posteriors, int i, int j, int best_j, int best_i, CellInputs* h
+cdef inline float mean_at(const float* p, const float* q, int offset) noexcept nogil:
+    return ((p + offset)[0] + (q + offset)[0]) * <float>0.5
+
+
+cdef void describe_cells(
+    Posteriors posteriors, const Cell* cells, int size, const int32_t* best_targets,
+    const int32_t* best_sources, CellInputs* h,
 ) noexcept nogil:
-    cdef int view = posteriors.views - 1
+    """Describe up to CELLS_AT_ONCE cells. The `best` are each word's likeliest partner."""
+    cdef int n, i, j, view = posteriors.views - 1, row = posteriors.sides[SOURCE].stride
+    cdef int rows = posteriors.sides[SOURCE].length, columns = posteriors.sides[TARGET].length
     cdef const Table* table = &posteriors.tables[view]
-    cdef const Word* f = &posteriors.sides[SOURCE].words[i]
-    cdef const Word* e = &posteriors.sides[TARGET].words[j]
-    cdef float count = pair_count(table, f.stems[view], e.stems[view]) + table.smoothing
-    cdef float f_total = table.totals[SOURCE][f.stems[view]]
-    cdef float e_total = table.totals[TARGET][e.stems[view]]
-    describe_side(posteriors, SOURCE, i, j, best_j, &h.sides[0])
-    describe_side(posteriors, TARGET, j, i, best_i, &h.sides[1])
-    h.sides[0].translation, h.sides[1].translation = sqrtf(count / f_total), sqrtf(count / e_total)
-    h.agreement = sqrtf(h.sides[0].posterior * h.sides[1].posterior)
-    h.log_mean = quick_log((h.sides[0].posterior + h.sides[1].posterior) * <float>0.5 + <float>1e-3)
-    h.spelling = likeness(f, e)
-    h.exact_match = f.identity == e.identity
-    h.diagonal_distance = fabsf(
-        (i - <float>0.5) / posteriors.sides[SOURCE].length
-        - (j - <float>0.5) / posteriors.sides[TARGET].length
-    )
-    h.log_count = quick_log(count + <float>0.02)
-    h.dice = sqrtf(2 * count / (f_total + e_total))
-    h.diagonal[0] = mean_posterior(posteriors, i - 1, j - 1)
-    h.diagonal[1] = mean_posterior(posteriors, i + 1, j + 1)
+    cdef const Word* f
+    cdef const Word* e
+    cdef const float* p
+    cdef const float* q
+    cdef ByCell counts, f_totals, e_totals
+    for n in range(size):
+        i, j = cells[n].source, cells[n].target
+        f, e = &posteriors.sides[SOURCE].words[i], &posteriors.sides[TARGET].words[j]
+        p = posteriors.link_posteriors[SOURCE] + i * row + j
+        q = posteriors.link_posteriors[TARGET] + i * row + j
+        describe_side(p, q, row, 1, i, rows, best_targets[i] - j, &h.sides[SOURCE], n)
+        describe_side(q, p, 1, row, j, columns, best_sources[j] - i, &h.sides[TARGET], n)
+        h.diagonal[0][n], h.diagonal[1][n] = mean_at(p, q, -row - 1), mean_at(p, q, row + 1)
+        h.spelling[n], h.exact_match[n] = likeness(f, e), f.identity == e.identity
+        counts[n] = pair_count(table, f.stems[view], e.stems[view]) + table.smoothing
+        f_totals[n] = table.totals[SOURCE][f.stems[view]]
+        e_totals[n] = table.totals[TARGET][e.stems[view]]
+    for n in range(size):
+        h.diagonal_distance[n] = fabsf(
+            (cells[n].source - <float>0.5) / rows - (cells[n].target - <float>0.5) / columns
+        )
+    for n in range(size, CELLS_AT_ONCE):
+        counts[n] = f_totals[n] = e_totals[n] = 1
+    for n in range(CELLS_AT_ONCE):
+        derive_inputs(counts[n], f_totals[n], e_totals[n], h, n)
 
 
-cdef cppclass SecondScratch:
-    vector[float] matrix        # with two rows and columns round the pair; all 0 between uses
-    vector[float] sums[2]       # by side and position
-    vector[float] tops[2]
-
-
-cdef int describe_again(
-    const Cell* cells, const float* log_odds, int size, SecondScratch* scratch, SecondInputs* found
-) except -1 nogil:
-    """The second round's inputs for one pair's cells."""
-    cdef int lengths[2]
-    cdef int steps[2]
-    cdef int index, side, position, own
-    cdef float probability
-    cdef float* here
-    cdef SecondSideInputs* h
-    lengths[0] = lengths[1] = 0
-    for index in range(size):
-        lengths[0] = max(lengths[0], cells[index].source)
-        lengths[1] = max(lengths[1], cells[index].target)
-    steps[0], steps[1] = lengths[1] + 4, 1
-    scratch.matrix.resize(max(scratch.matrix.size(), <size_t>(lengths[0] + 4) * steps[0]))
-    cdef float* matrix = scratch.matrix.data() + steps[0] + 1
-    for side in range(2):
-        scratch.sums[side].assign(lengths[side] + 2, 0)
-        scratch.tops[side].assign(lengths[side] + 2, 0)
-    for index in range(size):
-        probability = 1 / (1 + expf(-max(log_odds[index], <float>-30)))
-        matrix[cells[index].source * steps[0] + cells[index].target] = probability
-        for side in range(2):
-            position = position_in(cells[index], side)
-            scratch.sums[side].data()[position] += probability
-            scratch.tops[side][position] = max(scratch.tops[side][position], probability)
-    for index in range(size):
-        here = matrix + cells[index].source * steps[0] + cells[index].target
-        found[index].log_odds, found[index].probability = log_odds[index], here[0]
-        found[index].diagonal[0] = (here - steps[0] - 1)[0]
-        found[index].diagonal[1] = here[steps[0] + 1]
-        for side in range(2):
-            h, own = &found[index].sides[side], steps[side]
-            position = position_in(cells[index], side)
-            h.rivals, h.top = scratch.sums[side][position] - here[0], scratch.tops[side][position]
-            h.neighbours[0] = scratch.sums[side][position - 1]
-            h.neighbours[1] = scratch.sums[side][position + 1]
-            h.beside[0], h.beside[1] = (here - own)[0], here[own]
-            h.two_away[0], h.two_away[1] = (here - 2 * own)[0], here[2 * own]
-            h.swap = (here + own - steps[1 - side])[0]
-    for index in range(size):
-        matrix[cells[index].source * steps[0] + cells[index].target] = 0
-    return 0
+cdef inline void derive_inputs(
+    float count, float f_total, float e_total, CellInputs* h, int n
+) noexcept nogil:
+    """Set the inputs that are roots and logarithms of a cell's posteriors and counts."""
+    cdef float p = h.sides[SOURCE].posterior[n], q = h.sides[TARGET].posterior[n]
+    cdef float least = 1e-3
+    h.sides[SOURCE].log_posterior[n] = quick_log(p + least)
+    h.sides[TARGET].log_posterior[n] = quick_log(q + least)
+    h.log_mean[n] = quick_log((p + q) * <float>0.5 + least)
+    h.agreement[n] = sqrtf(p * q)
+    h.sides[SOURCE].translation[n] = sqrtf(count / f_total)
+    h.sides[TARGET].translation[n] = sqrtf(count / e_total)
+    h.dice[n] = sqrtf(2 * count / (f_total + e_total))
+    h.log_count[n] = quick_log(count + <float>0.02)

@@ -17,20 +17,19 @@ from vigne.runtime.lanes cimport (
     LANES, Lanes, Sums, added, flush_denormals, load, no_sums, prefetch, quick_log, repeat,
     restore_denormals, store, total_of,
 )
-from vigne.em._posteriors cimport Posteriors, mean_posterior, posterior
+from vigne.em._posteriors cimport Posteriors, Side, posterior
 from vigne.em._table cimport Table, TranslationTable, pair_count
 from vigne.decode._candidates cimport Candidates
 from vigne.decode._groups cimport FeatureGroup, emit, precedes
 
 include "inputs.pxi"
 include "layers.pxi"
+include "second_round.pxi"
 include "learning.pxi"
 
-cdef int CELL_INPUTS = sizeof(CellInputs) // sizeof(float)
+cdef int CELL_INPUTS = sizeof(CellInputs) // sizeof(ByCell)
 cdef int WORD_INPUTS = sizeof(WordInputs) // sizeof(float)
-cdef int SECOND_INPUTS = sizeof(SecondInputs) // sizeof(float)
 cdef int WINDOW = 3
-cdef int CELLS_AT_ONCE = 48  # so that their sums stay in the cache; a multiple of ROWS_AT_ONCE
 cdef float UNSCORED = -4  # the log odds of a cell that only a hint or another group proposes
 
 
@@ -41,7 +40,7 @@ cdef class LinkScorer(FeatureGroup):
 
     cdef object owners
     cdef Posteriors posteriors
-    cdef RoundView first, second
+    cdef MLPView first, second
     cdef Lookup rows_of_words, source_bigrams, target_bigrams
     cdef const StemInputs* stems[2]
     cdef const float* vectors
@@ -57,7 +56,6 @@ cdef class LinkScorer(FeatureGroup):
     cdef BySide[vector[int32_t]] best       # each word's likeliest partner
     cdef BySide[vector[float]] word_sums    # what the window round each word adds to the units
     cdef vector[float] cell_inputs, sums
-    cdef vector[SecondInputs] again
     cdef SecondScratch scratch
 
     def __init__(self, tables, Posteriors posteriors not None, extra):
@@ -67,7 +65,9 @@ cdef class LinkScorer(FeatureGroup):
         network = tables.network
         self.owners, self.posteriors = (tables, extra), posteriors
         self.rows_of_words = tables.rows_of_words
-        self.first, self.second = round_view(network.first), round_view(network.second)
+        self.first = view_mlp(network.first)
+        if network.second is not None:
+            self.second = view_mlp(network.second)
         self.source_bigrams, self.target_bigrams = tables.bigrams
         for side in range(2):
             table = tables.stems[side]
@@ -91,7 +91,7 @@ cdef class LinkScorer(FeatureGroup):
         cdef Py_ssize_t pair
         cdef size_t first[2]
         cdef size_t index
-        cdef int side
+        cdef int side, column
         with nogil:
             for pair in range(self.posteriors.size):
                 candidates.select(pair)
@@ -102,8 +102,12 @@ cdef class LinkScorer(FeatureGroup):
                         self.words[side].end() - ROWS_AT_ONCE * self.word_width,
                     )
                 for index in range(self.cells.size()):
-                    cell_inputs.resize(cell_inputs.size() + self.cell_width)
-                    self.describe(pair, index, &cell_inputs[cell_inputs.size() - self.cell_width])
+                    if index % CELLS_AT_ONCE == 0:
+                        self.describe(pair, index)
+                    for column in range(self.cell_width):
+                        cell_inputs.push_back(
+                            self.cell_inputs[column * CELLS_AT_ONCE + index % CELLS_AT_ONCE]
+                        )
                     for side in range(2):
                         positions.push_back(position_in(self.cells[index], side) - 1)
                         word_rows.push_back(first[side] + position_in(self.cells[index], side))
@@ -133,10 +137,22 @@ cdef class LinkScorer(FeatureGroup):
         expect_words(self.posteriors, TARGET, self.stems[1], self.target_bigrams)
         self.describe_words(SOURCE, self.source_bigrams)
         self.describe_words(TARGET, self.target_bigrams)
-        self.first_round(pair)
-        return self.second_round()
+        self.score_cells(pair)
+        if self.second.units:
+            score_again(&self.second, self.cells, self.log_odds.data(), &self.scratch)
+        return 0
 
     cdef int recall(self, Py_ssize_t pair, vector[Cell]& proposed) except -1 nogil:
+        return 0
+
+    cdef int weigh_links(self, const Cell* cells, size_t size, float* gains) except -1 nogil:
+        cdef const float* log_odds = self.log_odds.data()
+        cdef float weight = self.weights[0]
+        cdef size_t index
+        if size != self.cells.size():  # A hint or another group has proposed more.
+            return FeatureGroup.weigh_links(self, cells, size, gains)
+        for index in range(size):
+            gains[index] += weight * log_odds[index]
         return 0
 
     cdef int of_link(self, Cell cell) except -1 nogil:
@@ -184,17 +200,23 @@ cdef class LinkScorer(FeatureGroup):
             h.top = max(h.top, mean)
         return 0
 
-    cdef inline void describe(self, Py_ssize_t pair, size_t index, float* inputs) noexcept nogil:
-        cdef int i = self.cells[index].source, j = self.cells[index].target
-        cdef size_t more = self.cell_width - CELL_INPUTS
-        describe_cell(
-            self.posteriors, i, j, self.best[SOURCE][i], self.best[TARGET][j], <CellInputs*>inputs
+    cdef int describe(self, Py_ssize_t pair, size_t start) except -1 nogil:
+        """Fill `cell_inputs` for the next cells from `start` on. Returns how many those are."""
+        cdef int size = min(<int>CELLS_AT_ONCE, <int>(self.cells.size() - start))
+        cdef int index, column, more = self.cell_width - CELL_INPUTS
+        self.cell_inputs.resize(CELLS_AT_ONCE * self.cell_width)
+        describe_cells(
+            self.posteriors, &self.cells[start], size, self.best[SOURCE].data(),
+            self.best[TARGET].data(), <CellInputs*>self.cell_inputs.data(),
         )
-        if more:
-            index += self.extra_cells.offsets[pair] // 2
-            memcpy(inputs + CELL_INPUTS, self.extra + index * more, more * sizeof(float))
+        for column in range(more):
+            for index in range(size):
+                self.cell_inputs[(CELL_INPUTS + column) * CELLS_AT_ONCE + index] = self.extra[
+                    (self.extra_cells.offsets[pair] // 2 + start + index) * more + column
+                ]
+        return size
 
-    cdef int first_round(self, Py_ssize_t pair) except -1 nogil:
+    cdef int score_cells(self, Py_ssize_t pair) except -1 nogil:
         """A word's inputs are weighed once, and not once for each of its cells."""
         cdef int side, length, index, size, start = 0, units = self.first.units
         cdef int window = WINDOW * self.word_width
@@ -208,16 +230,13 @@ cdef class LinkScorer(FeatureGroup):
                 self.first.weights + (self.cell_width + side * window) * units, window, units,
                 self.word_sums[side].data(),
             )
-        self.cell_inputs.resize(CELLS_AT_ONCE * self.cell_width)
-        self.sums.resize(CELLS_AT_ONCE * max(units, self.second.units))
+        self.sums.resize(CELLS_AT_ONCE * units)
         self.log_odds.resize(self.cells.size())
         while start < <int>self.cells.size():
-            size = min(CELLS_AT_ONCE, <int>self.cells.size() - start)
-            for index in range(size):
-                self.describe(pair, start + index, &self.cell_inputs[index * self.cell_width])
+            size = self.describe(pair, start)
             multiply(
-                self.cell_inputs.data(), self.cell_width, size,
-                self.first.weights, self.cell_width, units, self.sums.data(),
+                self.cell_inputs.data(), 1, size,
+                self.first.weights, self.cell_width, units, self.sums.data(), CELLS_AT_ONCE,
             )
             for index in range(size):
                 cell = self.cells[start + index]
@@ -229,45 +248,3 @@ cdef class LinkScorer(FeatureGroup):
                 )
             start += size
         return 0
-
-    cdef int second_round(self) except -1 nogil:
-        cdef int index, size, start = 0, units = self.second.units, cells = self.cells.size()
-        self.again.resize(max(self.again.size(), <size_t>cells + ROWS_AT_ONCE))
-        describe_again(
-            self.cells.data(), self.log_odds.data(), cells, &self.scratch, self.again.data()
-        )
-        while start < cells:
-            size = min(CELLS_AT_ONCE, cells - start)
-            multiply(
-                <float*>&self.again[start], SECOND_INPUTS, size,
-                self.second.weights, SECOND_INPUTS, units, self.sums.data(),
-            )
-            for index in range(size):
-                self.log_odds[start + index] = finish(
-                    &self.second, &self.sums[index * units], NULL, NULL
-                )
-            start += size
-        return 0
-
-
-def second_inputs(cells, const float[::1] log_odds):
-    """For learning: a row for each link of the RaggedArray `cells`, from the first round's
-    answers."""
-    cdef RowView rows = view_rows(cells)
-    found = np.zeros((log_odds.shape[0], SECOND_INPUTS), np.float32)
-    cdef float[:, ::1] table = found
-    cdef vector[Cell] own
-    cdef SecondScratch scratch
-    cdef Py_ssize_t pair, first, link
-    with nogil:
-        for pair in range(rows.size):
-            own.clear()
-            first = rows.offsets[pair] // 2
-            for link in range(first, rows.offsets[pair + 1] // 2):
-                own.push_back(Cell(rows.values[2 * link] + 1, rows.values[2 * link + 1] + 1))
-            if own.size():
-                describe_again(
-                    own.data(), &log_odds[first], own.size(), &scratch,
-                    <SecondInputs*>&table[first, 0],
-                )
-    return found

@@ -1,4 +1,4 @@
-# The arithmetic of a MLP. Its number of units is a multiple of BLOCK.
+# The arithmetic of an MLP. Its number of units is a multiple of BLOCK.
 
 cdef extern from * nogil:
     """
@@ -20,7 +20,7 @@ cdef extern from * nogil:
     Lanes rectified(Lanes)
 
 
-cdef struct RoundView:
+cdef struct MLPView:
     const float* weights
     const float* biases
     const float* outputs
@@ -28,11 +28,11 @@ cdef struct RoundView:
     int units
 
 
-cdef RoundView round_view(parameters) except *:
+cdef MLPView view_mlp(parameters) except *:
     """It is good for as long as the parameters live."""
     cdef const float[:, ::1] weights = parameters.weights
     cdef const float[::1] biases = parameters.biases, outputs = parameters.outputs
-    return RoundView(&weights[0, 0], &biases[0], &outputs[0], parameters.offset[0], len(biases))
+    return MLPView(&weights[0, 0], &biases[0], &outputs[0], parameters.offset[0], len(biases))
 
 
 cdef void multiply(
@@ -68,7 +68,7 @@ cdef void multiply(
 
 
 cdef inline float finish(
-    const RoundView* parameters, const float* sums, const float* more, const float* others
+    const MLPView* parameters, const float* sums, const float* more, const float* others
 ) noexcept nogil:
     """The log odds, from a row of products and up to two `more` that add to it."""
     cdef Sums total = no_sums()

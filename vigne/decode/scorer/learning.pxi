@@ -1,4 +1,4 @@
-# The loops of fitting a MLP, which vigne.tuning.descent steers. NumPy's products would start
+# The loops of fitting an MLP, which vigne.tuning.descent steers. NumPy's products would start
 # threads of their own, and hold the GIL between them.
 
 cdef class Inputs:
@@ -14,7 +14,7 @@ cdef class Inputs:
     cdef readonly object vectors
     cdef const float[:, ::1] vector_view
     cdef readonly Py_ssize_t size
-    cdef int width, token_spans, vector_width
+    cdef int width, window_words, vector_width
     cdef vector[float] batch, sums, turned, by_vector
 
     def __init__(self, table, word_rows=None, words=None, vector_rows=None, vectors=None):
@@ -22,8 +22,8 @@ cdef class Inputs:
         self.vector_view = self.vectors = np.zeros((1, 0), "f4") if vectors is None else vectors
         if word_rows is not None:
             self.word_rows, self.words, self.vector_rows = word_rows, words, vector_rows
-            self.token_spans, self.vector_width = 2 * WINDOW, self.vectors.shape[1]
-            self.width += self.token_spans * (WORD_INPUTS + self.vector_width)
+            self.window_words, self.vector_width = 2 * WINDOW, self.vectors.shape[1]
+            self.width += self.window_words * (WORD_INPUTS + self.vector_width)
 
     cdef inline int32_t word_at(self, int64_t example, int place) noexcept nogil:
         return self.word_rows[example, place // WINDOW] + place % WINDOW - 1
@@ -35,12 +35,12 @@ cdef class Inputs:
         cdef float* row = self.batch.data()
         for index in range(chosen.shape[0]):
             prefetch(&self.table[chosen[index], 0])
-            for place in range(self.token_spans):
+            for place in range(self.window_words):
                 prefetch(&self.words[self.word_at(chosen[index], place), 0])
         for index in range(chosen.shape[0]):
             memcpy(row, &self.table[chosen[index], 0], self.table.shape[1] * sizeof(float))
             row += self.table.shape[1]
-            for place in range(self.token_spans):
+            for place in range(self.window_words):
                 word = self.word_at(chosen[index], place)
                 memcpy(row, &self.words[word, 0], sizeof(WordInputs))
                 row += WORD_INPUTS
@@ -55,7 +55,7 @@ cdef class Inputs:
         return to_array(self.batch.data(), len(chosen) * self.width, "f4").reshape(-1, self.width)
 
     def log_odds(self, parameters, const int64_t[::1] chosen):
-        cdef RoundView view = round_view(parameters)
+        cdef MLPView view = view_mlp(parameters)
         cdef float[::1] found = np.empty(len(chosen), np.float32)
         cdef Py_ssize_t index
         with nogil:
@@ -64,7 +64,7 @@ cdef class Inputs:
                 found[index] = finish(&view, &self.sums[index * view.units], NULL, NULL)
         return np.asarray(found)
 
-    cdef int forward(self, const RoundView* view, const int64_t[::1] chosen) except -1 nogil:
+    cdef int forward(self, const MLPView* view, const int64_t[::1] chosen) except -1 nogil:
         self.gather(chosen)
         self.sums.resize((chosen.shape[0] + ROWS_AT_ONCE) * view.units)
         multiply(
@@ -77,9 +77,9 @@ cdef class Inputs:
         self, parameters, const int64_t[::1] chosen,
         const float[::1] labels, const float[::1] shares,
     ):
-        """Of the sum of the `chosen` examples' log losses times their `shares`: one for each of a
-        Round's arrays, and then one for the vectors."""
-        cdef RoundView view = round_view(parameters)
+        """Of the sum of the `chosen` examples' log losses times their `shares`: one for each of an
+        MLP's arrays, and then one for the vectors."""
+        cdef MLPView view = view_mlp(parameters)
         cdef float[:, ::1] weights = np.empty((self.width + ROWS_AT_ONCE, view.units), "f4")
         cdef float[::1] biases = np.zeros(view.units, "f4"), outputs = np.zeros(view.units, "f4")
         cdef float[:, ::1] vectors = np.zeros_like(self.vectors)
@@ -109,11 +109,10 @@ cdef class Inputs:
         return list(map(np.asarray, arrays))
 
     cdef int add_vectors(
-        self, const RoundView* view, const int64_t[::1] chosen, float* found
+        self, const MLPView* view, const int64_t[::1] chosen, float* found
     ) except -1 nogil:
-        cdef int used = self.token_spans * self.vector_width, wide = (
-            used + BLOCK - 1
-        ) // BLOCK * BLOCK
+        cdef int used = self.window_words * self.vector_width
+        cdef int wide = (used + BLOCK - 1) // BLOCK * BLOCK
         cdef int column, unit, place, row
         cdef Py_ssize_t index
         self.turned.resize(view.units * wide)
@@ -127,7 +126,7 @@ cdef class Inputs:
             self.turned.data(), view.units, wide, self.by_vector.data(),
         )
         for index in range(chosen.shape[0]):
-            for place in range(self.token_spans):
+            for place in range(self.window_words):
                 row = self.vector_rows[self.word_at(chosen[index], place)]
                 for column in range(self.vector_width):
                     found[row * self.vector_width + column] += self.by_vector[

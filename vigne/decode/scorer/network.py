@@ -1,7 +1,7 @@
-"""The scorer's parameters, and their bytes.
+"""The link scorer's parameters, and their bytes.
 
-It has two rounds. The first scores each candidate by its cell's inputs and by those of three words
-on each side. The second scores it again by what the first made of the cells round it.
+It is a network with one hidden layer, which scores each candidate by its cell's inputs and by those
+of three words on each side.
 """
 
 import base64
@@ -17,7 +17,7 @@ Floats = NDArray[np.float32]
 VERSION = 1
 # The numbers of inputs that kernel.pxi works out, and of the words round a link's word that count.
 CELL_INPUTS, WORD_INPUTS, SECOND_INPUTS, WINDOW = 31, 16, 22, 3
-UNITS_AT_ONCE = 32  # a round's hidden units come in such blocks
+UNITS_AT_ONCE = 32  # Hidden units come in such blocks.
 
 
 class MLP(NamedTuple):
@@ -35,20 +35,21 @@ class MLP(NamedTuple):
 
 
 class Network(NamedTuple):
-    """The first round's inputs are a cell's, its `extra` ones from an encoder, and then for each
+    """The inputs of `first` are a cell's, its `extra` ones from an encoder, and then for each
     side the previous, own and next word's. A word's end with its row of `vectors`, or else with
-    zeros; `words` has the identity of each row's word, plus 1 for the target's."""
+    zeros; `words` has the identity of each row's word, plus 1 for the target's. second_round.pxi
+    explains `second`."""
 
     first: MLP
-    second: MLP
+    second: MLP | None
     extra: int
     words: NDArray[np.uint64]
     vectors: Floats
 
     @classmethod
-    def general(cls, first: MLP, second: MLP, extra: int = 0) -> Self:
-        """One that knows no particular word."""
-        return cls(first, second, extra, np.zeros(0, np.uint64), np.zeros((0, 0), np.float32))
+    def general(cls, first: MLP, extra: int = 0) -> Self:
+        """Return one that knows no particular word."""
+        return cls(first, None, extra, np.zeros(0, np.uint64), np.zeros((0, 0), np.float32))
 
     def to_bytes(self) -> bytes:
         sizes = (
@@ -56,9 +57,9 @@ class Network(NamedTuple):
             self.extra,
             *self.vectors.shape,
             len(self.first.biases),
-            len(self.second.biases),
+            len(self.second.biases) if self.second else 0,
         )
-        floats = (part.astype("<f4") for part in (*self.first, *self.second, self.vectors))
+        floats = (part.astype("<f4") for part in (*self.first, *(self.second or ()), self.vectors))
         return b"".join(
             a.tobytes() for a in (np.array(sizes, "<u4"), self.words.astype("<u8"), *floats)
         )
@@ -69,15 +70,17 @@ class Network(NamedTuple):
 
 @lru_cache(maxsize=8)
 def parse_network(text: str) -> Network:
-    """Raises ValueError unless the kernel can trust it."""
+    """Return the network that `Network.text` wrote. Raises ValueError unless the kernel can trust
+    it."""
     data = base64.b64decode(text, validate=True)
     version, extra, words, width, *units = np.frombuffer(data, "<u4", 6).tolist()
-    if version != VERSION or any(not size or size % UNITS_AT_ONCE for size in units):
+    if version != VERSION or not units[0] or any(size % UNITS_AT_ONCE for size in units):
         raise ValueError("the network is of another version, or of no usable size")
     inputs = CELL_INPUTS + extra + 2 * WINDOW * (WORD_INPUTS + width), SECOND_INPUTS
     shapes = [
         s
         for n, size in zip(inputs, units, strict=True)
+        if size
         for s in [(n, size), (size,), (size,), (1,)]
     ]
     keys = np.frombuffer(data, "<u8", words, 24).astype(np.uint64)
@@ -85,7 +88,7 @@ def parse_network(text: str) -> Network:
     if not np.all(np.abs(floats) < 1e6):
         raise ValueError("a parameter is out of range")
     *parts, vectors = _split(floats, [*shapes, (words, width)])
-    return Network(MLP(*parts[:4]), MLP(*parts[4:]), extra, keys, vectors)
+    return Network(MLP(*parts[:4]), MLP(*parts[4:]) if parts[4:] else None, extra, keys, vectors)
 
 
 def _split(floats: Floats, shapes: Sequence[tuple[int, ...]]) -> Iterator[NDArray[Any]]:

@@ -12,5 +12,5 @@ from vigne.runtime.errors import VigneError
 def posteriors_type(variant: str) -> type[Posteriors]:
     if variant not in instruction_sets():
         raise VigneError(f"this CPU cannot run the {variant} kernels; set VIGNE_SIMD=portable")
-    posteriors: type[Posteriors] = import_module(f"vigne.em.simd.{variant}").VectorLattice
+    posteriors: type[Posteriors] = import_module(f"vigne.em.simd.{variant}").VectorPosteriors
     return posteriors

@@ -32,7 +32,9 @@ cdef struct Chain:
     float* jump_counts
 
 
-cdef int hmm_posteriors(Posteriors posteriors, vector[float]* scratch) except -1 nogil:
+cdef int hmm_posteriors(
+    Posteriors posteriors, vector[float]* scratch, NextPair* next_pair
+) except -1 nogil:
     """Each step must wait for the one before, so the directions take turns to fill the waits."""
     cdef Chain chains[2]
     cdef int side, step
@@ -40,10 +42,12 @@ cdef int hmm_posteriors(Posteriors posteriors, vector[float]* scratch) except -1
         start_chain(&chains[side], posteriors, side, scratch[side])
     cdef int steps = max(chains[SOURCE].last_step, chains[TARGET].last_step)
     for step in range(1, steps + 1):
+        prefetch_counts(posteriors, next_pair, SOURCE, step - 1)
         for side in range(2):
             if step <= chains[side].last_step:
                 step_forward(&chains[side], step)
     for step in range(steps, 0, -1):
+        prefetch_counts(posteriors, next_pair, TARGET, step - 1)
         for side in range(2):
             if step <= chains[side].last_step:
                 arrive(&chains[side], step)

@@ -10,12 +10,14 @@ from vigne.runtime.lanes cimport (
 )
 
 include "emission.pxi"
+include "prefetching.pxi"
 include "model2.pxi"
 include "hmm.pxi"
 
 
-cdef class VectorLattice(Posteriors):
+cdef class VectorPosteriors(Posteriors):
     cdef EmissionScratch emission_scratch
+    cdef NextPair next_pair
     cdef BySide[vector[float]] chain_scratch
 
     def __cinit__(self):
@@ -27,7 +29,8 @@ cdef class VectorLattice(Posteriors):
         try:
             fill_emissions(self, own, own_size, &self.emission_scratch)
             if self.is_hmm:
-                hmm_posteriors(self, &self.chain_scratch[0])
+                look_ahead(self, &self.next_pair)
+                hmm_posteriors(self, &self.chain_scratch[0], &self.next_pair)
             else:
                 for side in range(2):
                     model2_posteriors(self, side)
