@@ -7,7 +7,6 @@ scores choose the threshold. Sets whose terms forbid commercial use are only sco
 """
 
 import argparse
-import math
 import pickle
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -51,7 +50,7 @@ class Design(NamedTuple):
 
 
 DESIGNS = {
-    "default": Design(600, 32, Schedule(6000, 512, 6e-3, 0.15), 0.8),
+    "default": Design(600, 32, Schedule(6000, 512, 6e-3, 0.15), 0.9),
     "encoder": Design(700, 128, Schedule(6000, 512, 6e-3, 0.3), 0.5),
 }
 SHIFTS = np.arange(-0.4, 1.0, 0.1).round(1)
@@ -161,12 +160,11 @@ def weights_for(
 ) -> Weights:
     """Set the threshold and the calibration by the `odds` of networks that had not seen `samples`.
 
-    The threshold gives the lowest geometric mean of the AERs, as the hardest sets would decide a
-    plain mean.
+    The threshold gives the lowest mean of the AERs' square roots. The hardest sets would decide a
+    plain mean, and the easiest a geometric one.
     """
-    bias = min(
-        SHIFTS, key=lambda b: math.prod(aer(s, o + b) for s, o in zip(samples, odds, strict=True))
-    )
+    both = list(zip(samples, odds, strict=True))
+    bias = min(SHIFTS, key=lambda shift: sum(aer(s, o + shift) ** 0.5 for s, o in both))
     gains = np.concatenate(odds).astype(np.float64) + bias
     right = np.concatenate([s.examples.verdicts[:, 2] for s in samples]).astype(np.float64)
     shares = np.concatenate([np.full(len(part), 1 / len(part)) for part in odds]) * (gains > -2)
@@ -238,6 +236,10 @@ def main() -> None:
         sets = " ".join(filter(is_open, names))
         comment = f"# Fitted by training/fit_scorer.py to the dev links of:\n# {sets}\n"
         (PRESETS / f"{options.preset}.toml").write_text(comment + str(weights))
+        if options.preset == "default":
+            accurate = replace(weights, effort=Weights.preset("accurate").effort)
+            comment = "# The preset default, with more effort.\n"
+            (PRESETS / "accurate.toml").write_text(comment + str(accurate))
     if options.output:
         weights.save(options.output)
     chosen = (sample for sample in samples if (sample.weight == 0) == (options.part == "test"))

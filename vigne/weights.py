@@ -32,6 +32,10 @@ WIDEST_BEAM = 1000
 
 TUNERS = ("mert", "logistic", "network", "perceptron", "svm")  # each is a module of vigne.tuning
 
+# A weights file of vigne 0.2 may name a network that was fitted to non-commercial data, and is no
+# longer shipped. It gets the one that took its place. A model holds its own network whole.
+SUCCESSORS = {"general-1": "general-2"}
+
 
 class _BadValue(VigneError):
     def __init__(self, key: str, problem: str) -> None:
@@ -81,6 +85,7 @@ def _network(key: str, value: Any) -> str:
     if not isinstance(value, str):
         raise _BadValue(key, f"{key} is {value!r}; give it in quotes")
     try:
+        value = SUCCESSORS.get(value, value)
         if value := value and shipped_networks().get(value, value):
             parse_network(value)
         return value
@@ -180,7 +185,6 @@ class Weights:
 
     @classmethod
     def _parse(cls, text: str, path: StrPath) -> Self:
-        """The first release's pickles call this by name."""
         if deep := DEEP_KEY.search(text):
             problem = "a key is nested too deeply; `vigne weights` prints a file to edit"
             raise at_line(path, text.count("\n", 0, deep.start()), problem)

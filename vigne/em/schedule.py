@@ -32,16 +32,15 @@ LARGE_CORPUS = 150_000_000
 
 WHOLE_PASSES_UP_TO = 8_000_000  # about 13,000 pairs
 
-# The warm-up of stepwise EM only has to learn the frequent words and the jumps, which 8,000 to
-# 13,000 pairs show. Its five samples are a 14th of the corpus each, within those bounds.
-WARM_UP_SAMPLES, CORPUS_PER_SAMPLE = 5, 14
-SAMPLE = (5_000_000, 8_000_000)  # the fewest and the most cells
+# The warm-up of stepwise EM only has to learn the frequent words and the jumps, which each of its
+# samples of 10,000 pairs shows.
+WARM_UP_SAMPLES, SAMPLE = 5, 6_000_000
 SAMPLE_PLACES = 32  # A sample comes from at least so many places, so that no topic dominates it.
 
 # Each batch ends by rebuilding the tables, so more batches would cost more than they teach.
 BATCHES = 8
 MOST_COUNTED = 75_000_000  # cells of pairs that have only common words
-ENOUGH_PAIRS = 10  # to learn a word's translations from, where not every pair is counted
+ENOUGH_PAIRS = 4  # to learn a word's translations from, where not every pair is counted
 
 # Smaller counts of a cell are dropped, or the tables would hold every two words that ever met.
 # Early passes spread each word over many partners, so they must drop more to stay small.
@@ -125,7 +124,7 @@ def _plan_whole_passes(chunks: Sequence[range]) -> list[Step]:
 
 
 def _plan_stepwise(cells: int, chunks: Sequence[range], effort: float) -> list[Step]:
-    size = int(max(SAMPLE[0], min(cells // CORPUS_PER_SAMPLE, SAMPLE[1])) * min(effort, 1))
+    size = SAMPLE * min(effort, 1)
     samples = [
         sample_chunks(chunks, max(cells / size, 1), turn / WARM_UP_SAMPLES)
         for turn in range(WARM_UP_SAMPLES)

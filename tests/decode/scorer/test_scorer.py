@@ -3,7 +3,7 @@
 import base64
 from collections import Counter
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -21,9 +21,8 @@ from vigne.decode.scorer.network import (
     Network,
     parse_network,
 )
-from vigne.decode.scorer.portable import second_inputs
 from vigne.io.corpus.store import Batch
-from vigne.io.links.alignment import pair_up_links, to_link_rows
+from vigne.io.links.alignment import pair_up_links
 from vigne.model import FeatureContext
 from vigne.runtime._counter import COUNT_UNIT
 from vigne.runtime.cpu import variants
@@ -60,16 +59,23 @@ def random_round(random, inputs, units):
 
 @pytest.mark.parametrize("variant", variants())
 @settings(max_examples=20)
-@given(st.lists(pairs(30), min_size=1, max_size=3), seeds, st.sampled_from([0, 3]))
-def test_the_kernel_computes_the_network(aligner, variant, some_pairs, seed, width):
+@given(st.lists(pairs(30), min_size=1, max_size=3), seeds, st.sampled_from([0, 3]), st.booleans())
+def test_the_kernel_computes_the_network(aligner, variant, some_pairs, seed, width, has_second):
     random, (gold, examples) = np.random.default_rng(seed), examples_of(aligner._model, some_pairs)
     words = np.unique(examples.identities)[1::2] if width else np.zeros(0, np.uint64)
     width *= len(words) > 0
     first = random_round(random, CELL_INPUTS + 6 * (WORD_INPUTS + width), 96)
     vectors = random.normal(size=(len(words), width)).astype(np.float32)
-    network = Network(first, random_round(random, SECOND_INPUTS, 32), 0, words, vectors)
-    odds = first(rows_of_inputs(examples, words, vectors))
-    expected = network.second(second_inputs(examples.cells, odds.astype(np.float32)))
+    second = random_round(random, SECOND_INPUTS, 32) if has_second else None
+    network = Network(first, second, 0, words, vectors)
+    expected = first(rows_of_inputs(examples, words, vectors))
+    if second:
+        odds = iter(expected)
+        rows = (
+            second_inputs({cell: next(odds) for cell in pair_up_links(cells)})
+            for cells in examples.cells.lists()
+        )
+        expected = second(np.array(list(chain(*rows))).reshape(-1, SECOND_INPUTS))
     weights = replace(aligner.weights, features={"scorer": 1}, network=network.text())
     search = replace(aligner._model, weights=weights).search(gold.vocabulary, gold.batch, variant)
     cells, gains, chosen = search.weigh()
@@ -106,19 +112,16 @@ def around(matrix, i, j):
     ]
 
 
-@given(st.dictionaries(st.tuples(*[st.integers(0, 5)] * 2), st.floats(-8, 8, width=32), min_size=1))
-def test_the_second_rounds_inputs_equal_their_twin(odds):
-    cells = sorted(odds)
-    found = second_inputs(to_link_rows([[], cells]), np.array([odds[c] for c in cells], np.float32))
+def second_inputs(odds):
     chances = {cell: 1 / (1 + np.exp(-value)) for cell, value in odds.items()}
     turned = {cell[::-1]: value for cell, value in chances.items()}
-    for (i, j), row in zip(cells, found, strict=True):
+    for i, j in odds:
         expected = [odds[i, j], chances[i, j], *(chances.get((i + n, j + n), 0) for n in (-1, 1))]
         for matrix, own, other in (chances, i, j), (turned, j, i):
             rows = [[p for (k, _), p in matrix.items() if k == own + n] for n in (0, -1, 1)]
             expected += [sum(rows[0]) - chances[i, j], max(rows[0]), sum(rows[1]), sum(rows[2])]
             expected += around(matrix, own, other)
-        assert row == pytest.approx(expected, abs=1e-4)
+        yield expected
 
 
 @settings(max_examples=25)
@@ -141,7 +144,7 @@ def test_the_first_rounds_inputs_follow_the_posteriors(aligner, pair):
             assert examples.words[word[side], :4] == pytest.approx(expected, abs=1e-4)
 
 
-def test_habits_count_breaks_and_bigrams(aligner, tiny):
+def test_context_counts_have_breaks_and_bigrams(aligner, tiny):
     statistics = aligner._model.statistics
     for side in range(2):
         names = ["", "", *statistics.stems[side][-1].words.decode().split()]
@@ -179,7 +182,7 @@ def test_a_damaged_network_is_refused(spoil):
 
 def test_a_model_holds_its_network_and_a_weights_file_names_a_shipped_one(aligner, model):
     assert aligner.weights.network.encode() in model.read_bytes()
-    assert 'network = "general-1"' in str(aligner.weights)
+    assert 'network = "general-2"' in str(aligner.weights)
 
 
 def test_accurate_is_the_default_with_more_effort():
@@ -199,3 +202,8 @@ def test_a_model_from_before_the_scorer_is_tuned_and_trained_further(tiny):
     assert old.tune(tiny.pairs, tiny.gold).after < before
     accurate = Aligner.load(OLD / "accurate.vigne.xz")
     assert accurate.using(preset="accurate").weights.features == accurate.weights.features
+
+
+def test_a_weights_file_that_names_the_former_network_gets_its_successor():
+    old = Weights.load(OLD.parent / "0.2.0" / "default.toml")
+    assert (old.network, old.features["link_count"]) == (Weights.default().network, 0.4)
