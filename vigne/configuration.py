@@ -16,7 +16,7 @@ from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.messages import Message
 from vigne.training import train_model
-from vigne.weights import Weights
+from vigne.weights import Weights, restore_network
 
 SETTINGS = ("beam", "min_probability", "direction", "encode_sample")  # of Weights
 
@@ -35,6 +35,7 @@ class Configuration:
         weights = _choose_weights(dict(options), _without_untuned_custom(model) if model else None)
         custom = CustomFeatures(options.get("features"))
         if model:
+            weights = restore_network(weights, model.weights)
             is_replaced = options.get("preset") is not None or options.get("weights") is not None
             inherited = {
                 name: function

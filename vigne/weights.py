@@ -33,8 +33,14 @@ WIDEST_BEAM = 1000
 TUNERS = ("mert", "logistic", "network", "perceptron", "svm")  # each is a module of vigne.tuning
 
 # A weights file of vigne 0.2 may name a network that was fitted to non-commercial data, and is no
-# longer shipped. It gets the one that took its place. A model holds its own network whole.
-SUCCESSORS = {"general-1": "general-2"}
+# longer shipped. By its name, these are its successor and the start of its SHA-256.
+FORMER_NETWORKS = {"general-1": ("general-2", "c082227a9a6808b2")}
+
+
+class _Successor(str):
+    """A shipped network that stands in for a former one, whose SHA-256 starts with `digest`."""
+
+    digest: str
 
 
 class _BadValue(VigneError):
@@ -84,8 +90,14 @@ def _network(key: str, value: Any) -> str:
     """A shipped network's name stands for its text."""
     if not isinstance(value, str):
         raise _BadValue(key, f"{key} is {value!r}; give it in quotes")
+    if value in FORMER_NETWORKS:
+        name, digest = FORMER_NETWORKS[value]
+        successor = _Successor(shipped_networks()[name])
+        successor.digest = digest
+        return successor
+    if isinstance(value, _Successor):
+        return value
     try:
-        value = SUCCESSORS.get(value, value)
         if value := value and shipped_networks().get(value, value):
             parse_network(value)
         return value
@@ -230,6 +242,16 @@ def _preset(name: str) -> Weights:
 
 def parse_weights(text: str, name: StrPath) -> Weights:
     return Weights._parse(text, name)  # noqa: SLF001
+
+
+def restore_network(weights: Weights, of_model: Weights) -> Weights:
+    """Give weights that name a former network that very one, if their model holds it."""
+    if isinstance(weights.network, _Successor):
+        from hashlib import sha256
+
+        if sha256(of_model.network.encode()).hexdigest().startswith(weights.network.digest):
+            return replace(weights, network=of_model.network)
+    return weights
 
 
 def weights_are(weights: Weights, preset: str) -> bool:

@@ -24,6 +24,8 @@ SETS = ("encs", "hansards", "kftt", "roen", "xlwa-enes", "xlwa-enhu", "xlwa-enru
 
 # By script: its arguments, a pattern that it must print, and any modules that it needs.
 RUNS = {
+    "custom_features": ("--data DATA --set roen", r"same case \| \d"),
+    "lay_out_data": ("--help", r"--kyoto"),  # It needs clones, so it has tests of its own.
     "accuracy": ("--data DATA --sets hansards xlwa-enes", r"hansards, tuned \| \d"),
     "compare": ("--data DATA --set roen --rivals", r"vigne +\| \d"),
     "encoder": ("accuracy --data DATA --sets xlwa-enes", r"XL-WA mean \| \d", "onnxruntime"),

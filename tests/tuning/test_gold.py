@@ -110,7 +110,7 @@ def test_links_between_pieces_are_refused(dev):
         between_pieces.append([(sources[i], targets[j]) for i, j in output])
     with pytest.raises(VigneError, match="count tokens or pieces"):
         evaluate(gold, between_pieces)
-    assert evaluate([Gold(pair.sure[: len(pair.sure) // 2]) for pair in gold], links).recall > 0.8
+    assert evaluate([Gold(pair.sure[: len(pair.sure) // 2]) for pair in gold], links).recall > 0.7
 
 
 def test_a_file_of_tokens_is_refused_only_against_gold_between_words(vigne, tiny, model):

@@ -66,7 +66,8 @@ def test_raw_text_is_tuned_by_its_words(convention):
     _, pairs, gold = convention
     raw = [(f"{source}.", f"{target}.") for source, target in pairs]
     tuning = Aligner.train(raw, tokenize=True).tune(raw[:200], gold[:200], tokenize=True)
-    assert tuning.after == evaluate(gold[:200], tuning.aligner.align(raw[:200], tokenize=True)).aer
+    measured = evaluate(gold[:200], tuning.aligner.align(raw[:200], tokenize=True)).aer
+    assert tuning.after == pytest.approx(measured, abs=1e-3)  # Tuning counts copies once.
     assert tuning.held_out < tuning.before
 
 
@@ -106,7 +107,7 @@ def test_pairs_that_a_model_was_tuned_on_are_not_learnt_again(convention, tmp_pa
         assert once.tune(pairs[:22], gold[:22]).aligner.__getstate__() == once.__getstate__()
     with pytest.warns(
         UserWarning,
-        match="on 20 of these 100 pairs, or trained with them pinned, so those are left out",
+        match="on 20 of these 97 pairs, or trained with them pinned, so those are left out",
     ):
         more = once.tune(pairs[:100], gold[:100])
     rest = once.tune(pairs[20:100], gold[20:100])

@@ -78,7 +78,6 @@ class Step(NamedTuple):
     share: float = 1  # that is counted of the pairs without a rare word
     enough: float = 0  # about so many of each word's pairs are counted in any case
     background: float = 0  # that the model has after this step
-    alone: bool = False  # score without the counts of a model that goes on training
 
     def chances(self, frequencies: NDArray[np.int64]) -> NDArray[np.float32]:
         """Return for each word the least chance that a pair with it is counted."""

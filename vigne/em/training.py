@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,7 +55,8 @@ def train_statistics(
 ) -> TranslationModel:
     """Run EM by `schedule`, or by the one that the corpus's size and `effort` call for.
 
-    The counts of `old` stay as they are, and those of the corpus come on top.
+    The counts of `old` stay as they are, and those of the corpus come on top. They guide EM
+    only if they are from more text than the corpus, or they would hold it back.
     """
     workers = execution.workers(corpus.folder)
     views, steps = schedule or plan(corpus.cells, corpus.chunks, effort)
@@ -64,11 +64,11 @@ def train_statistics(
     stems = statistics.stems
     words = list(execution.pool.map(lambda n: corpus.words[n].describe(stems[n]), range(2)))
     counts = total = Counts.empty(len(statistics.stems[0]))
-    if steps[0].alone:
+    if is_alone := old is None or len(corpus) > old.pairs:
         statistics = replace(statistics, counts=total)
     shares: dict[range, PairCounts] = {}
     with execution.progress("training", sum(len(step.chunks) for step in steps)) as advance:
-        for step, next_step in zip_longest(steps, steps[1:]):
+        for step in steps:
             tasks = [(lines, shares.pop(lines, None)) for lines in step.chunks]
             totals = Totals(len(counts.translations), execution.pool)
             chances = [step.chances(side) for side in corpus.frequencies if step.share < 1]
@@ -87,7 +87,7 @@ def train_statistics(
                 statistics = replace(statistics, counts=Counts.empty(0))
                 counts, shares = totals.packed(step.least_count / 2)
             total = counts
-            if old and not (next_step and next_step.alone):
+            if old and (step is steps[-1] or not is_alone):
                 total = add_counts(old.counts, counts, execution.pool)
             statistics = replace(statistics, counts=total, background=step.background)
             if execution.is_local:

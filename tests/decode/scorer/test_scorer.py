@@ -49,7 +49,9 @@ def rows_of_inputs(examples, words, vectors):
         for word in (place + step for place in places for step in (-1, 0, 1)):
             vector = known.get(int(examples.identities[word]), np.zeros(vectors.shape[1]))
             rows[-1] += [*examples.words[word], *vector]
-    return np.array(rows, np.float64)
+    return np.array(rows, np.float64).reshape(
+        -1, CELL_INPUTS + 6 * (WORD_INPUTS + vectors.shape[1])
+    )
 
 
 def random_round(random, inputs, units):
@@ -144,8 +146,8 @@ def test_the_first_rounds_inputs_follow_the_posteriors(aligner, pair):
             assert examples.words[word[side], :4] == pytest.approx(expected, abs=1e-4)
 
 
-def test_context_counts_have_breaks_and_bigrams(aligner, tiny):
-    statistics = aligner._model.statistics
+def test_context_counts_have_breaks_and_bigrams(tiny):
+    statistics = Aligner.train(tiny.pairs, tokenize=False)._model.statistics
     for side in range(2):
         names = ["", "", *statistics.stems[side][-1].words.decode().split()]
         lines, expected = [pair[side].lower().split() for pair in tiny.pairs], Counter()
@@ -196,12 +198,11 @@ def test_one_pair_is_aligned_by_its_spelling():
 
 def test_a_model_from_before_the_scorer_is_tuned_and_trained_further(tiny):
     old = Aligner.load(OLD / "default.vigne.xz")
-    assert old.using(preset="default").weights == old.weights == Weights.preset("linear")
+    with pytest.raises(VigneError, match="no tables for the feature scorer"):
+        old.using(preset="default")
     before = evaluate(tiny.gold, old.align(tiny.pairs)).aer
     assert evaluate(tiny.gold, old.train_more(tiny.pairs).align(tiny.pairs)).aer < before
     assert old.tune(tiny.pairs, tiny.gold).after < before
-    accurate = Aligner.load(OLD / "accurate.vigne.xz")
-    assert accurate.using(preset="accurate").weights.features == accurate.weights.features
 
 
 def test_a_weights_file_that_names_the_former_network_gets_its_successor():
