@@ -15,8 +15,8 @@ from vigne.tools.extract._terms cimport NO_NEIGHBOUR, Occurrence, occurrence_in
 
 # These were chosen on the dev languages of benchmarks/terms.py. An occurrence weighs the square
 # root of the confidence in its translation, and a translation weighs the sum of its occurrences.
-cdef double MIN_WEIGHT = 0.4            # of a term's first translation
-cdef double MIN_PHRASE_WEIGHT = 0.6     # the same, for a term of several words
+cdef double MIN_WEIGHT = 0.15           # of a term's first translation
+cdef double MIN_PHRASE_WEIGHT = 0.2     # the same, for a term of several words
 cdef double MIN_OTHER_WEIGHT = 1.3      # of any other translation, unless it is of a whole clause
 cdef double MIN_OTHER_SHARE = 0.1       # of the first translation's weight
 cdef double MIN_COPY_SHARE = 0.5        # the same, for the term left untranslated
