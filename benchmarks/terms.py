@@ -35,7 +35,7 @@ PLACEHOLDER = re.compile(r"%\(\w+\)\w|%\w|\{\w*\}")
 
 def read_catalogues(wheel: Path, language: str) -> list[Pair]:
     """Return the translated strings of all of a language's catalogues, plurals included."""
-    pairs = []
+    pairs: list[Pair] = []
     with zipfile.ZipFile(wheel) as archive:
         for name in sorted(archive.namelist()):
             if f"/locale/{language}/" in name and name.endswith(".po"):

@@ -69,7 +69,7 @@ def percent_right(scorer: SpanScorer, examples: Sequence[Example]) -> float:
     right = 0
     for inputs, is_right, is_allowed in examples:
         scores = np.where(is_allowed, scorer.activations(inputs) @ scorer.output, -np.inf)
-        right += is_right.flat[scores.argmax()]
+        right += int(is_right.flat[scores.argmax()])
     return 100 * right / len(examples)
 
 

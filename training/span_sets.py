@@ -26,8 +26,8 @@ SLOT_SETS = ("xsid-ende", "xsid-entr", "xsid-enzh")
 # Sets of word links, and whether each is turned round so that English is the source.
 LINK_SETS = {"alibi-fren": True, "cdt-daen": True, "cdt-daes": False, "cdt-dait": False}
 LINK_SETS |= {"encs": False, "kftt": True}
-LANGUAGES = ("ar", "da", "de", "es", "fi", "fr", "id", "it", "ja", "ko", "nl", "pt", "ru", "th")
-LANGUAGES += ("tr", "zh_Hans", "zh_Hant")
+LANGUAGES = ["ar", "da", "de", "es", "fi", "fr", "id", "it", "ja", "ko", "nl", "pt", "ru", "th"]
+LANGUAGES += ["tr", "zh_Hans", "zh_Hant"]
 
 MOST_LINKED_PAIRS, MOST_OTHER_PAIRS = 700, 2000
 LONGEST_MESSAGE = 120  # characters
@@ -68,7 +68,7 @@ def as_messages(data: Path) -> Iterator[list[Message]]:
 
 
 def _with_placeholders(pair: MarkedPair, random: Random) -> Message:
-    *texts, spans = pair
+    texts, spans = [pair[0], pair[1]], pair[2]
     chosen = random.sample(spans, min(len(spans), random.choice([1, 1, 2])))
     for side in 0, 1:
         for number, span in sorted(enumerate(chosen), key=lambda item: item[1][side], reverse=True):
@@ -163,9 +163,9 @@ def _fill(text: str, fillers: dict[str, MarkedPair], side: int) -> tuple[str, di
     filled, done, bounds = "", 0, {}
     for match in PLACEHOLDER.finditer(text):
         filled, done = filled + text[done : match.start()], match.end()
-        *texts, (span,) = fillers[match[0]]
+        source, target, (span,) = fillers[match[0]]
         bounds[match[0]] = _shift(span[side], len(filled))
-        filled += texts[side]
+        filled += (source, target)[side]
     return filled + text[done:], bounds
 
 

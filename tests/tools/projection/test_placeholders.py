@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from test_projection import one, some_links, write
 
+from vigne import project
 from vigne.io.corpus.placeholders import PLACEHOLDER
 from vigne.tools.projection.inline.parser import Parsed
 
@@ -48,12 +49,17 @@ def test_it_is_placed_as_a_word(placeholder, target):
         ("Page %s of %s", "Seite %s von %s", "0-0 2-1"),
         ("See <a href='%s'>help</a>", "Siehe <a href='%s'>Hilfe</a>", "0-0"),
         ("Found <b>%d</b> files", "Trouvé <b>%d</b> fichiers", "0-0 2-1"),
-        ("「%s」 deleted", "「%s」を削除しました", "0-0 1-0"),
     ],
 )
 def test_quotes_spaces_and_tags_are_as_a_translator_has_them(source, expected, links):
     target = " ".join(filter(None, PLACEHOLDER.sub("", expected).split(" ")))
     assert one(source, target, links, "messages").text == expected
+
+
+@pytest.mark.filterwarnings("ignore:too few pairs")
+def test_an_unspaced_script_gets_no_spaces():
+    (result,) = project(["「%s」 deleted"], ["「」を削除しました"], format="messages")
+    assert result.text == "「%s」を削除しました"
 
 
 def test_it_stays_in_its_element():

@@ -29,7 +29,7 @@ def blank_placeholders(sentences: RaggedArray, spellings: bytes) -> RaggedArray:
     is_typed = np.isin(tokens[:, 2], find_ids(b",")) & np.isin(tokens[:, 3], find_ids(*ICU_TYPES))
     is_closing = np.isin(tokens, find_ids(b"}"))
     sizes = np.where(is_doubled | is_typed, is_closing.argmax(axis=1) + 1 + is_doubled, 0)
-    is_inside = (np.arange(MOST_TOKENS) < sizes[:, None]) & is_closing.any(axis=1)[:, None]
+    is_inside = (np.arange(MOST_TOKENS) < sizes[:, None]) & is_closing.any(axis=1, keepdims=True)
     blanked = ids.copy()
     blanked[positions[is_inside & (tokens != NO_WORD)]] = NO_WORD
     return RaggedArray(sentences.offsets, blanked)

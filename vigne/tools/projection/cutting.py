@@ -36,10 +36,8 @@ class FineTokenizer(Tokenizer):
 
     def fit(self, surveys: Sequence[Survey]) -> Self:
         fitted = super().fit(surveys)
-        if not self.labels_tokens:
+        if not self.labels_tokens or not fitted.is_raw[1]:
             return fitted
-        if not fitted.is_raw[1]:  # the user's words need no learnt units, and do better without
-            return replace(fitted, units=None, plain_units=True) if self.cuts_finely else fitted
         # Labels need the words of a raw translation, even if the model was trained without them.
         must_split = fitted.is_unsplit_by_default
         fitted = replace(fitted, tokenize=True, splits_only_raw=True) if must_split else fitted

@@ -73,7 +73,7 @@ class XmlReader(ABC):
     def make_pairs(self, units: list[Unit]) -> Pairs:
         """Make a pair of each segment, even of one that lacks a side."""
         sources, targets, ids, problems = [], [], [], {}
-        rows: list[int] = []
+        rows: list[tuple[int, ...]] = []
         for unit in units:
             window, original_data = unit.window, unit.original_data
             whole, content = window.spans(unit.node)

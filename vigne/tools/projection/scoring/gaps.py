@@ -165,6 +165,7 @@ class GapScorer:
         has_space = (starts < ends)[:, None]
         at_start, at_end = ((codes == 0)[:, None] for codes in in_target.codes)
         may_space = np.where(has_space, before | after, ~(before & at_start) & ~(after & at_end))
+        may_space &= (before & after) | (ends - starts < 2)[:, None]  # it goes between two spaces
         matrix = np.array(list(inputs.values()), np.float32).T
         return GapCandidates(owners, starts, ends, may_space, tuple(inputs), matrix)
 
