@@ -26,6 +26,8 @@ SLOT_SETS = ("xsid-ende", "xsid-entr", "xsid-enzh")
 # Sets of word links, and whether each is turned round so that English is the source.
 LINK_SETS = {"alibi-fren": True, "cdt-daen": True, "cdt-daes": False, "cdt-dait": False}
 LINK_SETS |= {"encs": False, "kftt": True}
+# Those of the sets whose languages are not the ones that placeholders are scored on.
+MESSAGE_SETS = ("xsid-enzh", "cdt-daen", "cdt-daes", "cdt-dait", "encs")
 LANGUAGES = ["ar", "da", "de", "es", "fi", "fr", "id", "it", "ja", "ko", "nl", "pt", "ru", "th"]
 LANGUAGES += ["tr", "zh_Hans", "zh_Hant"]
 
@@ -51,7 +53,7 @@ def as_messages(data: Path) -> Iterator[list[Message]]:
     Django's messages are the same few hundred in every language, and these are far more varied.
     """
     random = Random(0)
-    for folder in filter(Path.exists, (data / "spans" / name for name in SLOT_SETS)):
+    for folder in filter(Path.exists, (data / "spans" / name for name in MESSAGE_SETS)):
         text = marked(folder, "dev")
         pairs = []
         for source, target, places in zip(*text, strict=True):
@@ -60,7 +62,7 @@ def as_messages(data: Path) -> Iterator[list[Message]]:
             pairs.append((plain(source), target, spans))
         yield [_with_placeholders(pair, random) for pair in pairs]
     for name, is_reversed in LINK_SETS.items():
-        if (folder := data / "gold" / name).exists():
+        if name in MESSAGE_SETS and (folder := data / "gold" / name).exists():
             pairs = list(mark_phrases(folder, is_reversed, random, most_pairs=None))
             short = [pair for pair in pairs if len(pair[0]) <= LONGEST_MESSAGE]
             messages = [_with_placeholders(pair, random) for pair in short]
