@@ -68,7 +68,8 @@ def measure_job(name: str, options: argparse.Namespace, folder: Path) -> Iterato
     yield f"{max(turn[0].peak_mib for turn in turns):.0f}"
     yield f"{median(turn[1].cpu_seconds for turn in turns):.1f}" if commands[1:] else ""
     if options.gil:
-        yield f"{sample_gil(ours, folder).share:.1%}"
+        alone = vigne_command(*ours, "-q", "--threads", 1)
+        yield f"{sample_gil(alone, folder).share:.1%}"
 
 
 def main() -> None:

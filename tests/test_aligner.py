@@ -1,6 +1,7 @@
 """The whole pipeline, from Python."""
 
 import random
+from itertools import pairwise
 
 import pytest
 from generated import cipher
@@ -29,11 +30,12 @@ def test_a_real_set(spanish):
 def test_every_schedule_learns_and_gives_the_same_bytes_on_any_threads(size, monkeypatch, tmp_path):
     monkeypatch.setattr("vigne.io.corpus.store.CHUNK_CELLS", (1 << 13, 1 << 13))
     monkeypatch.setattr("vigne.runtime.workers.WORK_PER_PART", 500)
-    monkeypatch.setattr(schedule, "SAMPLE", (100_000, 100_000))
+    monkeypatch.setattr(schedule, "SAMPLE", 100_000)
     if size != "small":
-        monkeypatch.setattr(schedule, "SMALL_CORPUS", 0)
+        monkeypatch.setattr(schedule, "WHOLE_PASSES_UP_TO", 0)
     if size == "large":
-        monkeypatch.setattr(schedule, "LARGE_CORPUS", 200_000)
+        for limit in "SMALL_CORPUS", "LARGE_CORPUS", "MOST_COUNTED":
+            monkeypatch.setattr(schedule, limit, 50_000)
     pairs, truth = cipher(4000)
     outputs = set()
     with Corpus(pairs) as corpus:
@@ -58,6 +60,17 @@ def test_a_large_corpus_is_counted_once_after_samples_from_all_over_it(cells):
     for step in samples:
         assert all(step.chunks)
         assert step.chunks[0].start < 5000 < 45_000 < step.chunks[-1].start
+
+
+def test_more_text_never_gets_less_training():
+    chunks = [range(start, start + 1000) for start in range(0, 512_000, 1000)]
+
+    def count_cells(cells):
+        steps = schedule.plan(cells, chunks).steps
+        return cells * sum(step.share * sum(map(len, step.chunks)) for step in steps) / 512_000
+
+    work = [count_cells(int(10**5 * 1.2**step)) for step in range(50)]
+    assert all(later > 0.99 * earlier for earlier, later in pairwise(work))
 
 
 def test_each_pair_is_aligned_on_its_own(aligner, tiny):

@@ -14,7 +14,10 @@ BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 
 
 def script(name, *arguments):
-    return subprocess.check_output([sys.executable, BENCHMARKS / name, *arguments], text=True)
+    paths = [str(BENCHMARKS), *filter(None, [os.environ.get("PYTHONPATH")])]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
+    command = [sys.executable, BENCHMARKS / name, *arguments]
+    return subprocess.check_output(command, text=True, env=environment)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="the benchmarks need wait4")
@@ -27,7 +30,7 @@ def test_the_comparison_scores_a_sets_test_lines(data, spanish, tmp_path):
 
 def test_weights_can_be_refitted_and_accuracy_reported(data, tmp_path):
     sets = "--data", data, "--sets", "xlwa-enru"
-    script("fit_weights.py", *sets, "-o", tmp_path / "weights")
+    script("../training/fit_weights.py", *sets, "-o", tmp_path / "weights")
     features = Weights.load(tmp_path / "weights").features
     assert features.keys() == Weights.preset("linear").features.keys()
     assert features["source_posterior"] == features["target_posterior"]

@@ -8,6 +8,7 @@ from libcpp.vector cimport vector
 
 from vigne.runtime._arrays cimport to_array, to_rows
 from vigne.runtime._hashing cimport TEXT_HASH_SEED, extend_hash, scatter
+from vigne.runtime._ragged cimport RowView, row_at, view_rows
 from vigne.runtime.lanes cimport lowest_bit
 
 
@@ -241,6 +242,24 @@ def count_ids(const int32_t[::1] ids, Py_ssize_t size):
         for index in range(ids.shape[0]):
             counts[ids[index]] += 1
     return to_array(counts.data(), counts.size(), "i8")
+
+
+def select_rows(rows, wanted):
+    """Return the rows of a RaggedArray that a boolean array marks, copied without the GIL."""
+    cdef RowView given = view_rows(rows)
+    cdef const uint8_t[::1] is_wanted = wanted.view("u1")
+    cdef vector[int64_t] offsets = [0]
+    cdef vector[int32_t] values
+    cdef Py_ssize_t row
+    if is_wanted.shape[0] != given.size:
+        raise IndexError("each row needs a mark")
+    with nogil:
+        values.reserve(given.offsets[given.size])
+        for row in range(given.size):
+            if is_wanted[row]:
+                values.insert(values.end(), row_at(given, row), row_at(given, row + 1))
+                offsets.push_back(values.size())
+    return to_rows(offsets, values)
 
 
 def renumber(int32_t[::1] ids, const int32_t[::1] table):

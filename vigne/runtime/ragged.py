@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
+from io import FileIO
 from itertools import chain, pairwise, product
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -10,7 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.runtime._text import renumber
+from vigne.runtime._text import renumber, select_rows
 from vigne.runtime.errors import StrPath, wrap_os_errors
 from vigne.runtime.messages import Message
 
@@ -65,8 +66,8 @@ class RaggedArray(NamedTuple):
         return int(np.searchsorted(self.offsets, index, side="right")) - 1
 
     def only(self, wanted: NDArray[np.bool_]) -> "RaggedArray":
-        offsets = np.cumsum(np.concatenate([[0], self.lengths[wanted]]))
-        return RaggedArray(offsets, self.values[np.repeat(wanted, self.lengths)])
+        """Return the rows that are marked in `wanted`."""
+        return select_rows(self, np.ascontiguousarray(wanted, bool))
 
     def emptied(self, unwanted: NDArray[np.bool_]) -> "RaggedArray":
         """A copy in which the rows marked in `unwanted` are empty."""
@@ -74,30 +75,31 @@ class RaggedArray(NamedTuple):
         return RaggedArray(offsets, self.values[np.repeat(~unwanted, self.lengths)])
 
 
+_MAKE_ROOM = Message("make room there or name another with {temp_dir}")
+
+
 def writing_in(temp_dir: StrPath) -> AbstractContextManager[None]:
-    return wrap_os_errors(
-        f"{temp_dir}: the temporary folder cannot be written",
-        Message("make room there or name another with {temp_dir}"),
-    )
+    return wrap_os_errors(f"{temp_dir}: the temporary folder cannot be written", _MAKE_ROOM)
 
 
 class _Part(NamedTuple):
     """Some rows in files whose names start with `stem`."""
 
     stem: str
-    is_renumbered: bool = False  # then its values are indices into a table of the real ones
+    table_size: int = 0  # Unless it is 0, the values are indices into a table of the real ones.
 
     def offsets(self, lines: range) -> NDArray[np.int64]:
         offsets = np.empty(len(lines) + 1, np.int64)
-        _fill(offsets.data, Path(f"{self.stem}.offsets"), 8 * lines.start)
+        _fill(offsets.data, f"{self.stem}.offsets", 8 * lines.start)
         return offsets
 
     def read(self, lines: range) -> RaggedArray:
         offsets = self.offsets(lines)
         values = np.empty(offsets[-1] - offsets[0], np.int32)
-        _fill(values.data, Path(f"{self.stem}.values"), 4 * int(offsets[0]))
-        if self.is_renumbered:
-            table = np.frombuffer(Path(f"{self.stem}.table").read_bytes(), np.int32)
+        _fill(values.data, f"{self.stem}.values", 4 * int(offsets[0]))
+        if self.table_size:
+            table = np.empty(self.table_size, np.int32)
+            _fill(table.data, f"{self.stem}.table", 0)
             if not renumber(values, table):
                 raise OSError(f"{self.stem}.table was cut short")
         return RaggedArray(offsets - offsets[0], values)
@@ -131,7 +133,7 @@ class RowFile:
         """After the last `append`. Value v is then read as table[v]."""
         with writing_in(self._path.parent.parent):
             Path(f"{self._path}.table").write_bytes(np.ascontiguousarray(table, np.int32).data)
-        self._parts = [part._replace(is_renumbered=True) for part in self._parts]
+        self._parts = [part._replace(table_size=len(table)) for part in self._parts]
 
     def extend(self, other: "RowFile") -> None:
         if other.size:
@@ -165,8 +167,8 @@ class RowFile:
             lines = range(stop, lines.stop)
 
 
-def _fill(buffer: memoryview, path: Path, position: int) -> None:
-    with path.open("rb", buffering=0) as file:
+def _fill(buffer: memoryview, path: str, position: int) -> None:
+    with FileIO(path) as file:
         file.seek(position)
         if file.readinto(buffer) != buffer.nbytes:
             raise OSError(f"{path} was cut short")

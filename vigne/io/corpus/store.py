@@ -17,9 +17,12 @@ from vigne.runtime.ragged import RaggedArray, RowFile
 from vigne.runtime.workers import Workers
 
 # Chunks depend on the text alone, never on the number of workers, so results do not either.
-FEWEST_CHUNKS = 512
-CHUNK_CELLS = (1 << 16, 1 << 21)
+# There are a few for each of 64 cores, and no more, as the Python round each holds the GIL.
+FEWEST_CHUNKS = 256
+CHUNK_CELLS = (1 << 17, 1 << 22)
 LINES_AT_ONCE = 1 << 18
+
+_KEEP_IN_PLACE = Message("keep the corpus open and {temp_dir} in place, where every worker sees it")
 
 
 class Batch(NamedTuple):
@@ -76,10 +79,7 @@ class Store:
     span_roles: set[str] = field(default_factory=set)
 
     def read(self, lines: range) -> Batch:
-        with wrap_os_errors(
-            "the corpus's temporary files cannot be read",
-            Message("keep the corpus open and {temp_dir} in place, where every worker sees it"),
-        ):
+        with wrap_os_errors("the corpus's temporary files cannot be read", _KEEP_IN_PLACE):
             kinds = self.sides, self.hints, self.token_spans
             sentences, hints, packed = ([file.read(lines) for file in files] for files in kinds)
             token_spans = list(map(unpack_spans, packed))
@@ -88,8 +88,9 @@ class Store:
             texts = tuple(file.read(lines) for file in self.texts)
             pins = tuple(file.read(lines) for file in self.pins)
         return Batch(
-            sentences, hints, token_spans, arcs, trees, self.symbols, texts, self.tokenizer, pins
-        )._replace(span_roles=self.span_roles)
+            *(sentences, hints, token_spans, arcs, trees, self.symbols, texts),
+            *(self.tokenizer, pins, self.span_roles),
+        )
 
     def without_text(self) -> "Store":
         """Return a view that is quicker to read, for work that needs no text and no places."""
