@@ -57,10 +57,11 @@ def collect_samples(
     for side, known in enumerate(labels):
         occurrences = usages[side].contexts[:, Context.OCCURRENCES]
         ids = np.flatnonzero((occurrences >= 2) & (usages[side].lengths > 0))
+        words = [vocabularies[side].folded[word] for word in ids.tolist()]
         yield Sample(
             f"{name}, {('source', 'target')[side]}",
             np.column_stack([features[side][feature][ids] for feature in WEIGHTS]),
-            np.array([known.get(vocabularies[side].folded[word], False) for word in ids], float),
+            np.array([known.get(word, False) for word in words], np.float64),
             occurrences[ids],
         )
 

@@ -113,7 +113,7 @@ def as_unspaced(example: Example) -> Example:
 
 def collect_examples(text: Marked, encoder: bool) -> Iterator[Example]:
     for kind, part, options in link_sources(text, encoder):
-        yield from (examples := list(make_examples(part, options)))
+        yield from (examples := list(make_examples(part, options)) if part.sources else [])
         if kind == "model":
             yield from map(as_unspaced, examples[::4])
 

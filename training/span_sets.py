@@ -126,10 +126,10 @@ def mark_catalogue(messages: Sequence[Message], random: Random) -> Iterator[Mark
         fillers = {placeholder: _draw_filler(names, random) for placeholder in placeholders}
         # A tag often does the work of quotation marks, and translators may add their own.
         unquoted_sides = random.choice([0, 1, 2, 2, 2])
-        (source, in_source), (target, in_target) = (
-            _fill(QUOTED.sub(r"\1", text) if side < unquoted_sides else text, fillers, side)
-            for side, text in enumerate((source, target))
-        )
+        source = QUOTED.sub(r"\1", source) if unquoted_sides > 0 else source
+        target = QUOTED.sub(r"\1", target) if unquoted_sides > 1 else target
+        source, in_source = _fill(source, fillers, 0)
+        target, in_target = _fill(target, fillers, 1)
         yield source, target, [(in_source[name], in_target[name]) for name in placeholders]
 
 
@@ -165,8 +165,8 @@ def _fill(text: str, fillers: dict[str, MarkedPair], side: int) -> tuple[str, di
     filled, done, bounds = "", 0, {}
     for match in PLACEHOLDER.finditer(text):
         filled, done = filled + text[done : match.start()], match.end()
-        source, target, (span,) = fillers[match[0]]
-        bounds[match[0]] = _shift(span[side], len(filled))
+        source, target, spans = fillers[match[0]]
+        bounds[match[0]] = _shift(spans[0][side], len(filled))
         filled += (source, target)[side]
     return filled + text[done:], bounds
 
