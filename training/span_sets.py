@@ -39,7 +39,7 @@ TRIES_FOR_A_SENTENCE = 6
 SHARE_OF_NAMES = 0.4
 PARAGRAPH_SIZES = (1,) * 24 + (2, 2, 3, 4)  # drawn from, in sentences
 SHORT_STRING = re.compile(r"[^\W\d_]+(?: [^\W\d_]+){0,5}(?:\.\.\.|…)?")
-ADDED_BRACKETS = ("[]", "「」", "“”")
+ADDED_BRACKETS = (("[", "]"), ("「", "」"), ("“", "”"))
 CODE_STYLES = ("--{}", "${}", "#{}", "@{}@", "<{}>", "{}()", ".{}", "/{}/", "{}.py", "{}=1", "_{}2")
 QUOTED = re.compile(rf"""[“"„«「'‘]\s?({PLACEHOLDER.pattern})\s?[”"“»」'’]""")
 
