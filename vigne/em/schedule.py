@@ -35,6 +35,7 @@ WHOLE_PASSES_UP_TO = 8_000_000  # about 13,000 pairs
 # The warm-up of stepwise EM only has to learn the frequent words and the jumps, which each of its
 # samples of 10,000 pairs shows.
 WARM_UP_SAMPLES, SAMPLE = 5, 6_000_000
+MOST_WARM_UP_EFFORT = 3  # Larger samples take more memory, and teach no more.
 SAMPLE_PLACES = 32  # A sample comes from at least so many places, so that no topic dominates it.
 
 # Each batch ends by rebuilding the tables, so more batches would cost more than they teach.
@@ -123,7 +124,7 @@ def _plan_whole_passes(chunks: Sequence[range]) -> list[Step]:
 
 
 def _plan_stepwise(cells: int, chunks: Sequence[range], effort: float) -> list[Step]:
-    size = SAMPLE * min(effort, 1)
+    size = SAMPLE * min(effort, MOST_WARM_UP_EFFORT)
     samples = [
         sample_chunks(chunks, max(cells / size, 1), turn / WARM_UP_SAMPLES)
         for turn in range(WARM_UP_SAMPLES)
