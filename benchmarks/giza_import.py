@@ -34,8 +34,8 @@ def log_probabilities(folder: Path, way: str, beam: int) -> NDArray[np.float64]:
 
     def rescored(search: Search, alignments: list[list[tuple[int, int]]]) -> Iterator[float]:
         for pair, links in enumerate(alignments):
-            cells = search.scorer.select(pair)
-            yield search.scorer.values([cells.index(link) for link in links])[-1]
+            cells = search.link_gains.select(pair)
+            yield search.link_gains.values([cells.index(link) for link in links])[-1]
 
     ours = [
         list(zip(r[::2], r[1::2], strict=True))

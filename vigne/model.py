@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne._core import BeamSearch, Search
-from vigne._gain import LinkGains
-from vigne.decode._candidates import Candidates, WordPairs
+from vigne._gain import Candidates, LinkGains, WordPairs
 from vigne.decode._custom import CandidateValues, is_additive, list_candidates
 from vigne.decode._groups import FeatureGroup, PrecomputedFeatures
 from vigne.decode.custom import CustomFeatures
@@ -112,16 +111,16 @@ class LinearModel:
         groups = context.feature_groups()
         if not self.custom_names or MOVES[self.weights.moves].module:
             return self._search_with(context, groups)
-        if not is_additive(scorer := self._weigh(context, groups)):
+        if not is_additive(link_gains := self._weigh(context, groups)):
             return self._search_with(context, groups)
-        cells, gains, table = self._evaluate_custom(context, scorer)
+        cells, gains, table = self._evaluate_custom(context, link_gains)
         for name, values in zip(self.custom_names, table.T, strict=True):
             gains += self.weights.features[CUSTOM + name] * values
         summed = PrecomputedFeatures(["gain"], cells, gains[:, None])
         candidates = Candidates(context.bare_posteriors(), floor=1, groups=[summed])
-        scorer = LinkGains(candidates, EMPTY_MODEL.log_fertilities)
-        scorer.set_weights(np.array([name == "gain" for name in scorer.names], np.float64))
-        return BeamSearch(scorer, self.weights.beam, self.weights.threshold)
+        link_gains = LinkGains(candidates, EMPTY_MODEL.log_fertilities)
+        link_gains.set_weights(np.array([name == "gain" for name in link_gains.names], np.float64))
+        return BeamSearch(link_gains, self.weights.beam, self.weights.threshold)
 
     def _search_with(self, context: "FeatureContext", groups: list[FeatureGroup]) -> Search:
         """Return the search over the built-in `groups` and any custom features."""
@@ -131,23 +130,23 @@ class LinearModel:
             cells, _, table = self._evaluate_custom(context, self._weigh(context, proposing))
             names = [CUSTOM + name for name in self.custom_names]
             groups = [*groups, CandidateValues(names, cells, table)]
-        scorer = self._weigh(context, groups)
+        link_gains = self._weigh(context, groups)
         if module := MOVES[self.weights.moves].module:
-            search: Search = import_module(module).search(scorer, context, groups)
+            search: Search = import_module(module).search(link_gains, context, groups)
             return search
-        return BeamSearch(scorer, self.weights.beam, self.weights.threshold)
+        return BeamSearch(link_gains, self.weights.beam, self.weights.threshold)
 
     def _weigh(self, context: "FeatureContext", groups: Sequence[FeatureGroup]) -> LinkGains:
-        scorer = LinkGains(context.candidates(groups), self.statistics.log_fertilities)
-        scorer.set_weights(self._vector(scorer.names, len(context.batch.hints)))
-        return scorer
+        link_gains = LinkGains(context.candidates(groups), self.statistics.log_fertilities)
+        link_gains.set_weights(self._vector(link_gains.names, len(context.batch.hints)))
+        return link_gains
 
     def _evaluate_custom(
-        self, context: "FeatureContext", scorer: LinkGains
+        self, context: "FeatureContext", link_gains: LinkGains
     ) -> tuple[RaggedArray, NDArray[np.float32], NDArray[np.float32]]:
-        """Return the scorer's candidates, their gains so far, and their custom features."""
+        """Return the candidates, their gains so far, and their custom features."""
         self.custom.check_supplied(self.weights.features)
-        cells, posteriors, gains = list_candidates(scorer)
+        cells, posteriors, gains = list_candidates(link_gains)
         words, sentences = context.vocabulary.words, context.batch.sentences
         table = self.custom.evaluate(self.custom_names, words, sentences, cells, posteriors)
         return cells, gains, table

@@ -26,10 +26,10 @@ def folded(corpus):
 
 def valued(aligner, pair, weights):
     """The features' values by name for a list of links, among all cells."""
-    scorer = search_for(aligner, pair, replace(weights, floor=0)).scorer
-    cells = scorer.select(0)
+    link_gains = search_for(aligner, pair, replace(weights, floor=0)).link_gains
+    cells = link_gains.select(0)
     return lambda links: dict(
-        zip(scorer.names, scorer.values(sorted(map(cells.index, links))), strict=True)
+        zip(link_gains.names, link_gains.values(sorted(map(cells.index, links))), strict=True)
     )
 
 
@@ -111,7 +111,7 @@ def assert_has_chances(aligner, corpus, alignments):
         if all(map(is_cluster, clusters := components(links))):
             total = sum(expected[words_of(pair, some)] for some in clusters)
             assert values(links)["clp"] == pytest.approx(total, abs=1e-4)
-        proposed = search_for(aligner, pair, aligner.weights).scorer.select(0)
+        proposed = search_for(aligner, pair, aligner.weights).link_gains.select(0)
         likely = [some for some in known if expected[words_of(pair, some)] > log(0.02) + 1e-5]
         assert set(proposed) >= set().union(*likely)
 
@@ -163,7 +163,7 @@ def searched(aligner, pair, features, beam, threshold):
     values, search = valued(aligner, pair, weights), search_for(aligner, pair, weights)
     score = cache(lambda links: sum(values(links)[name] * features[name] for name in features))
     [(claimed, links)] = search.nbest(0, 1)
-    cells = search.scorer.cells()
+    cells = search.link_gains.cells()
     assert claimed == pytest.approx(score(frozenset(cells[link] for link in links)), abs=1e-3)
     return claimed, cells, score
 

@@ -25,13 +25,12 @@ from hypothesis import strategies as st
 
 from vigne import Aligner, Weights, evaluate
 from vigne._core import BeamSearch
-from vigne._gain import LinkGains
+from vigne._gain import Candidates, LinkGains
 from vigne.baselines.generative._chain import Chain
 from vigne.baselines.generative._counting import climbed as climbed_links
 from vigne.baselines.generative._counting import count_neighbourhoods, count_posteriors
 from vigne.baselines.generative._features import LogProbability, WordProbabilities
 from vigne.baselines.generative.classes import cluster
-from vigne.decode._candidates import Candidates
 from vigne.em.translation_model import EMPTY_MODEL, FERTILITIES, SparseCounts, pair_keys
 from vigne.features import IBM, PROVIDERS
 from vigne.io.corpus.store import Batch
@@ -49,21 +48,23 @@ def scorer_of(aligner, group, lengths):
     posteriors = FeatureContext(
         aligner._model, vocabulary, Batch(words), "portable"
     ).bare_posteriors()
-    scorer = LinkGains(Candidates(posteriors, 0, groups=[group]), EMPTY_MODEL.log_fertilities)
-    scorer.set_weights(np.equal(scorer.names, group.names[0]).astype(float))
-    return scorer
+    link_gains = LinkGains(Candidates(posteriors, 0, groups=[group]), EMPTY_MODEL.log_fertilities)
+    link_gains.set_weights(np.equal(link_gains.names, group.names[0]).astype(float))
+    return link_gains
 
 
 def case_of(aligner, model, side, seed, given, generated):
     direction, order = random_direction(model, side, seed), slice(None, None, 1 if side else -1)
     group = LogProbability("log", pair_of(direction, given, generated))
-    scorer = scorer_of(aligner, group, (len(given), len(generated))[order])
-    cells = scorer.select(0)
+    link_gains = scorer_of(aligner, group, (len(given), len(generated))[order])
+    cells = link_gains.select(0)
 
     def indices(alignment):
         return [cells.index((i - 1, j)[order]) for j, i in enumerate(alignment) if i]
 
-    return SimpleNamespace(twin=Twin(direction, given, generated), scorer=scorer, indices=indices)
+    return SimpleNamespace(
+        twin=Twin(direction, given, generated), link_gains=link_gains, indices=indices
+    )
 
 
 @pytest.mark.parametrize("model", IBM)
@@ -75,21 +76,21 @@ def test_values_and_gains_follow_the_formulas(aligner, model, side, seed, words,
     alignment, links = [0] * len(others), []
     for j in data.draw(st.permutations(range(len(others)))):
         before = log(case.twin.probability(alignment))
-        assert case.scorer.values(links)[-1] == pytest.approx(before, abs=1e-4)
+        assert case.link_gains.values(links)[-1] == pytest.approx(before, abs=1e-4)
         alignment[j] = data.draw(positions)
         for link in set(case.indices(alignment)) - set(links):
             gain = log(case.twin.probability(alignment)) - before
-            assert case.scorer.gains(links, link)[-1] == pytest.approx(gain, abs=1e-4)
-            assert case.scorer.kept_gains(links)[link] == pytest.approx(gain, abs=1e-3)
+            assert case.link_gains.gains(links, link)[-1] == pytest.approx(gain, abs=1e-4)
+            assert case.link_gains.kept_gains(links)[link] == pytest.approx(gain, abs=1e-3)
             links.append(link)
 
 
 @pytest.mark.parametrize("side", [0, 1])
 def test_a_generated_word_has_one_link(aligner, side):
     case = case_of(aligner, "ibm4", side, 0, [2, 3], [4, 5])
-    assert case.scorer.allows(case.indices([1, 1]))
-    assert not case.scorer.allows(case.indices([1, 0]) + case.indices([2, 0]))
-    assert case.scorer.kept_gains(case.indices([1, 0]))[case.indices([2, 0])[0]] == -np.inf
+    assert case.link_gains.allows(case.indices([1, 1]))
+    assert not case.link_gains.allows(case.indices([1, 0]) + case.indices([2, 0]))
+    assert case.link_gains.kept_gains(case.indices([1, 0]))[case.indices([2, 0])[0]] == -np.inf
 
 
 @pytest.mark.parametrize("model", IBM)
@@ -98,9 +99,9 @@ def test_the_beam_search_finds_the_best_alignment(aligner, model):
     for seed in range(30):
         words, others = np.random.default_rng(seed).integers(2, WORDS, size=(2, 3)).tolist()
         case = case_of(aligner, model, seed % 2, seed, words, others)
-        [(_, links)] = BeamSearch(case.scorer, 1 if is_exact else 100, 1e9).nbest(0, 1)
+        [(_, links)] = BeamSearch(case.link_gains, 1 if is_exact else 100, 1e9).nbest(0, 1)
         best = log(max(map(case.twin.probability, case.twin.alignments())))
-        hits += case.scorer.values(links)[-1] == pytest.approx(best, abs=1e-4)
+        hits += case.link_gains.values(links)[-1] == pytest.approx(best, abs=1e-4)
     assert hits >= (30 if is_exact else 24)
 
 
@@ -189,8 +190,8 @@ def test_word_probabilities_are_products_over_both_directions(aligner, seed, sou
         for side, words in [(1, (source, target)), (0, (target, source))]
     ]
     group = WordProbabilities(["translation", "fertility"], *(pair_of(*one) for one in both))
-    scorer = scorer_of(aligner, group, (len(source), len(target)))
-    cells = scorer.select(0)
+    link_gains = scorer_of(aligner, group, (len(source), len(target)))
+    cells = link_gains.select(0)
     indices = data.draw(st.permutations(range(len(cells))))[: data.draw(st.integers(1, 48))]
     links, translation, fertility = [(cells[n][0] + 1, cells[n][1] + 1) for n in indices], 0, 0
     for one in both:
@@ -201,9 +202,9 @@ def test_word_probabilities_are_products_over_both_directions(aligner, seed, sou
             size = min(sum(k == i for k, _ in links), FERTILITIES - 1)
             fertility += log(twin.arrays["fertility"][word * FERTILITIES + size])
         links = [link[::-1] for link in links]
-    assert scorer.values(indices)[-2:] == pytest.approx([translation, fertility], abs=1e-3)
-    change = scorer.values(indices) - scorer.values(indices[1:])
-    assert scorer.gains(indices[1:], indices[0])[-2:] == pytest.approx(change[-2:], abs=1e-3)
+    assert link_gains.values(indices)[-2:] == pytest.approx([translation, fertility], abs=1e-3)
+    change = link_gains.values(indices) - link_gains.values(indices[1:])
+    assert link_gains.gains(indices[1:], indices[0])[-2:] == pytest.approx(change[-2:], abs=1e-3)
 
 
 def bigram_likelihood(text, classes):
@@ -240,7 +241,7 @@ def test_each_model_is_a_feature_beside_the_default_ones(tiny, name):
     aligner = Aligner.train(tiny.pairs, weights=replace(weights, features=weights.features | added))
     vocabulary, words = kernel_input(aligner._model, tiny.pairs)
     assert added.keys() <= set(
-        aligner._model.search(vocabulary, Batch(words), "portable").scorer.names
+        aligner._model.search(vocabulary, Batch(words), "portable").link_gains.names
     )
     assert evaluate(tiny.gold, aligner.align(tiny.pairs)).aer < 0.15
 

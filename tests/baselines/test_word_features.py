@@ -30,10 +30,10 @@ def test_values_follow_their_definitions(accurate, tiny, pair):
     names = ["source_word:the", "target_word_next:la", "word_pair:the la", "source_cohesion"]
     model = replace(accurate, weights=Weights(dict.fromkeys(names, 1), floor=0))
     vocabulary, sentences = kernel_input(model, [pair])
-    scorer = model.search(vocabulary, Batch(sentences), "portable").scorer
+    link_gains = model.search(vocabulary, Batch(sentences), "portable").link_gains
     found = {
-        cell: Counter(dict(zip(scorer.names, scorer.gains([], n), strict=True)))
-        for n, cell in enumerate(scorer.select(0))
+        cell: Counter(dict(zip(link_gains.names, link_gains.gains([], n), strict=True)))
+        for n, cell in enumerate(link_gains.select(0))
     }
     mean = Counter(
         {c: (h["source_posterior"] + h["target_posterior"]) / 2 for c, h in found.items()}

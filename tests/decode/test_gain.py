@@ -13,8 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vigne import Aligner, Weights
-from vigne._gain import FEATURES, LinkGains
-from vigne.decode._candidates import Candidates
+from vigne._gain import FEATURES, Candidates, LinkGains
 from vigne.em.simd import posteriors_type
 from vigne.features import needs_statistics
 from vigne.runtime._counter import COUNT_UNIT
@@ -33,34 +32,34 @@ def cases(draw):
 @given(cases(), seeds)
 def test_gain_is_the_difference_of_values(aligner, case, seed):
     pair, hints, links = case
-    scorer = search_for(aligner, pair, random_weights(seed), hints).scorer
-    scorer.select(0)
+    link_gains = search_for(aligner, pair, random_weights(seed), hints).link_gains
+    link_gains.select(0)
     for size, link in enumerate(links):
-        change = scorer.values(links[: size + 1]) - scorer.values(links[:size])
-        np.testing.assert_allclose(scorer.gains(links[:size], link), change, atol=2e-4)
+        change = link_gains.values(links[: size + 1]) - link_gains.values(links[:size])
+        np.testing.assert_allclose(link_gains.gains(links[:size], link), change, atol=2e-4)
 
 
 @given(cases(), seeds)
 def test_the_search_keeps_every_gain_up_to_date(aligner, case, seed):
     pair, hints, links = case
     weights = random_weights(seed)
-    scorer = search_for(aligner, pair, weights, hints).scorer
-    vector = vector_for(scorer, weights, len(hints))
+    link_gains = search_for(aligner, pair, weights, hints).link_gains
+    vector = vector_for(link_gains, weights, len(hints))
     expected = [
-        -np.inf if link in links else scorer.gains(links, link) @ vector
-        for link in range(len(scorer.select(0)))
+        -np.inf if link in links else link_gains.gains(links, link) @ vector
+        for link in range(len(link_gains.select(0)))
     ]
-    np.testing.assert_allclose(scorer.kept_gains(links), expected, atol=1e-3)
+    np.testing.assert_allclose(link_gains.kept_gains(links), expected, atol=1e-3)
 
 
 @given(cases())
 def test_values_follow_their_definitions(aligner, case):
     pair, hints, indices = case
-    scorer = search_for(aligner, pair, random_weights(0), hints).scorer
-    cells = scorer.select(0)
+    link_gains = search_for(aligner, pair, random_weights(0), hints).link_gains
+    cells = link_gains.select(0)
     expected = defined_values(aligner._model, pair, hints, [cells[index] for index in indices])
     assert expected.keys() <= set(FEATURES)
-    found = dict(zip(FEATURES, scorer.values(indices), strict=True))
+    found = dict(zip(FEATURES, link_gains.values(indices), strict=True))
     assert found == pytest.approx({name: expected[name] for name in FEATURES}, rel=2e-3, abs=0.01)
 
 
@@ -162,27 +161,27 @@ def test_the_matrix_holds_each_candidates_own_features_and_can_stand_in(aligner,
     weights = random_weights(seed)
     weights = replace(weights, features={**weights.features, "source_word:the": 1.5})
     search = search_for(aligner, pair, weights, hints)
-    scorer, matrix = search.scorer, search.scorer.link_matrix()
-    cells = scorer.select(0)
+    link_gains, matrix = search.link_gains, search.link_gains.link_matrix()
+    cells = link_gains.select(0)
     assert matrix.cells().values.reshape(-1, 2).tolist() == list(map(list, cells))
-    alone = np.array([scorer.gains([], link) for link in range(len(cells))])
+    alone = np.array([link_gains.gains([], link) for link in range(len(cells))])
     of_words = ["translation", "fertility", "linked_words", "one_to_one"]
-    own = ~np.isin(scorer.names, of_words)
+    own = ~np.isin(link_gains.names, of_words)
     np.testing.assert_allclose(matrix.dense()[:, own], alone[:, own], rtol=1e-6)
 
     def answers():
-        scorer.select(0)
-        return scorer.kept_gains(links), scorer.values(links).tolist(), search.nbest(0, 3)
+        link_gains.select(0)
+        return link_gains.kept_gains(links), link_gains.values(links).tolist(), search.nbest(0, 3)
 
     expected = answers()
-    scorer.use(matrix)
+    link_gains.use(matrix)
     assert answers() == expected
 
 
 def test_a_feature_needs_statistics_just_if_it_has_no_value_without(aligner):
     pair, found = ("the red house is red .", "la maison rouge est la rouge ."), []
     for one in aligner, Aligner.train([], weights=Weights({"link_count": 1})):
-        scorer = search_for(one, pair, random_weights(0), [[(0, 0)]]).scorer
-        found.append(scorer.values(range(0, len(scorer.select(0)), 2)))
+        link_gains = search_for(one, pair, random_weights(0), [[(0, 0)]]).link_gains
+        found.append(link_gains.values(range(0, len(link_gains.select(0)), 2)))
     changed = {name for name, a, b in zip(FEATURES, *found, strict=True) if a != b}
     assert changed == {name for name in FEATURES if needs_statistics([name])}

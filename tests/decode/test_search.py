@@ -14,9 +14,9 @@ from vigne.io.links.alignment import pair_up_links
 
 def scoring(search, weights):
     """The candidates, and the score of a frozenset of them from the features' values."""
-    cells, vector = search.scorer.select(0), vector_for(search.scorer, weights)
-    empty = search.scorer.values([])
-    return cells, cache(lambda links: (search.scorer.values(sorted(links)) - empty) @ vector)
+    cells, vector = search.link_gains.select(0), vector_for(search.link_gains, weights)
+    empty = search.link_gains.values([])
+    return cells, cache(lambda links: (search.link_gains.values(sorted(links)) - empty) @ vector)
 
 
 def paper_search(size, score, beam, threshold):
@@ -68,7 +68,7 @@ def test_candidates_are_the_likely_the_hinted_and_the_listed_cells(aligner, pair
     names = ["source_posterior", "target_posterior", "dictionary", "hint_1"]
     hints = [{(len(pair[0]) - 1, 0)}]
     weights = Weights(dict.fromkeys(names, 0.5), floor=0)
-    every = search_for(aligner, pair, weights, hints).scorer
+    every = search_for(aligner, pair, weights, hints).link_gains
     cells = every.select(0)
     assert len(cells) == len(pair[0]) * len(pair[1])
     gains = dict(zip(cells, every.kept_gains([]), strict=True))
@@ -104,5 +104,6 @@ def test_candidates_are_the_likely_the_hinted_and_the_listed_cells(aligner, pair
         if mark or gains[cell] >= floor or joins(*cell)
     ]
     assert (
-        search_for(aligner, pair, replace(weights, floor=floor), hints).scorer.select(0) == expected
+        search_for(aligner, pair, replace(weights, floor=floor), hints).link_gains.select(0)
+        == expected
     )

@@ -9,7 +9,7 @@ import twins
 from generated import kernel_input, pairs
 from hypothesis import assume, given, settings
 
-from vigne.em._counts import Expectation
+from vigne._core import count_batch
 from vigne.em.schedule import Step
 from vigne.em.simd import posteriors_type
 from vigne.runtime._counter import COUNT_UNIT, Counter
@@ -44,7 +44,7 @@ class Case:
 
     def count(self, step, own=None):
         counters = [Counter() for _ in range(2 + len(self.parameters.tables))]
-        expectation = Expectation(self.alone, step, own, counters)
+        expectation = count_batch(self.alone, step, own, counters)
         items = (zip(*counter.items(), strict=True) for counter in counters)
         return expectation, [
             {divmod(int(key), 1 << 32): count / COUNT_UNIT for key, count in some} for some in items

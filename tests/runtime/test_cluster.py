@@ -13,7 +13,7 @@ from generated import cipher, write_pairs
 
 from vigne import Aligner, Corpus, VigneError, write_links
 from vigne.em import schedule
-from vigne.em.totals import Totals
+from vigne.em.tallies import Totals
 from vigne.runtime.cluster import Cluster
 
 distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
@@ -125,8 +125,8 @@ def sabotage(names, folder, how):
 
 STAGES = [
     "io.corpus.parts._Task.__call__",
-    "em.training._Counting.__call__",
-    "em.totals.Totals.merge",
+    "training._Counting.__call__",
+    "em.tallies.Totals.merge",
     "decode.decoding._Decoding.__call__",
     "decode.output.writing._Copying.__call__",
 ]

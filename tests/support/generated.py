@@ -49,9 +49,9 @@ def search_for(aligner, pair, weights, hints=(), variant="portable"):
     return model.search(vocabulary, Batch(sentences, rows), variant)
 
 
-def vector_for(scorer, weights, hints=0):
+def vector_for(link_gains, weights, hints=0):
     features = in_use(weights.features, hints)
-    return np.array([features.get(name, 0.0) for name in scorer.names])
+    return np.array([features.get(name, 0.0) for name in link_gains.names])
 
 
 def cipher(size, seed=0, vocabulary=3000):

@@ -47,7 +47,7 @@ def count_cooccurrences(sentences, counter, int share, int shares):
 
 
 cdef class WordGroup(FeatureGroup):
-    """A group that looks up the words of `sentences`, which are RaggedArray of ids by side."""
+    """A group that looks up the words of `sentences`, which are rows of ids by side."""
 
     def __init__(self, names, sentences, bint depends_on_links=False):
         super().__init__(names, depends_on_links)

@@ -4,5 +4,5 @@ from vigne.baselines._association import Clusters
 
 class ClusterSearch(Search):
     def __init__(
-        self, scorer: LinkGains, beam: int, threshold: float, clusters: Clusters | None = None
+        self, link_gains: LinkGains, beam: int, threshold: float, clusters: Clusters | None = None
     ) -> None: ...

@@ -37,18 +37,18 @@ cdef class ClusterSearch(Search):
     cdef size_t capacity, width
     cdef double empty_score
 
-    def __init__(self, LinkGains scorer, size_t beam, double threshold, Clusters clusters=None):
-        super().__init__(scorer, beam, threshold)
+    def __init__(self, LinkGains link_gains, size_t beam, double threshold, Clusters clusters=None):
+        super().__init__(link_gains, beam, threshold)
         self.clusters = clusters
 
     cdef int search(self, Py_ssize_t pair, size_t wanted) except -1 nogil:
         cdef Cluster cluster
         cdef size_t index
-        self.scorer.begin(pair)
+        self.link_gains.begin(pair)
         self.list_associations()
         self.links.clear()
-        self.empty_score, self.capacity = self.scorer.score(self.links), max(self.width, wanted)
-        self.found.assign(1, self.links)
+        self.empty_score, self.capacity = self.link_gains.score(self.links), max(self.width, wanted)
+        self.alignments.assign(1, self.links)
         self.scores.assign(1, 0)
         for cluster in self.associations:
             # Only the beam is extended, so that a longer list of the best does not change the best.
@@ -57,7 +57,7 @@ cdef class ClusterSearch(Search):
                 self.scores[index] >= self.scores[0] - self.threshold
             ):
                 index += 1
-            self.old.assign(self.found.begin(), self.found.begin() + index)
+            self.old.assign(self.alignments.begin(), self.alignments.begin() + index)
             for index in range(self.old.size()):
                 if self.clusters is None:
                     self.add_link(self.old[index], cluster)
@@ -72,23 +72,23 @@ cdef class ClusterSearch(Search):
         if self.clusters is not None:
             self.associations = self.clusters.present
         else:
-            self.associations.resize(self.scorer.link_gains.size())
+            self.associations.resize(self.link_gains.base_gains.size())
             for index in range(self.associations.size()):
-                self.associations[index].score = self.scorer.link_gains[index]
+                self.associations[index].score = self.link_gains.base_gains[index]
                 self.associations[index].size = 1
-                self.associations[index].cells[0] = self.scorer.candidates.cells[index]
+                self.associations[index].cells[0] = self.link_gains.candidates.cells[index]
         stable_sort(self.associations.begin(), self.associations.end(), is_better)
         self.width = self.beam
         if max(
-            self.scorer.posteriors.sides[0].length, self.scorer.posteriors.sides[1].length
+            self.link_gains.posteriors.sides[0].length, self.link_gains.posteriors.sides[1].length
         ) > LONG:
             self.narrow()
         return 0
 
     cdef int narrow(self) except -1 nogil:
         """Keep one alignment, and each word's best few associations near the diagonal."""
-        cdef int rows = self.scorer.posteriors.sides[SOURCE].length
-        cdef int columns = self.scorer.posteriors.sides[TARGET].length
+        cdef int rows = self.link_gains.posteriors.sides[SOURCE].length
+        cdef int columns = self.link_gains.posteriors.sides[TARGET].length
         cdef size_t kept = 0
         cdef Cluster cluster
         cdef Cell cell
@@ -112,7 +112,7 @@ cdef class ClusterSearch(Search):
         self.links = old
         self.offer_with(cluster)
         for index in range(old.size()):
-            cell = self.scorer.candidates.cells[old[index]]
+            cell = self.link_gains.candidates.cells[old[index]]
             if cell.source == cluster.cells[0].source or cell.target == cluster.cells[0].target:
                 self.links = old
                 self.links.erase(self.links.begin() + index)
@@ -124,24 +124,24 @@ cdef class ClusterSearch(Search):
         cdef int side, index, link
         cdef Cell cell
         for side in range(2):
-            self.taken[side].assign(self.scorer.posteriors.sides[side].length + 1, 0)
+            self.taken[side].assign(self.link_gains.posteriors.sides[side].length + 1, 0)
             for index in range(cluster.size):
                 self.taken[side][position_in(cluster.cells[index], side)] = 1
         for link in old:
-            cell = self.scorer.candidates.cells[link]
+            cell = self.link_gains.candidates.cells[link]
             for side in range(2):
                 if self.taken[side][position_in(cell, side)] & 1:
                     self.taken[1 - side][position_in(cell, 1 - side)] |= 2
         self.links.clear()
         for link in old:
-            cell = self.scorer.candidates.cells[link]
+            cell = self.link_gains.candidates.cells[link]
             if not self.taken[SOURCE][cell.source] and not self.taken[TARGET][cell.target]:
                 self.links.push_back(link)
         return self.offer_with(cluster)
 
     cdef int offer_with(self, Cluster cluster) except -1 nogil:
         """Offer `links` and the cluster's."""
-        cdef vector[Cell]* cells = &self.scorer.candidates.cells
+        cdef vector[Cell]* cells = &self.link_gains.candidates.cells
         cdef int index, link
         cdef Cell cell
         for index in range(cluster.size):
@@ -149,13 +149,13 @@ cdef class ClusterSearch(Search):
                 cells.begin(), cells.end(), cluster.cells[index], precedes
             ) - cells.begin()
             self.links.insert(lower_bound(self.links.begin(), self.links.end(), link), link)
-        cdef double score = self.scorer.score(self.links) - self.empty_score
+        cdef double score = self.link_gains.score(self.links) - self.empty_score
         if self.scores.size() >= self.capacity and score <= self.scores.back():
             return 0
-        for cell in self.scorer.scored.cells:
+        for cell in self.link_gains.scored.cells:
             if (
-                get_partners(&self.scorer.scored, SOURCE, cell.source).count > 1
-                and get_partners(&self.scorer.scored, TARGET, cell.target).count > 1
+                get_partners(&self.link_gains.scored, SOURCE, cell.source).count > 1
+                and get_partners(&self.link_gains.scored, TARGET, cell.target).count > 1
             ):
                 return 0
-        return self.offer_found(self.links, score, self.capacity)
+        return self.offer_alignment(self.links, score, self.capacity)

@@ -10,8 +10,10 @@ from vigne.decode._groups import FeatureGroup
 from vigne.model import FeatureContext
 
 
-def search(scorer: LinkGains, context: FeatureContext, groups: Sequence[FeatureGroup]) -> Search:
+def search(
+    link_gains: LinkGains, context: FeatureContext, groups: Sequence[FeatureGroup]
+) -> Search:
     clusters = next((group for group in groups if isinstance(group, Clusters)), None)
     return ClusterSearch(
-        scorer, context.model.weights.beam, context.model.weights.threshold, clusters
+        link_gains, context.model.weights.beam, context.model.weights.threshold, clusters
     )

@@ -7,9 +7,9 @@ from vigne._gain import LinkGains
 from vigne.decode._groups import FeatureGroup
 from vigne.runtime.ragged import RaggedArray
 
-def is_additive(scorer: LinkGains) -> bool: ...
+def is_additive(link_gains: LinkGains) -> bool: ...
 def list_candidates(
-    scorer: LinkGains,
+    link_gains: LinkGains,
 ) -> tuple[RaggedArray, NDArray[np.float32], NDArray[np.float32]]: ...
 
 class CandidateValues(FeatureGroup):

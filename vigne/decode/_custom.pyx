@@ -10,29 +10,29 @@ from vigne.runtime._arrays cimport to_array, to_rows
 from vigne.runtime._types cimport Cell
 
 
-def is_additive(LinkGains scorer not None):
-    """Return whether no link's gain depends on the other links, under the scorer's weights."""
-    return scorer.is_additive
+def is_additive(LinkGains link_gains not None):
+    """Return whether no link's gain depends on the other links, under the current weights."""
+    return link_gains.is_additive
 
 
-def list_candidates(LinkGains scorer not None):
+def list_candidates(LinkGains link_gains not None):
     """Return each pair's candidates as a RaggedArray of sorted links, then the mean posterior of
     each, which is 0 without the default statistics, and then what each gains by itself."""
     cdef vector[int64_t] offsets = [0]
     cdef vector[int32_t] positions
     cdef vector[float] posteriors, gains
-    cdef bint has_statistics = scorer.posteriors.views > 0
+    cdef bint has_statistics = link_gains.posteriors.views > 0
     cdef Py_ssize_t pair
     cdef Cell cell
     with nogil:
-        for pair in range(scorer.posteriors.size):
-            scorer.begin(pair)
-            gains.insert(gains.end(), scorer.link_gains.begin(), scorer.link_gains.end())
-            for cell in scorer.candidates.cells:
+        for pair in range(link_gains.posteriors.size):
+            link_gains.begin(pair)
+            gains.insert(gains.end(), link_gains.base_gains.begin(), link_gains.base_gains.end())
+            for cell in link_gains.candidates.cells:
                 positions.push_back(cell.source - 1)
                 positions.push_back(cell.target - 1)
                 posteriors.push_back(
-                    mean_posterior(scorer.posteriors, cell.source, cell.target)
+                    mean_posterior(link_gains.posteriors, cell.source, cell.target)
                     if has_statistics else 0
                 )
             offsets.push_back(positions.size())

@@ -58,7 +58,7 @@ cdef class FeatureGroup:
 cdef class PrecomputedFeatures(FeatureGroup):
     """Features of a link that are known beforehand, such as another aligner's verdict.
 
-    `cells` are RaggedArray of sorted links, all of which are proposed, and `table` has a row for
+    `cells` are rows of sorted links, all of which are proposed, and `table` has a row for
     each and a column per name. Every other link's features are 0.
     """
 

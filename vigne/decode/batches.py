@@ -91,7 +91,7 @@ class LinkedBatch:
 
 
 class Listing(NamedTuple):
-    """By side, the `token_spans` of the tokens to list, and places that lead to them from ours."""
+    """By side, the `token_spans` of the tokens to list, and spans that lead to them from ours."""
 
     token_spans: Sequence[RaggedArray]
     merging: Sequence[RaggedArray]  # for `between_words`; empty if the tokens are the same
@@ -158,7 +158,7 @@ class DecodedBatch(LinkedBatch):
     def nbest(self, pair: int, size: int) -> list[tuple[Alignment, float]]:
         """Up to `size` alignments between words, with probabilities that add up to 1."""
         best = self._search.nbest(pair, size)
-        cells = words_of_cells(self._search.scorer.cells(), self.batch.token_spans, pair)
+        cells = words_of_cells(self._search.link_gains.cells(), self.batch.token_spans, pair)
         pins = [rows.part(range(pair, pair + 1)) for rows in self.batch.pins]
         if pins := pins * any(len(rows.values) for rows in pins):
             token_spans = [side.part(range(pair, pair + 1)) for side in self.batch.token_spans]

@@ -6,19 +6,19 @@ cdef int FIRST_HINT = FEATURES.index("hint_1"), BUILT_IN = len(FEATURES)
 
 @cython.final
 cdef class LinkMatrix:
-    """A row for each candidate, and a column for each of a scorer's `names`.
+    """A row for each candidate, and a column for each of the `names` of a LinkGains.
 
     It is sparse, since a group may have a name for each of hundreds of words.
     """
 
-    def __cinit__(self, LinkGains scorer not None):
-        self.candidates, self.width = scorer.candidates, len(scorer.names)
+    def __cinit__(self, LinkGains link_gains not None):
+        self.candidates, self.width = link_gains.candidates, len(link_gains.names)
         self.first_rows.push_back(0)
-        self.first_facts.push_back(0)
+        self.first_word_stats.push_back(0)
         self.first_entries.push_back(0)
 
     def cells(self):
-        """The rows' links, as RaggedArray."""
+        """Return the rows' links, grouped by pair."""
         cdef vector[int64_t] offsets = self.first_rows
         cdef vector[int32_t] positions
         cdef size_t index
@@ -31,11 +31,11 @@ cdef class LinkMatrix:
 
     def dense(self):
         offsets = to_array(self.first_entries.data(), self.first_entries.size(), "i8")
-        found = np.zeros((len(offsets) - 1, self.width), np.float32)
-        rows = np.repeat(np.arange(len(found)), np.diff(offsets))
+        table = np.zeros((len(offsets) - 1, self.width), np.float32)
+        rows = np.repeat(np.arange(len(table)), np.diff(offsets))
         columns = to_array(self.columns.data(), self.columns.size(), "i4")
-        found[rows, columns] = to_array(self.entries.data(), self.entries.size(), "f8")
-        return found
+        table[rows, columns] = to_array(self.entries.data(), self.entries.size(), "f8")
+        return table
 
 
 cdef int record(LinkGains self, LinkMatrix matrix, vector[double]& row) except -1 nogil:
@@ -68,8 +68,10 @@ cdef int record(LinkGains self, LinkMatrix matrix, vector[double]& row) except -
         matrix.is_forbidden.push_back(is_forbidden)
     matrix.first_rows.push_back(matrix.row_cells.size())
     for side in range(2):
-        matrix.facts.insert(matrix.facts.end(), self.facts[side].begin(), self.facts[side].end())
-    matrix.first_facts.push_back(matrix.facts.size())
+        matrix.word_stats.insert(
+            matrix.word_stats.end(), self.word_stats[side].begin(), self.word_stats[side].end()
+        )
+    matrix.first_word_stats.push_back(matrix.word_stats.size())
     return 0
 
 
@@ -83,8 +85,8 @@ cdef int emit_into(FeatureGroup group, Cell cell, double* values) except -1 nogi
 
 
 cdef int recall(LinkGains self, Py_ssize_t pair) except -1 nogil:
-    """What `begin` does, from the matrix. The sums are in the same order, and so the same."""
-    cdef const WordStats* facts = self.matrix.facts.data() + self.matrix.first_facts[pair]
+    """Do what `begin` does, from the matrix. The sums keep their order, and so their bits."""
+    cdef const WordStats* stats = self.matrix.word_stats.data() + self.matrix.first_word_stats[pair]
     cdef LinkFeatures h
     cdef int side, candidate, column, start
     cdef size_t index
@@ -99,11 +101,11 @@ cdef int recall(LinkGains self, Py_ssize_t pair) except -1 nogil:
         self.matrix.first_rows[pair + 1] - self.first_row,
     )
     for side in range(2):
-        self.facts[side].assign(facts, facts + self.posteriors.sides[side].length + 1)
-        facts += self.facts[side].size()
-    self.has_facts = True
-    self.link_gains.resize(self.candidates.cells.size())
-    for candidate in range(<int>self.link_gains.size()):
+        self.word_stats[side].assign(stats, stats + self.posteriors.sides[side].length + 1)
+        stats += self.word_stats[side].size()
+    self.has_word_stats = True
+    self.base_gains.resize(self.candidates.cells.size())
+    for candidate in range(<int>self.base_gains.size()):
         entry = recalled_features(self, candidate, &h)
         end = self.matrix.first_entries[self.first_row + candidate + 1]
         gain = dot(self.weights.link, h)
@@ -123,7 +125,7 @@ cdef int recall(LinkGains self, Py_ssize_t pair) except -1 nogil:
             start += weights.size()
         if self.matrix.is_forbidden[self.first_row + candidate]:
             gain = -INFINITY
-        self.link_gains[candidate] = gain
+        self.base_gains[candidate] = gain
     return 0
 
 

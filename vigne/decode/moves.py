@@ -7,7 +7,7 @@ LONG_PAIR = 250
 
 
 class Moves(NamedTuple):
-    # It has search(scorer, context, groups), and is imported on first use. None is _core's own.
+    # It has search(link_gains, context, groups), and is imported on first use. None is _core's own.
     module: str | None = None
     # Whether a link's gain is its own, whatever other links there are.
     weighs_alone: bool = False

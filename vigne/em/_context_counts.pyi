@@ -5,7 +5,6 @@ from vigne.runtime._counter import Counter
 
 COLUMNS: int
 
-class ContextCounting:
-    def __init__(
-        self, posteriors: Posteriors, stride: int, counters: Sequence[Counter]
-    ) -> None: ...
+def count_batch_contexts(
+    posteriors: Posteriors, stride: int, counters: Sequence[Counter]
+) -> None: ...

@@ -14,17 +14,23 @@ COLUMNS = COLUMN_COUNT
 cdef float LEAST_POSTERIOR = 0.01
 
 
-cdef class ContextCounting:
-    """Counts the text of all the lattice's pairs, and the links of one in every `stride`.
+def count_batch_contexts(Posteriors posteriors not None, Py_ssize_t stride, counters):
+    """Count the text of all the batch's pairs, and the links of one in every `stride`.
 
     `counters` are one of words for each side, and then one of bigrams for each.
     """
+    cdef ContextCounter counter = ContextCounter()
+    counter.count(posteriors, stride, counters)
+
+
+cdef class ContextCounter:
+    """The working memory of `count_batch_contexts`."""
 
     cdef Posteriors posteriors
     cdef vector[Cell] cells
     cdef BySide[vector[float]] sums  # by position and column
 
-    def __cinit__(self, Posteriors posteriors not None, Py_ssize_t stride, counters):
+    cdef count(self, Posteriors posteriors, Py_ssize_t stride, counters):
         cdef CountBuffer source_words, target_words, source_bigrams, target_bigrams
         source_words, target_words, source_bigrams, target_bigrams = map(CountBuffer, counters)
         cdef Py_ssize_t pair
@@ -62,21 +68,23 @@ cdef class ContextCounting:
         cdef Cell cell
         cdef int side
         cdef float shared
-        cdef float* own
+        cdef float* word_sums
         self.posteriors.infer(NULL, 0)
         self.cells.clear()
         self.posteriors.find_cells(0, 1, LEAST_POSTERIOR, self.cells)
         for side in range(2):
             self.sums[side].assign(<int>COLUMN_COUNT * (self.posteriors.sides[side].length + 2), 0)
             for cell in self.cells:
-                own = self.sums[side].data() + <int>COLUMN_COUNT * position_in(cell, side)
+                word_sums = self.sums[side].data() + <int>COLUMN_COUNT * position_in(cell, side)
                 shared = posterior(self.posteriors, side, cell.source, cell.target)
                 shared *= posterior(
                     self.posteriors, side, cell.source + 1 - side, cell.target + side
                 )
-                own[<int>WITH_NEXT] += shared
-                own[<int>COLUMN_COUNT + <int>WITH_PREVIOUS] += shared
-                own[<int>CLAIMS] += posterior(self.posteriors, 1 - side, cell.source, cell.target)
+                word_sums[<int>WITH_NEXT] += shared
+                word_sums[<int>COLUMN_COUNT + <int>WITH_PREVIOUS] += shared
+                word_sums[<int>CLAIMS] += posterior(
+                    self.posteriors, 1 - side, cell.source, cell.target
+                )
         return 0
 
     cdef int count_links(self, int side, CountBuffer words) except -1 nogil:

@@ -1,4 +1,4 @@
-"""The E-step: expected counts over a batch, with the two directions in agreement.
+"""The counts that the E-step takes from a pair's posteriors, with the two directions in agreement.
 
 A cell's count comes from the product of its two posteriors (Liang, Taskar and Klein 2006), and
 what is left of a word goes to the empty word. So both directions share one count per pair of
@@ -7,17 +7,17 @@ stems. The product alone starves one-to-many links, so some of its square root i
 
 import numpy as np
 
+cimport cython
 from cpython.object cimport PyObject
 from libc.math cimport sqrtf
-from libc.stdint cimport int32_t, int64_t, uint64_t
-from libcpp.vector cimport vector
+from libc.stdint cimport int64_t, uint64_t
 
 from vigne.runtime._counter cimport CountBuffer
 from vigne.runtime._hashing cimport scatter
 from vigne.runtime._ragged cimport RowView, view_rows
 from vigne.em._posteriors cimport JUMP_COLUMNS, Posteriors, Share, Side, posterior
 from vigne.runtime._types cimport (
-    DIAGONAL_BUCKETS, FERTILITIES, JUMP_CLASSES, ONE, SOURCE, TARGET, BySide, Cell, Word, pair_key
+    DIAGONAL_BUCKETS, FERTILITIES, JUMP_CLASSES, ONE, SOURCE, TARGET, Cell, Word, pair_key
 )
 
 cdef float LINKED = 0.25  # the count from which a cell is a link in the fertility tables
@@ -25,9 +25,6 @@ cdef float LINKED = 0.25  # the count from which a cell is a link in the fertili
 
 cdef class PairCounts:
     """What each pair of a batch added to the counts, cell by cell."""
-
-    cdef vector[size_t] offsets
-    cdef vector[Share] shares
 
     def __reduce__(self):
         size = self.shares.size() * sizeof(Share)
@@ -39,67 +36,46 @@ cdef class PairCounts:
         self.shares.assign(first, first + len(packed) // sizeof(Share))
 
 
+@cython.final
 cdef class Expectation:
-    """Counts the batch in `posteriors` as a `Step` of the schedule says.
+    """The expected counts of one batch, to which vigne._core.count_batch adds pair by pair.
 
-    `own` is None, or the PairCounts of the last step on this batch, to be discounted. The sparse
-    counts go to `counters`: one of fertilities per side, then one of translations per view.
+    The sparse counts go to `counters`: one of fertilities per side, then one of translations per
+    stem scheme. `jumps` and `diagonal` are None unless the `step` counts them, and `remembered` is
+    empty unless it asks for that.
     """
 
-    cdef Posteriors posteriors
-    cdef vector[Cell] cells
-    cdef vector[Share] shares
-    cdef BySide[vector[float]] linked
-    cdef BySide[vector[int32_t]] fertility
-    cdef vector[PyObject*] buffers
-    cdef readonly PairCounts remembered
-    cdef readonly object jumps
-    cdef readonly object diagonal
-
-    def __cinit__(self, Posteriors posteriors, step, PairCounts own, counters):
-        buffers = [CountBuffer(counter) for counter in counters]
-        for buffer in buffers:
+    def __cinit__(self, Posteriors posteriors not None, step, counters):
+        self.posteriors, self.softness, self.least = posteriors, step.softness, step.least_count
+        self.counts_details, self.remembers = step.details, step.remember
+        self.owned_buffers = [CountBuffer(counter) for counter in counters]
+        for buffer in self.owned_buffers:
             self.buffers.push_back(<PyObject*>buffer)
-        cdef bint remember = step.remember
-        cdef bint details = step.details
-        cdef float softness = step.softness, least = step.least_count
-        cdef Py_ssize_t pair
-        cdef int side
-        self.posteriors, self.remembered = posteriors, PairCounts()
-        self.jumps = np.zeros((2, JUMP_CLASSES, JUMP_COLUMNS), np.float32)
-        self.diagonal = np.zeros((2, DIAGONAL_BUCKETS), np.float32)
-        cdef float[:, :, ::1] jumps = self.jumps
-        cdef float[:, ::1] diagonal = self.diagonal
-        posteriors.is_hmm, posteriors.discount = step.model == "hmm", step.discount
-        posteriors.diagonal_counts = &diagonal[0, 0] if step.model != "hmm" else NULL
-        for side in range(2):
-            posteriors.jump_counts[side] = &jumps[side, 0, 0] if details else NULL
-        try:
-            with nogil:
-                self.remembered.offsets.push_back(0)
-                for pair in range(posteriors.size):
-                    if posteriors.select(pair):
-                        if own is None:
-                            posteriors.infer(NULL, 0)
-                        else:
-                            posteriors.infer(
-                                own.shares.data() + own.offsets[pair],
-                                own.offsets[pair + 1] - own.offsets[pair],
-                            )
-                        self.agree(softness, least)
-                        self.tally_translations()
-                        if details:
-                            self.tally_fertilities()
-                        if remember:
-                            self.remembered.shares.insert(
-                                self.remembered.shares.end(), self.shares.begin(), self.shares.end()
-                            )
-                    self.remembered.offsets.push_back(self.remembered.shares.size())
-                for side in range(2 + posteriors.views):
-                    (<CountBuffer>self.buffers[side]).close()
-        finally:
-            posteriors.diagonal_counts = NULL
-            posteriors.jump_counts[0] = posteriors.jump_counts[1] = NULL
+        self.remembered = PairCounts()
+        self.remembered.offsets.push_back(0)
+        if step.details:
+            self.jumps = np.zeros((2, JUMP_CLASSES, JUMP_COLUMNS), np.float32)
+        if step.model != "hmm":
+            self.diagonal = np.zeros((2, DIAGONAL_BUCKETS), np.float32)
+
+    cdef int add_pair(self) except -1 nogil:
+        """Count the pair whose posteriors have just been inferred."""
+        self.agree(self.softness, self.least)
+        self.tally_translations()
+        if self.counts_details:
+            self.tally_fertilities()
+        if self.remembers:
+            self.remembered.shares.insert(
+                self.remembered.shares.end(), self.shares.begin(), self.shares.end()
+            )
+        return 0
+
+    cdef int flush(self) except -1 nogil:
+        """Hand the counts that still wait in the buffers to the counters."""
+        cdef size_t index
+        for index in range(self.buffers.size()):
+            (<CountBuffer>self.buffers[index]).close()
+        return 0
 
     cdef int agree(self, float softness, float least) except -1 nogil:
         """Find the current pair's shares. Those under `least` are left out."""
@@ -161,14 +137,16 @@ cdef class Expectation:
 
 
 def draw_pairs(sentences, chances, uint64_t first_line):
-    """Whether each pair is in a sample. Its chance is the highest of its words' `chances`, which
-    are by side and id. The draw depends on the line alone."""
+    """Tell whether each pair is in a sample. The draw depends on its line alone.
+
+    Its chance is the highest of its words' `chances`, which are by side and id.
+    """
     cdef RowView rows
     cdef const float[::1] of_word
     cdef Py_ssize_t pair, token
     cdef float top
-    found = np.zeros(sentences[SOURCE].size, np.bool_)
-    cdef unsigned char[::1] is_drawn = found.view(np.uint8)
+    drawn = np.zeros(sentences[SOURCE].size, np.bool_)
+    cdef unsigned char[::1] is_drawn = drawn.view(np.uint8)
     for side, of_word in zip(sentences, chances):
         rows = view_rows(side)
         with nogil:
@@ -177,4 +155,4 @@ def draw_pairs(sentences, chances, uint64_t first_line):
                 for token in range(rows.offsets[pair], rows.offsets[pair + 1]):
                     top = max(top, of_word[rows.values[token]])
                 is_drawn[pair] |= (scatter(first_line + pair) >> 44) < top * (1 << 20)
-    return found
+    return drawn

@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.em._context_counts import COLUMNS, ContextCounting
+from vigne.em._context_counts import COLUMNS, count_batch_contexts
 from vigne.em.schedule import sample_chunks
 from vigne.em.simd import posteriors_type
 from vigne.em.tallies import Tallies
@@ -48,7 +48,7 @@ class _Counting:
         posteriors = posteriors_type(self.variant)(
             self.statistics.parameters, self.words, sentences
         )
-        ContextCounting(posteriors, self.stride, tallies.counters)
+        count_batch_contexts(posteriors, self.stride, tallies.counters)
 
 
 def count_contexts(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vigne.em.totals import add_counts
+from vigne.em.tallies import add_counts
 from vigne.em.translation_model import Counts, SparseCounts, TranslationModel, pair_keys
 from vigne.io.links.probabilities import LinkProbabilities
 from vigne.runtime._counter import COUNT_UNIT

@@ -18,7 +18,7 @@ def examples(
     The anchored search weighs each link alone, and leaves out those between two anchored words.
     """
     search, columns = problem.search(weights), np.array(problem.columns)
-    is_alone, names = problem.moves.weighs_alone, search.scorer.names
+    is_alone, names = problem.moves.weighs_alone, search.link_gains.names
     anchored = [n for n, name in enumerate(names) if is_alone and name.endswith("_anchored")]
     for pair in pairs:
         [(_, taken)] = search.nbest(pair, 1)
@@ -26,7 +26,7 @@ def examples(
             judged, _, is_sure, is_possible = problem.judges[pair].count([link])
             if judged and is_sure == is_possible:
                 before = taken[: taken.index(candidate)] if candidate in taken else taken
-                gains = search.scorer.gains([] if is_alone else before, candidate)
+                gains = search.link_gains.gains([] if is_alone else before, candidate)
                 if not is_alone or not gains[anchored].all():
                     yield gains[columns], bool(is_sure)
 

@@ -50,7 +50,9 @@ def _error(problem: Problem, weights: Vector, pair: int, loss: Loss) -> Vector:
     found, wanted = _oracle(problem, search, pair, loss)
     if set(found) == set(wanted):
         return np.zeros(len(weights))
-    error: Vector = (search.scorer.values(wanted) - search.scorer.values(found))[problem.columns]
+    error: Vector = (search.link_gains.values(wanted) - search.link_gains.values(found))[
+        problem.columns
+    ]
     return error
 
 
@@ -68,7 +70,7 @@ def _oracle(problem: Problem, search: Search, pair: int, loss: Loss) -> tuple[li
             for link, (judged, _, is_sure, is_possible) in enumerate(verdicts)
             if is_sure or (judged == is_possible and link in found)
         ]
-        if search.scorer.allows(wanted):
+        if search.link_gains.allows(wanted):
             return found, wanted
     met = [links for _, links in search.nbest(pair, LIST_SIZE)]
     losses = loss(np.array([judge.count(cells[link] for link in links) for links in met]))

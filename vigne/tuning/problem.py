@@ -112,10 +112,10 @@ class Problem:
         self.model, self.batch, self.judges = model, batch, judges
         self.moves = MOVES[model.weights.moves]
         self._search = model.search(vocabulary, batch, variant)
-        self._matrix = self._search.scorer.link_matrix()
-        self._search.scorer.use(self._matrix)
+        self._matrix = self._search.link_gains.link_matrix()
+        self._search.link_gains.use(self._matrix)
         features = in_use(model.weights.features, len(batch.hints))
-        known = self._search.scorer.names
+        known = self._search.link_gains.names
         self.columns = [
             n for n, name in enumerate(known) if {name, find_kind(name)} & features.keys()
         ]
@@ -140,9 +140,9 @@ class Problem:
 
     def search(self, weights: Vector) -> Search:
         """The one search that the problem has, under new weights."""
-        every = np.zeros(len(self._search.scorer.names))
+        every = np.zeros(len(self._search.link_gains.names))
         every[self.columns] = weights
-        self._search.scorer.set_weights(every)
+        self._search.link_gains.set_weights(every)
         return self._search
 
     def links(self, weights: Vector) -> list[list[Link]]:
@@ -158,8 +158,8 @@ class Problem:
         return table.astype(np.float64), self.gold.verdicts(self._matrix.cells())
 
     def candidates(self, search: Search, pair: int) -> list[Link]:
-        """The words of the candidates of `pair`, which must be the scorer's current one."""
-        return words_of_cells(search.scorer.cells(), self.gold.token_spans, pair)
+        """Return the words of the candidates of `pair`, which must be the current one."""
+        return words_of_cells(search.link_gains.cells(), self.gold.token_spans, pair)
 
 
 class Pool:
@@ -178,7 +178,7 @@ class Pool:
             for _, links in best:
                 if (key := frozenset(links)) not in known:
                     counts = judge.count(map(candidates.__getitem__, links))
-                    known[key] = np.concatenate([counts, search.scorer.values(links)])
+                    known[key] = np.concatenate([counts, search.link_gains.values(links)])
                     new += 1
         return new
 

@@ -13,10 +13,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vigne import Aligner, Corpus, VigneError, Weights, symmetrize
-from vigne._gain import FEATURES, LinkGains
+from vigne._gain import FEATURES, Candidates, LinkGains
 from vigne.baselines.syntax._anchored_search import AnchoredSearch
 from vigne.baselines.syntax.dependencies import Anchors, feature_groups
-from vigne.decode._candidates import Candidates
 from vigne.decode._groups import PrecomputedFeatures
 from vigne.em.translation_model import EMPTY_MODEL
 from vigne.features import ANCHORS, DEPENDENCIES, LABELLED
@@ -53,10 +52,12 @@ def scorer_of(context, others):
 
 def features_by_cell(lengths, anchors, parses):
     context = scene_of(lengths, anchors, parses)
-    scorer = scorer_of(context, feature_groups("dependencies", context))
+    link_gains = scorer_of(context, feature_groups("dependencies", context))
     found = {}
-    for index, cell in enumerate(scorer.select(0)):
-        named = list(zip(scorer.names, scorer.values([index]), strict=True))[len(FEATURES) :]
+    for index, cell in enumerate(link_gains.select(0)):
+        named = list(zip(link_gains.names, link_gains.values([index]), strict=True))[
+            len(FEATURES) :
+        ]
         found[cell] = {name: value for name, value in named if value}
     return found
 
@@ -134,8 +135,10 @@ def test_each_direction_finds_the_best_of_all_paths(lengths, seed, order):
     anchors, gains = random_anchors(random, lengths), random.normal(0, 3, lengths)
     context, found = scene_of(lengths, anchors), {}
     table = gains.reshape(-1, 1).astype(np.float32)
-    scorer = scorer_of(context, [PrecomputedFeatures(["gain"], flat(np.ndindex(lengths)), table)])
-    scorer.set_weights(np.equal(scorer.names, "gain").astype(float))
+    link_gains = scorer_of(
+        context, [PrecomputedFeatures(["gain"], flat(np.ndindex(lengths)), table)]
+    )
+    link_gains.set_weights(np.equal(link_gains.names, "gain").astype(float))
     directions = [random_direction("hmm", side, seed + side) for side in (0, 1)]
 
     def join(forward, reverse):
@@ -143,7 +146,7 @@ def test_each_direction_finds_the_best_of_all_paths(lengths, seed, order):
         return []
 
     jumps = np.array([direction.arrays["jumps"] for direction in directions])
-    AnchoredSearch(scorer, context.found["anchors"], jumps, order, join).align()
+    AnchoredSearch(link_gains, context.found["anchors"], jumps, order, join).align()
     for side in (side for side in (0, 1) if lengths[side] <= 4):
         twin = Twin(directions[side], [2] * lengths[1 - side], [2] * lengths[side])
         fixed, scores = {link[side]: link[1 - side] + 1 for link in anchors}, {}

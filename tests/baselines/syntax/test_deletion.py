@@ -95,11 +95,11 @@ def test_features_and_search_against_their_definitions(deleter, tree, side, seed
     def values(links):
         return slow_values(links, union, sentences, tree, side, count)
 
-    found, cells = search.nbest(0, 10_000), search.scorer.cells()
+    found, cells = search.nbest(0, 10_000), search.link_gains.cells()
     known = {}
     for score, chosen in found:
         links = frozenset(cells[link] for link in chosen)
-        fast = dict(zip(search.scorer.names, search.scorer.values(chosen), strict=True))
+        fast = dict(zip(search.link_gains.names, search.link_gains.values(chosen), strict=True))
         assert {name: fast[name] for name in DELETION} == (slow := values(links))
         assert score == pytest.approx(sum(weights[name] * slow[name] for name in slow), abs=1e-4)
         known[links] = score

@@ -22,7 +22,7 @@ def test_a_links_gain_is_that_when_it_was_added_or_else_at_the_end(aligner, pair
     assert np.flatnonzero(chosen).tolist() == sorted(taken)
     for link, gain in enumerate(gains):
         before = taken[: taken.index(link)] if link in taken else taken
-        expected = search.scorer.gains(before, link) @ vector_for(search.scorer, weights)
+        expected = search.link_gains.gains(before, link) @ vector_for(search.link_gains, weights)
         assert gain == pytest.approx(expected, abs=1e-3)
 
 

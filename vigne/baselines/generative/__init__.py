@@ -7,14 +7,13 @@ from typing import Self
 import numpy as np
 
 from vigne._core import BeamSearch, Search
-from vigne._gain import LinkGains
+from vigne._gain import Candidates, LinkGains
 from vigne.baselines.generative._counting import climbed
 from vigne.baselines.generative._features import LogProbability, WordProbabilities
 from vigne.baselines.generative._tables import Pair
 from vigne.baselines.generative.direction import Direction
 from vigne.baselines.generative.training import STARTS_FROM, build_chain, trained
 from vigne.baselines.submodel_training import Training
-from vigne.decode._candidates import Candidates
 from vigne.decode._groups import FeatureGroup, PrecomputedFeatures
 from vigne.decode.moves import LONG_PAIR
 from vigne.decode.submodels import Submodel
@@ -96,11 +95,11 @@ def decoder(context: FeatureContext, name: str, way: str, floor: float = 1) -> S
     """The beam search, with one direction's log probability as its only feature."""
     tables = get_directions(context, name)[way].tables
     group = LogProbability(f"{name}_{way}", Pair(tables, context.sentences))
-    scorer = LinkGains(
+    link_gains = LinkGains(
         Candidates(context.bare_posteriors(), floor, groups=[group]), EMPTY_MODEL.log_fertilities
     )
-    scorer.set_weights(np.equal(scorer.names, group.names[0]).astype(np.float64))
-    return BeamSearch(scorer, context.model.weights.beam, context.model.weights.threshold)
+    link_gains.set_weights(np.equal(link_gains.names, group.names[0]).astype(np.float64))
+    return BeamSearch(link_gains, context.model.weights.beam, context.model.weights.threshold)
 
 
 def _links(context: FeatureContext, name: str, way: str) -> RaggedArray:

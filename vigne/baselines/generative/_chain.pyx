@@ -179,7 +179,7 @@ cdef class Chain:
             tally.close()
 
     def align(self):
-        """Each pair's likeliest path, as RaggedArray of (source, target) links in no order."""
+        """Each pair's likeliest path, as rows of (source, target) links in no order."""
         cdef vector[int64_t] offsets = [0]
         cdef vector[int32_t] positions
         cdef Py_ssize_t pair

@@ -82,7 +82,7 @@ def count_neighbourhoods(Pair pair not None, Tally tally not None, bint climbing
 
 
 def climbed(Pair pair not None):
-    """Each pair's top, as RaggedArray of (source, target) links in no order."""
+    """Each pair's top, as rows of (source, target) links in no order."""
     cdef Assignment assignment = Assignment(pair)
     cdef Chain chain = Chain(pair)
     cdef vector[Change] neighbours

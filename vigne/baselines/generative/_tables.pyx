@@ -62,7 +62,7 @@ cdef void look_up(Pair self, int j) noexcept nogil:
 
 @cython.final
 cdef class Pair:
-    """One pair at a time of `sentences`, which are RaggedArray of ids by side. For one thread."""
+    """One pair at a time of `sentences`, which are rows of ids by side. For one thread."""
 
     def __cinit__(self, Tables tables not None, sentences):
         self.tables, self.owners = tables, sentences

@@ -10,7 +10,7 @@ from vigne.baselines.syntax._dependencies import Anchors
 class AnchoredSearch(Search):
     def __init__(
         self,
-        scorer: LinkGains,
+        link_gains: LinkGains,
         anchors: Anchors,
         jumps: NDArray[np.float32],
         order: float,

@@ -31,25 +31,25 @@ cdef class AnchoredSearch(Search):
     cdef vector[double] values, leaving     # by position
     cdef vector[int] origins, candidates    # by word and position
 
-    def __init__(self, LinkGains scorer, Anchors anchors not None, jumps, double order, join):
-        super().__init__(scorer, 1, 0)
+    def __init__(self, LinkGains link_gains, Anchors anchors not None, jumps, double order, join):
+        super().__init__(link_gains, 1, 0)
         self.anchors, self.jumps, self.order, self.join = anchors, jumps, order, join
 
     cdef int search(self, Py_ssize_t pair, size_t wanted) except -1 nogil:
         cdef vector[int] forward, reverse, joined
         cdef int index, width
-        self.scorer.begin(pair)
-        self.scorer.restart(&self.empty)
+        self.link_gains.begin(pair)
+        self.link_gains.restart(&self.empty)
         self.best_path(TARGET, forward)
         self.best_path(SOURCE, reverse)
         with gil:
             joined = self.join(forward, reverse)
-        self.found.assign(1, vector[int]())
+        self.alignments.assign(1, vector[int]())
         self.scores.assign(1, 0)
-        width = self.scorer.posteriors.sides[TARGET].length + 1
+        width = self.link_gains.posteriors.sides[TARGET].length + 1
         for index in range(0, <int>joined.size(), 2):
-            self.found[0].push_back(self.candidates[joined[index] * width + joined[index + 1]])
-            self.scores[0] += self.empty.gains[self.found[0].back()]
+            self.alignments[0].push_back(self.candidates[joined[index] * width + joined[index + 1]])
+            self.scores[0] += self.empty.gains[self.alignments[0].back()]
         return 0
 
     cdef int weigh_candidates(self, vector[float]& gains) except -1 nogil:
@@ -57,11 +57,11 @@ cdef class AnchoredSearch(Search):
         cdef int link
         gains.assign(self.empty.gains.size(), -INFINITY)
         for link in range(<int>gains.size()):
-            if not self.is_settled(self.scorer.candidates.cells[link]):
+            if not self.is_settled(self.link_gains.candidates.cells[link]):
                 gains[link] = min(self.empty.gains[link], 0) - 1
-        for link in self.found[0]:
+        for link in self.alignments[0]:
             gains[link] = max(self.empty.gains[link], 0)
-            gains[link] += self.is_settled(self.scorer.candidates.cells[link])
+            gains[link] += self.is_settled(self.link_gains.candidates.cells[link])
         return 0
 
     cdef inline bint is_settled(self, Cell cell) noexcept nogil:
@@ -72,13 +72,13 @@ cdef class AnchoredSearch(Search):
 
     cdef int best_path(self, int side, vector[int]& links) except -1 nogil:
         """Append the links of the words of `side`, with positions from 1."""
-        cdef int length = self.scorer.posteriors.sides[side].length
-        cdef int width = self.scorer.posteriors.sides[1 - side].length + 1
+        cdef int length = self.link_gains.posteriors.sides[side].length
+        cdef int width = self.link_gains.posteriors.sides[1 - side].length + 1
         cdef int index, j, state
         cdef Cell cell
         self.candidates.assign((length + 1) * width, -1)
-        for index in range(<int>self.scorer.candidates.cells.size()):
-            cell = self.scorer.candidates.cells[index]
+        for index in range(<int>self.link_gains.candidates.cells.size()):
+            cell = self.link_gains.candidates.cells[index]
             self.candidates[position_in(cell, side) * width + position_in(cell, 1 - side)] = index
         self.origins.assign(self.candidates.size(), -1)  # which is for an unlinked word
         self.values.assign(width, -INFINITY)

@@ -26,7 +26,7 @@ cdef enum:
 @cython.final
 cdef class Deletion(FeatureGroup):
     """It proposes the links of `union` and forbids all others. Those and `protected`, a part of
-    them, are RaggedArray of sorted links. `counts` are by the ids in `sentences`; `trees` are a
+    them, are rows of sorted links. `counts` are by the ids in `sentences`; `trees` are a
     Batch's.
     """
 

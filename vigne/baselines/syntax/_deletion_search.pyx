@@ -28,23 +28,23 @@ cdef class DeletionSearch(Search):
     cdef Move best
     cdef double best_score
 
-    def __init__(self, LinkGains scorer not None, Deletion group not None):
-        super().__init__(scorer, 1, 0)
+    def __init__(self, LinkGains link_gains not None, Deletion group not None):
+        super().__init__(link_gains, 1, 0)
         self.group = group
 
     cdef int search(self, Py_ssize_t pair, size_t wanted) except -1 nogil:
         cdef int link, side, length
-        self.scorer.begin(pair)
+        self.link_gains.begin(pair)
         self.candidates.clear()
-        for link in range(<int>self.scorer.candidates.cells.size()):
-            if self.group.find(self.scorer.candidates.cells[link]) != NO_LINK:
+        for link in range(<int>self.link_gains.candidates.cells.size()):
+            if self.group.find(self.link_gains.candidates.cells[link]) != NO_LINK:
                 self.candidates.push_back(link)
         self.is_kept.assign(self.candidates.size(), True)
-        self.found.clear()
+        self.alignments.clear()
         self.scores.clear()
         self.best_score = self.weigh_kept(wanted)
-        if self.found.empty():  # some other feature forbids the union
-            self.found.push_back(self.trial)
+        if self.alignments.empty():  # some other feature forbids the union
+            self.alignments.push_back(self.trial)
             self.scores.push_back(self.best_score)
         while True:
             self.best.length = 0
@@ -93,8 +93,8 @@ cdef class DeletionSearch(Search):
         for link in range(self.candidates.size()):
             if self.is_kept[link]:
                 self.trial.push_back(self.candidates[link])
-        cdef double score = self.scorer.score(self.trial)
-        self.offer_found(self.trial, score, wanted)
+        cdef double score = self.link_gains.score(self.trial)
+        self.offer_alignment(self.trial, score, wanted)
         self.work += self.candidates.size() + self.group.tree.size
         self.check_signals()
         return score

@@ -36,7 +36,7 @@ cdef struct Arc:
 
 
 cdef class Anchors(FeatureGroup):
-    """`links` are RaggedArray of one-to-one links, which are taken to be right."""
+    """`links` are rows of one-to-one links, which are taken to be right."""
 
     def __init__(self, names, links, Posteriors posteriors not None):
         super().__init__(names)

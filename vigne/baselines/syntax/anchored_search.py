@@ -16,7 +16,9 @@ from vigne.runtime.errors import VigneError
 from vigne.runtime.ragged import RaggedArray
 
 
-def search(scorer: LinkGains, context: FeatureContext, groups: Sequence[FeatureGroup]) -> Search:
+def search(
+    link_gains: LinkGains, context: FeatureContext, groups: Sequence[FeatureGroup]
+) -> Search:
     anchors = next((group for group in groups if isinstance(group, Anchors)), None)
     if anchors is None:
         raise VigneError("the anchored moves need anchors; add the feature source_anchored")
@@ -30,4 +32,4 @@ def search(scorer: LinkGains, context: FeatureContext, groups: Sequence[FeatureG
         rows = RaggedArray.from_lists([forward]), RaggedArray.from_lists([reverse])
         return next(join(*rows, settings.direction).lists())
 
-    return AnchoredSearch(scorer, anchors, jumps, settings.transitions, joined)
+    return AnchoredSearch(link_gains, anchors, jumps, settings.transitions, joined)

@@ -11,10 +11,12 @@ from vigne.model import FeatureContext
 from vigne.runtime.errors import VigneError
 
 
-def search(scorer: LinkGains, context: FeatureContext, groups: Sequence[FeatureGroup]) -> Search:
+def search(
+    link_gains: LinkGains, context: FeatureContext, groups: Sequence[FeatureGroup]
+) -> Search:
     for group in groups:
         if isinstance(group, Deletion):
-            return DeletionSearch(scorer, group)
+            return DeletionSearch(link_gains, group)
     raise VigneError(
         'moves = "delete" needs a feature of link deletion, such as deleted_links; '
         "start from `vigne weights --preset link-deletion`"

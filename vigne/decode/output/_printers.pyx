@@ -1,4 +1,4 @@
-"""The output formats of links, a line per pair. `links` and `token_spans` are RaggedArray, as in
+"""The output formats of links, a line per pair. `links` and `token_spans` are ragged arrays, as in
 io/links.
 
 `tokens` has a text for each side, with a line per sentence and spaces between its tokens.

@@ -62,7 +62,7 @@ class TokenAlignment:
 
 
 def require_places(linked: LinkedBatch) -> Sequence[RaggedArray]:
-    """Return the places of the tokens that are listed, or raise if none were kept."""
+    """Return the spans of the tokens that are listed, or raise if none were kept."""
     if not linked.batch.token_spans:
         raise VigneError("this corpus has kept no offsets; read it with offsets=True")
     return linked.listing.token_spans

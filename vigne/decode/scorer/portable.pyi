@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.decode._candidates import Candidates
+from vigne._gain import Candidates
 from vigne.decode._groups import FeatureGroup
 from vigne.decode.scorer.group import Tables
 from vigne.decode.scorer.network import MLP

@@ -26,7 +26,7 @@ cdef float SPELLING = 3
 def affinities(sources, targets, source_words, target_words):
     """Return for each pair the sum of what its words earn.
 
-    `sources` and `targets` are RaggedArray of indices into the two arrays of WORD, none twice in a
+    `sources` and `targets` are rows of indices into the two arrays of WORD, none twice in a
     row.
     """
     cdef RowView source_rows = view_rows(sources), target_rows = view_rows(targets)

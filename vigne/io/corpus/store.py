@@ -26,7 +26,7 @@ _KEEP_IN_PLACE = Message("keep the corpus open and {temp_dir} in place, where ev
 
 
 class Batch(NamedTuple):
-    """Some pairs: each side's sentences, each other aligner's links, and any places by side."""
+    """Some pairs: each side's sentences, each other aligner's links, and any token spans."""
 
     sentences: Sequence[RaggedArray]
     hints: Sequence[RaggedArray] = ()
@@ -93,7 +93,7 @@ class Store:
         )
 
     def without_text(self) -> "Store":
-        """Return a view that is quicker to read, for work that needs no text and no places."""
+        """Return a view that is quicker to read, for work that needs no text and no token spans."""
         return replace(self, token_spans=[], texts=[])
 
     def lengths(self, lines: range) -> list[NDArray[np.int64]]:

@@ -41,7 +41,7 @@ REMOVALS = 5  # of the folder, to which abandoned threads add files until it is 
 class StoredCorpus:
     """What a Corpus is inside the package. It reads `text` to its end, and warns of its `notes`.
 
-    store           each pair's ids, hints, pins, places and parses
+    store           each pair's ids, hints, pins, token spans and parses
     words           by side, what the ids stand for
     frequencies     by side and id
     conventions     how it was read

@@ -106,7 +106,7 @@ class Tokenizer:
                 raise VigneError(Message(problem, name, format="offsets", tokenize=False))
 
     def cuts_like(self, other: "Tokenizer") -> bool:
-        """Whether the two give the same tokens and places for any text."""
+        """Whether the two give the same tokens and spans for any text."""
         return self._describe_cutting() == other._describe_cutting()  # noqa: SLF001
 
     def _describe_cutting(self) -> list[object]:

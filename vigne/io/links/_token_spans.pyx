@@ -61,7 +61,7 @@ def merge_cells(
 def select_cells(
     cells, const float[::1] probabilities, const uint8_t[::1] chosen, const uint8_t[::1] wanted
 ):
-    """Return the `wanted` cells as RaggedArray, with their probabilities and whether they are
+    """Return the `wanted` cells as rows, with their probabilities and whether they are
     chosen."""
     cdef RowView rows = view_rows(cells)
     cdef vector[int64_t] offsets = [0]
@@ -163,7 +163,7 @@ def find_pieces_of_tokens(token_spans, spans):
 def join_tokens(token_spans, const uint8_t[::1] is_joined):
     """In the sentences that `is_joined` marks, make one token of each word's tokens.
 
-    Returns the places of the new tokens, and places for the old ones that count the new as words.
+    Returns the spans of the new tokens, and spans for the old ones that count the new as words.
     """
     cdef RowView rows = view_rows(token_spans)
     cdef vector[int64_t] offsets = [0]

@@ -1,4 +1,4 @@
-"""Links as RaggedArray: a flat row of source, target, source, target ... for each pair."""
+"""Links in a RaggedArray: a flat row of source, target, source, target ... for each pair."""
 
 from vigne.io.links._symmetrize import join_links
 from vigne.runtime.ragged import RaggedArray

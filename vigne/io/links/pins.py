@@ -45,7 +45,7 @@ def with_pins(
 def _keys(
     matrices: LinkProbabilities, token_spans: Sequence[RaggedArray] = ()
 ) -> NDArray[np.int64]:
-    """A number for each cell, from its pair and its two words or, without places, tokens."""
+    """A number for each cell, from its pair and its two words or, without spans, tokens."""
     cells = matrices.cells
     positions = (
         locate_links(cells, token_spans)[:, :, 0] if token_spans else cells.values.reshape(-1, 2)

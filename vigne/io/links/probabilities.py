@@ -13,7 +13,7 @@ SMALLEST = 0.01  # a lower probability is cut to 0
 
 
 class LinkProbabilities(NamedTuple):
-    """A sparse matrix per pair: Rows of sorted links, and the other fields by link."""
+    """A sparse matrix per pair: rows of sorted links, and the other fields by link."""
 
     cells: RaggedArray
     probabilities: NDArray[np.float32]

@@ -1,7 +1,7 @@
 """Links between character spans, written 0:2-4:9, which mean the same however a text is cut.
 
 They serve where positions between spaces cannot, as in Chinese or Japanese. A batch of them is two
-Rows of the same shape as links: the spans' starts, and their ends.
+ragged arrays of the same shape as links: the spans' starts, and their ends.
 """
 
 from collections.abc import Sequence

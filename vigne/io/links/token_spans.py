@@ -1,7 +1,8 @@
 """Between the tokens that are aligned and the user's own words and characters.
 
-A side's places are RaggedArray with three numbers per token: the index of its word between spaces,
-and the character offsets of its start and end. Without places, tokens are words.
+A side's token spans are a row for each sentence, with three numbers per token: the index of its
+word between spaces, and the character offsets of its start and end. Without spans, tokens are
+words.
 """
 
 from collections.abc import Sequence
@@ -15,7 +16,7 @@ from vigne.runtime.ragged import RaggedArray
 
 
 def locate_links(links: RaggedArray, token_spans: Sequence[RaggedArray]) -> NDArray[np.int32]:
-    """By link, side, and the three numbers of a place."""
+    """By link, side, and the three numbers of its token's span."""
     pairs, positions = links.row_numbers()[::2], links.values.reshape(-1, 2)
     sides = [
         side.values.reshape(-1, 3)[side.offsets[pairs] // 3 + positions[:, index]]

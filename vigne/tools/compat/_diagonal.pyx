@@ -34,8 +34,8 @@ cdef inline double look_up(const Table* table, int32_t given, int32_t generated)
 def best_links(partners, const double[::1] probabilities, given, generated, settings):
     """Rows of (given, generated) links in the generated words' order, and log probabilities.
 
-    `partners` is the table as RaggedArray, with `probabilities` beside its values. The sentences
-    are Rows of its ids, with -1 for a word that it lacks.
+    `partners` is the table as rows, with `probabilities` beside its values. The sentences
+    are rows of its ids, with -1 for a word that it lacks.
     """
     cdef const int64_t[::1] rows = partners.offsets
     cdef const int32_t[::1] columns = partners.values

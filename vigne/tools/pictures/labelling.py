@@ -114,6 +114,6 @@ def expected_errors(matrices: LinkProbabilities) -> NDArray[np.float64]:
 
 
 def _place_words(line: str) -> list[int]:
-    """Return the places of the words between spaces."""
+    """Return the spans of the words between spaces."""
     words = enumerate(re.finditer(r"[^ \t\r]+", line))
     return [number for position, word in words for number in (position, *word.span())]

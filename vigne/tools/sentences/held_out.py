@@ -14,7 +14,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.em.schedule import SMALL_CORPUS, Schedule, Step
-from vigne.em.training import train_statistics
 from vigne.em.translation_model import SparseCounts, TranslationModel
 from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.store import Store
@@ -25,6 +24,7 @@ from vigne.runtime.ragged import RaggedArray, RowFile
 from vigne.runtime.words import WHOLE_WORDS, StemScheme, WordList, Words
 from vigne.tools.sentences.collection import Collection, Document
 from vigne.tools.sentences.groups import Floats, Groups
+from vigne.training import train_statistics
 
 # Neighbours share their rare words, and often their mistakes, so a fold takes a run of them.
 LONGEST_RUN = 12

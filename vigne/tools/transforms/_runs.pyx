@@ -58,7 +58,7 @@ cdef class Trie:
         return to_array(numbers.data(), numbers.size(), "i4")
 
     def entries(self, const int64_t[::1] numbers):
-        """Those entries as RaggedArray."""
+        """Those entries as rows."""
         cdef vector[int64_t] offsets = [0]
         cdef vector[int32_t] words
         cdef Py_ssize_t index
