@@ -18,7 +18,8 @@ FLAGS = MSVC_FLAGS if MSVC else ["-O3", "-g0", "-std=c++17", "-fno-math-errno", 
 if CHECKS and not MSVC:
     FLAGS += ["-O1", "-g1", "-D_GLIBCXX_ASSERTIONS"]
 
-# Only such modules may use instructions that some CPUs lack; vigne.runtime.cpu picks at run time.
+# Only such modules may use instructions that some CPUs lack; vigne.runtime.workers picks at run
+# time.
 AVX2 = ["-mavx2", "-mfma", "-mpopcnt", "-mbmi"]
 X86_FLAGS = {
     "avx2": ["/arch:AVX2"] if MSVC else AVX2,

@@ -13,7 +13,7 @@ from tables import heading, machine, row
 
 from vigne import Aligner, Alignment, Gold
 from vigne.io.formats.links import read_gold
-from vigne.runtime.cores import usable_cores
+from vigne.runtime.workers import usable_cores
 from vigne.tools.benchmark.measure import measure, vigne_command
 from vigne.tuning.evaluation.bootstrap import interval, resampled, spread
 from vigne.tuning.evaluation.metrics import Judge, rates

@@ -8,7 +8,7 @@ from pathlib import Path
 from corpora import Text, assemble
 
 from vigne import Comparison, VigneError, compare_aligners
-from vigne.runtime.cores import usable_cores
+from vigne.runtime.workers import usable_cores
 from vigne.tools.benchmark.rivals import RIVALS, USUAL_RIVALS
 
 

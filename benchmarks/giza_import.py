@@ -14,7 +14,7 @@ from vigne import Corpus, read_links
 from vigne._core import Search
 from vigne.aligner import get_model
 from vigne.baselines.generative import decoder
-from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.stored import get_stored
 from vigne.io.formats.links import LinkFile
 from vigne.model import FeatureContext
 from vigne.tools.compat.giza_tables import import_giza

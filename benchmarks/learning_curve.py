@@ -10,7 +10,7 @@ from corpora import Text, assemble, lines_of
 from tables import heading, machine, row
 
 from vigne import Aligner
-from vigne.runtime.cores import usable_cores
+from vigne.runtime.workers import usable_cores
 from vigne.tools.benchmark.measure import measure, vigne_command
 
 SIZES = (20, 100, 300, 1000, 3000)

@@ -19,11 +19,11 @@ from vigne import Aligner, Alignment, Corpus, Gold, Weights, evaluate, symmetriz
 from vigne.aligner import get_model
 from vigne.baselines.syntax.deletion import directions
 from vigne.features import DELETION
-from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.stored import get_stored
 from vigne.io.links.alignment import Link, iter_alignments
 from vigne.io.links.link_rows import sorted_links
 from vigne.model import FeatureContext
-from vigne.runtime.progress import reporter
+from vigne.runtime.execution import reporter
 from vigne.runtime.workers import Threads
 from vigne.tools.benchmark.measure import measure, vigne_command
 from vigne.tuning.calibration import calibrated

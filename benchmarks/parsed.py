@@ -14,7 +14,7 @@ from tables import heading, row
 from vigne import Aligner, Corpus, Weights
 from vigne.aligner import get_model
 from vigne.features import DEPENDENCIES, LABELLED
-from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.stored import get_stored
 from vigne.io.formats.links import read_gold
 from vigne.runtime.workers import Threads
 from vigne.tuning.evaluation.bootstrap import compare, interval

@@ -12,7 +12,7 @@ from tables import heading, row
 
 from vigne import Aligner, Corpus, write_phrases
 from vigne.io.formats.links import read_gold
-from vigne.runtime.cores import usable_cores
+from vigne.runtime.workers import usable_cores
 from vigne.tools.benchmark.measure import measure, vigne_command
 
 MIN_COUNTS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.5)

@@ -15,7 +15,7 @@ from tables import heading, machine, row
 
 from vigne import Aligner, Corpus, Weights
 from vigne.features import GENERATIVE, submodels_for
-from vigne.runtime.cores import usable_cores
+from vigne.runtime.workers import usable_cores
 from vigne.tools.benchmark.measure import measure, vigne_command
 
 PRESETS = [

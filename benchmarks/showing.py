@@ -16,7 +16,7 @@ from corpora import Text, assemble
 from tables import heading, machine, row
 
 import vigne
-from vigne.runtime.cores import usable_cores
+from vigne.runtime.workers import usable_cores
 from vigne.tools.benchmark.measure import measure, vigne_command
 
 BIG_PAGE, BOOK_PAGE = "big.html", "book.html"

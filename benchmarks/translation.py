@@ -14,7 +14,7 @@ from translating.systems import System, system
 from translating.texts import Task
 
 from vigne import VigneError
-from vigne.runtime.cores import usable_cores
+from vigne.runtime.workers import usable_cores
 
 # Whether English is a set's first side, and the cap on a sentence's tokens. kftt's is about the
 # lowest that leaves 100,000 pairs.

@@ -12,7 +12,7 @@ from corpora import assemble
 from tables import heading, row
 
 import vigne
-from vigne.io.corpus import units
+from vigne.io.corpus import tokens
 from vigne.io.formats.lines import read_lines
 
 LANGUAGES = ("tha", "jpn", "zho-CN", "kor", "swa")
@@ -71,7 +71,7 @@ def main() -> None:
     if options.fit:
         heading("association", "dev AER", "Thai kept", "shuffled dropped")
         for association in 0.1, 0.2, 0.35:
-            units.LEAST_ASSOCIATION = association
+            tokens.LEAST_ASSOCIATION = association
             links = without_spaces(japanese, english, lines, False)
             row(association, aer(links), *news(options.data, "tha", options.news, False))
         return

@@ -35,16 +35,15 @@ with atheris.instrument_imports(include=["vigne"]):
     from vigne.io.corpus._storing import pack_lines, unpack_lines
     from vigne.io.corpus.parallel_reader import ParallelReader
     from vigne.io.corpus.survey import Survey
-    from vigne.io.corpus.tokens import Tokenizer, join_pieces, split_word
-    from vigne.io.corpus.units import Units
+    from vigne.io.corpus.tokens import Tokenizer, Units, join_pieces, split_word
     from vigne.io.formats import _lines, datasets
     from vigne.io.formats._json_rows import read_json_rows
     from vigne.io.formats._pharaoh import format_links, parse_links
     from vigne.io.formats._rows import Quoting, ScorePlace, copy_rows
     from vigne.io.formats.delimited import BARS, Table
     from vigne.io.formats.dictionary import read_dictionary
-    from vigne.io.formats.layout import Layout
     from vigne.io.formats.links import read_link_blocks
+    from vigne.io.formats.parallel import Layout
     from vigne.io.formats.parses import read_parses
     from vigne.io.formats.rows import RowReader
     from vigne.runtime.errors import Fault

@@ -12,7 +12,7 @@ import pytest
 
 import vigne as api
 from vigne import Aligner, Alignment, Corpus, VigneError, VigneWarning
-from vigne.runtime.messages import Message, worded
+from vigne.runtime.errors import Message, worded
 
 WHOLE_COMMAND = re.compile(r"`vigne .*`|benchmarks/.*")
 RAW = [("The red house, here.", "La maison rouge, ici.")] * 10

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vigne import Corpus
-from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.stored import get_stored
 from vigne.io.formats import compression
 from vigne.runtime._spelling import cut_words, transliterate
 from vigne.runtime.words import FIRST_STEM, StemScheme, WordList, rank_stems

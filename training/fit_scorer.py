@@ -31,9 +31,9 @@ from vigne.decode.scorer.network import (
 )
 from vigne.decode.scorer.portable import Inputs
 from vigne.encoder.settings import FEWEST_PAIRS
-from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.stored import get_stored
 from vigne.io.links.probabilities import to_probabilities
-from vigne.runtime import cpu
+from vigne.runtime.workers import variants
 from vigne.tuning.descent import Indices, Schedule, first_inputs, fitted, scored
 from vigne.tuning.evaluation.metrics import Judge
 from vigne.tuning.problem import GoldPairs
@@ -81,7 +81,7 @@ def make_sample(
         model, stored = get_model(aligner), get_stored(corpus)
         given = model.describe(stored.words), stored.whole(), [Judge(g, False) for g in gold]
     sure = sum(len(pair.sure) for pair in gold)
-    return Sample(name, Examples.of(model, GoldPairs(*given, cpu.variants()[0])), sure, 1.0)
+    return Sample(name, Examples.of(model, GoldPairs(*given, variants()[0])), sure, 1.0)
 
 
 def make_samples(data: Path, name: str, preset: str) -> Iterator[Sample]:

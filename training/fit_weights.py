@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from vigne import Aligner, Corpus, Weights
 from vigne.aligner import get_model
-from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.stored import get_stored
 from vigne.runtime.workers import Threads
 from vigne.tuning.calibration import calibrated
 from vigne.tuning.evaluation.gold import GoldSet

@@ -7,8 +7,8 @@ below may change in any release.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from vigne.runtime import VERSION
 from vigne.runtime.errors import VigneError, VigneWarning
-from vigne.runtime.version import VERSION
 
 if TYPE_CHECKING:
     from vigne.aligner import Aligner, Tuning, tune
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from vigne.decode.output.results import TokenAlignment, WeightedAlignment
     from vigne.filtering.rows import Filtered, filter_pairs
     from vigne.filtering.scores import score, write_scores
-    from vigne.io.corpus.public import Corpus
+    from vigne.io.corpus.stored import Corpus
     from vigne.io.formats.links import LinkFile, read_gold, read_links
     from vigne.io.links.alignment import Alignment, Gold
     from vigne.io.report import report
@@ -46,7 +46,7 @@ if TYPE_CHECKING:
 # Each name's module is imported on first use, so that a program waits only for what it needs.
 _LATER = {
     "aligner": ["Aligner", "Tuning", "tune"],
-    "io.corpus.public": ["Corpus"],
+    "io.corpus.stored": ["Corpus"],
     "tuning.evaluation.gold": ["evaluate"],
     "tuning.evaluation.metrics": ["Evaluation"],
     "io.formats.links": ["LinkFile", "read_gold", "read_links"],

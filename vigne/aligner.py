@@ -22,8 +22,8 @@ from vigne.decode.output.results import (
 from vigne.decode.pair_scores import pair_scores
 from vigne.decode.streaming import decode_pair
 from vigne.io.corpus.parallel_reader import Source
-from vigne.io.corpus.public import Pairs
-from vigne.io.corpus.shifts import check_in_step
+from vigne.io.corpus.parallelism import check_in_step
+from vigne.io.corpus.stored import Pairs
 from vigne.io.formats.objects import Sentence
 from vigne.io.links.alignment import Alignment, iter_alignments
 from vigne.model import LinearModel

@@ -1,7 +1,7 @@
 """Turning a caller's options for a model into its weights and its dictionary."""
 
 from dataclasses import astuple, dataclass, field, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from vigne.decode.custom import CustomFeatures
 from vigne.decode.diagnostics import parse_and_hint_notes
@@ -9,14 +9,16 @@ from vigne.decode.moves import MOVES
 from vigne.encoder.settings import for_corpus, has_encoder, with_encoder
 from vigne.features import CUSTOM, GENERATIVE, STOP, needs_statistics, submodels_for
 from vigne.io.corpus.stored import StoredCorpus
-from vigne.io.formats.dictionary import Dictionary, Entries, load_dictionary
 from vigne.model import LinearModel
 from vigne.options import ModelOptions
-from vigne.runtime.errors import StrPath, VigneError
+from vigne.runtime.errors import Message, StrPath, VigneError
 from vigne.runtime.execution import Execution
-from vigne.runtime.messages import Message
 from vigne.training import train_model
 from vigne.weights import Weights, restore_network
+
+if TYPE_CHECKING:
+    from vigne.io.formats.dictionary import Dictionary, Entries
+
 
 SETTINGS = ("beam", "min_probability", "direction", "encode_sample")  # of Weights
 
@@ -26,7 +28,7 @@ class Configuration:
     """ModelOptions with their files read and checked, so that a mistake shows before any work."""
 
     weights: Weights
-    dictionary: Dictionary | None = None
+    dictionary: "Dictionary | None" = None
     custom: CustomFeatures = field(default_factory=CustomFeatures)
 
     @classmethod
@@ -48,6 +50,8 @@ class Configuration:
         if not needs_statistics(weights.features) and "dictionary" not in weights.features:
             note = "{dictionary} has no effect on these weights; add the feature dictionary"
             raise VigneError(Message(note))
+        from vigne.io.formats.dictionary import load_dictionary
+
         return cls(weights, load_dictionary(dictionary), custom)
 
     def trained(self, corpus: StoredCorpus, execution: Execution) -> LinearModel:
@@ -109,7 +113,9 @@ def _choose_weights(options: dict[str, Any], current: Weights | None) -> Weights
     return replace(chosen, **given) if given else chosen
 
 
-def _with_stop_list(weights: Weights, entries: StrPath | Entries) -> Weights:
+def _with_stop_list(weights: Weights, entries: "StrPath | Entries") -> Weights:
+    from vigne.io.formats.dictionary import load_dictionary
+
     if not MOVES[weights.moves].prunes_union:
         problem = "{stop_list} is for link deletion; choose it with {preset}"
         raise VigneError(Message(problem, preset="link-deletion"))

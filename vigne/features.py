@@ -1,6 +1,6 @@
 """Which features there are, what provides each, and what must be trained for it.
 
-A provider's module is imported only when a model uses one of its features.
+An optional provider's module is imported only when a model uses one of its features.
 """
 
 import re
@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 from vigne._gain import FEATURES, STATISTICAL
 from vigne.io.links.alignment import SIDES
-from vigne.runtime.errors import VigneError
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, VigneError
 
 ANY_HINT = "hint"  # the weight of each hint that has no hint_N of its own
 ANY_WORD = "frequent_words"  # no feature, but it lets tuning give such words their own
@@ -66,7 +65,8 @@ CUSTOM = "custom:"  # and the name of a function that the user supplies: see vig
 
 PROVIDERS = {
     # It is first, as it scores the candidates that there are before other groups add theirs.
-    SCORER: Provider("vigne.decode.scorer.group", (SCORER,), statistical=True),
+    # It names no module, since vigne.model imports it.
+    SCORER: Provider("", (SCORER,), statistical=True),
     **{name: _generative(name) for name in GENERATIVE},
     "llr": Provider("vigne.baselines.association", ("llr", "log_llr"), ("llr",)),
     "clp": Provider("vigne.baselines.association", ("clp",), ("clp",)),

@@ -5,18 +5,17 @@ from dataclasses import astuple, dataclass, field, fields
 from hashlib import blake2b
 from importlib import import_module
 from threading import RLock
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vigne._core import BeamSearch, Search
 from vigne._gain import Candidates, LinkGains, WordPairs
-from vigne.decode._custom import CandidateValues, is_additive, list_candidates
 from vigne.decode._groups import FeatureGroup, PrecomputedFeatures
 from vigne.decode.custom import CustomFeatures
 from vigne.decode.moves import MOVES
-from vigne.decode.submodels import Submodel, renumbered
+from vigne.decode.scorer.group import link_scorer
 from vigne.em._posteriors import Posteriors
 from vigne.em.simd import posteriors_type
 from vigne.em.translation_model import EMPTY_MODEL, TranslationModel
@@ -30,14 +29,18 @@ from vigne.features import (
     needs_statistics,
     submodels_for,
 )
-from vigne.io.corpus.conventions import Conventions
 from vigne.io.corpus.store import Batch
-from vigne.io.formats.dictionary import Dictionary
+from vigne.io.corpus.tokens import Conventions
 from vigne.runtime.caching import once
 from vigne.runtime.errors import VigneError
 from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import Stems, WordList, Words
 from vigne.weights import Weights
+
+if TYPE_CHECKING:
+    from vigne.decode.submodels import Submodel
+    from vigne.io.formats.dictionary import Dictionary
+
 
 Kept = TypeVar("Kept")
 
@@ -67,9 +70,9 @@ class LinearModel:
 
     statistics: TranslationModel
     weights: Weights
-    dictionary: Dictionary | None = None
+    dictionary: "Dictionary | None" = None
     vocabularies: Sequence[Stems] = ()
-    submodels: Mapping[str, Submodel] = field(default_factory=dict)
+    submodels: Mapping[str, "Submodel"] = field(default_factory=dict)
     conventions: Conventions | None = None  # of its training text, if they were recorded
     tuned_on: bytes = b""  # a digest of each pair whose given links it has learnt: gold or pins
     custom: CustomFeatures = field(default_factory=CustomFeatures)  # which no model file holds
@@ -111,6 +114,8 @@ class LinearModel:
         groups = context.feature_groups()
         if not self.custom_names or MOVES[self.weights.moves].module:
             return self._search_with(context, groups)
+        from vigne.decode._custom import is_additive
+
         if not is_additive(link_gains := self._weigh(context, groups)):
             return self._search_with(context, groups)
         cells, gains, table = self._evaluate_custom(context, link_gains)
@@ -125,6 +130,8 @@ class LinearModel:
     def _search_with(self, context: "FeatureContext", groups: list[FeatureGroup]) -> Search:
         """Return the search over the built-in `groups` and any custom features."""
         if self.custom_names:
+            from vigne.decode._custom import CandidateValues
+
             # The scorer is the slowest group, so it runs twice only if it proposes candidates.
             proposing = [g for g in groups if context.scorer_proposes or SCORER not in g.names]
             cells, _, table = self._evaluate_custom(context, self._weigh(context, proposing))
@@ -145,6 +152,8 @@ class LinearModel:
         self, context: "FeatureContext", link_gains: LinkGains
     ) -> tuple[RaggedArray, NDArray[np.float32], NDArray[np.float32]]:
         """Return the candidates, their gains so far, and their custom features."""
+        from vigne.decode._custom import list_candidates
+
         self.custom.check_supplied(self.weights.features)
         cells, posteriors, gains = list_candidates(link_gains)
         words, sentences = context.vocabulary.words, context.batch.sentences
@@ -209,6 +218,8 @@ class FeatureContext:
     @once
     def sentences(self) -> list[RaggedArray]:
         """As ids in the vocabularies of the model's submodels."""
+        from vigne.decode.submodels import renumbered
+
         return renumbered(self.batch.sentences, self.vocabulary.ids)
 
     def candidates(self, groups: Sequence[FeatureGroup]) -> Candidates:
@@ -235,6 +246,8 @@ class FeatureContext:
         groups: list[FeatureGroup] = []
         for name in self.model.providers:
             provider = PROVIDERS[name]
-            if provider.needs is None or getattr(self.batch, provider.needs):
+            if name == SCORER:
+                groups.append(link_scorer(self))
+            elif provider.needs is None or getattr(self.batch, provider.needs):
                 groups += import_module(provider.module).feature_groups(name, self)
         return groups

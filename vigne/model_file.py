@@ -15,8 +15,7 @@ from vigne.em._context_counts import COLUMNS
 from vigne.em.languages import PROFILE_WORDS, WordProfile
 from vigne.em.translation_model import FERTILITIES, Counts, SparseCounts, TranslationModel
 from vigne.io.corpus._tokenizer import LONGEST
-from vigne.io.corpus.conventions import SUBWORDS, Conventions
-from vigne.io.corpus.units import Units
+from vigne.io.corpus.tokens import SUBWORDS, Conventions, Units
 from vigne.io.formats.container import Arrays, read_container, write_container
 from vigne.io.formats.dictionary import Dictionary
 from vigne.io.formats.output import Write, open_output

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from vigne.em.languages import PROFILE_WORDS, WordProfile
-from vigne.io.corpus.conventions import Conventions
+from vigne.io.corpus.tokens import Conventions
 from vigne.io.formats.container import Arrays
 from vigne.io.links.alignment import SIDES
 from vigne.runtime.words import WordList
@@ -46,4 +46,4 @@ def _guess_profile(words: bytes) -> WordProfile:
     """The words are listed by falling frequency, and Zipf's law stands in for their counts."""
     commonest = words.split(b"\n", PROFILE_WORDS)[:-1]
     counts = words.count(b"\n") // np.arange(1, len(commonest) + 1, dtype=np.int64)
-    return WordProfile.count(WordList(b"\n".join([*commonest, b""])), counts)
+    return WordProfile.of_words(WordList(b"\n".join([*commonest, b""])), counts)

@@ -11,8 +11,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from vigne.configuration import Configuration
-from vigne.decode.batches import LinkedBatch
-from vigne.decode.decoding import decode_stored
+from vigne.decode.batches import LinkedBatch, decode_stored
 from vigne.decode.diagnostics import (
     corpus_notes,
     count_hints,
@@ -23,9 +22,8 @@ from vigne.decode.diagnostics import (
 from vigne.decode.output.printers import WITH_OFFSETS, Printer, choose_printer
 from vigne.features import CUSTOM, in_use
 from vigne.io.corpus.parallel_reader import ParallelReader, Source
-from vigne.io.corpus.public import Pairs, open_reader
-from vigne.io.corpus.shifts import check_in_step
-from vigne.io.corpus.stored import StoredCorpus, store_corpus
+from vigne.io.corpus.parallelism import check_in_step
+from vigne.io.corpus.stored import Pairs, StoredCorpus, open_reader, store_corpus
 from vigne.io.formats.output import check_outputs, write_text
 from vigne.io.links.alignment import Alignment, iter_alignments
 from vigne.model import LinearModel
@@ -37,9 +35,8 @@ from vigne.options import (
     check_options,
     select_options,
 )
-from vigne.runtime.errors import StrPath, VigneError, warn
+from vigne.runtime.errors import Message, Option, StrPath, VigneError, warn
 from vigne.runtime.execution import Execution
-from vigne.runtime.messages import Message, Option
 from vigne.runtime.ragged import RowFile
 from vigne.runtime.workers import Result
 

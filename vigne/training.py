@@ -8,27 +8,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne._core import count_batch
-from vigne.baselines.submodel_training import Training
 from vigne.decode.diagnostics import check_languages, reading_notes
 from vigne.em._counts import PairCounts, draw_pairs
 from vigne.em.context_counts import count_contexts
 from vigne.em.languages import count_languages
-from vigne.em.noise import without_noise
 from vigne.em.schedule import Schedule, Step, plan, views_to_go_on_with
 from vigne.em.simd import posteriors_type
 from vigne.em.tallies import PackedTotals, Totals, add_counts
 from vigne.em.translation_model import Counts, TranslationModel
 from vigne.encoder.settings import check_encoder, for_corpus, make_teacher
 from vigne.features import SCORER, needs_statistics, submodels_for
-from vigne.io.corpus.chance import translated_share
-from vigne.io.corpus.copies import without_copies
+from vigne.io.corpus.parallelism import translated_share
+from vigne.io.corpus.selection import without_copies, without_noise
 from vigne.io.corpus.store import Batch, Store
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.model import LinearModel
-from vigne.runtime.cluster import Cluster
-from vigne.runtime.errors import VigneError
+from vigne.runtime.errors import Message, VigneError
 from vigne.runtime.execution import Execution
-from vigne.runtime.messages import Message
 from vigne.runtime.words import WHOLE_WORDS, Stems, StemScheme, Words, rank_stems
 from vigne.runtime.workers import Threads
 from vigne.weights import Weights
@@ -150,6 +146,8 @@ def _train_tables(corpus: StoredCorpus, weights: Weights, execution: Execution) 
         statistics = statistics.updated(languages=languages)
     if not names:
         return LinearModel(statistics, weights)
+    from vigne.baselines.submodel_training import Training
+
     vocabularies = [
         rank_stems(words.folded, frequencies, WHOLE_WORDS)
         for words, frequencies in zip(corpus.words, corpus.frequencies, strict=True)
@@ -216,7 +214,7 @@ def train_statistics(
             counting = _Counting(
                 statistics, words, corpus.store.without_text(), step, workers.variant, chances
             )
-            if isinstance(workers, Cluster):
+            if not isinstance(workers, Threads):  # A cluster sums the counts on its workers.
                 finish = partial(_with_carried, counts, step)
                 counts, shares = workers.reduce(counting, tasks, totals, finish, advance)
             else:

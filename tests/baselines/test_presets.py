@@ -12,7 +12,7 @@ import pytest
 from generated import cipher
 
 from vigne import Aligner, Corpus, Gold, VigneError, evaluate
-from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.stored import get_stored
 from vigne.io.formats.container import read_container, write_container
 from vigne.model_file import FORMAT
 from vigne.weights import preset_names

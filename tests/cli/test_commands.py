@@ -153,7 +153,7 @@ def test_a_reader_may_leave_early(tmp_path):
 
 
 def test_a_terminal_gets_a_bar(vigne, monkeypatch, capfd):
-    from vigne.runtime.progress import reporter
+    from vigne.runtime.execution import reporter
 
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     with reporter(True)("training", 2) as advance:

@@ -11,8 +11,9 @@ from pathlib import Path
 import pytest
 
 import vigne as api
-from vigne.runtime import cpu, execution, progress
+from vigne.runtime import execution
 from vigne.runtime.execution import Execution
+from vigne.runtime.workers import variants
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc, signals and a shell")
 
@@ -28,7 +29,7 @@ def names(report):
 def test_a_log_starts_with_the_setup_and_quiet_stays_silent(vigne, tiny):
     vigne("align", tiny.source, tiny.target, "--threads", 3)
     first, *rest = vigne.said.splitlines()
-    assert first == f"vigne: version {api.__version__}, {cpu.variants()[0]} kernels, 3 threads"
+    assert first == f"vigne: version {api.__version__}, {variants()[0]} kernels, 3 threads"
     assert [re.sub(r"[\d.]+ s$", "T", line) for line in rest if "took" in line] == [
         f"vigne: {stage} took T" for stage in ("reading", "training", "aligning")
     ]
@@ -39,7 +40,7 @@ def test_a_log_starts_with_the_setup_and_quiet_stays_silent(vigne, tiny):
 
 def test_a_stage_is_told_while_a_task_is_still_running(monkeypatch):
     lines, told = [], threading.Event()
-    monkeypatch.setattr(progress, "SECONDS_BETWEEN_LINES", 0.01)
+    monkeypatch.setattr(execution, "SECONDS_BETWEEN_LINES", 0.01)
     monkeypatch.setattr(execution, "tell", lambda s: (lines.append(s), "25%" in s and told.set()))
     with Execution(1, progress=True).progress("training", 4) as advance:
         advance(1)
@@ -50,7 +51,7 @@ def test_a_stage_is_told_while_a_task_is_still_running(monkeypatch):
 
 @pytest.mark.parametrize(("total", "lines"), [(None, 1), (9, 18)])
 def test_standing_still_does_not_flood_the_log(capsys, total, lines):
-    stage = progress.LoggedStage("aligning", total)
+    stage = execution.LoggedStage("aligning", total)
     for _ in range(2):
         stage.advance(1)
         for _ in range(2000):

@@ -13,7 +13,7 @@ from vigne._core import count_batch
 from vigne.em.schedule import Step
 from vigne.em.simd import posteriors_type
 from vigne.runtime._counter import COUNT_UNIT, Counter
-from vigne.runtime.cpu import variants
+from vigne.runtime.workers import variants
 
 pytestmark = pytest.mark.parametrize("variant", variants())
 

@@ -7,8 +7,9 @@ import pytest
 from generated import cipher
 
 from vigne import Aligner, Gold, evaluate
-from vigne.em import noise, schedule
+from vigne.em import schedule
 from vigne.em.stem_schemes import add_views
+from vigne.io.corpus import selection
 from vigne.runtime.words import StemScheme
 
 
@@ -57,8 +58,8 @@ def test_a_large_model_learns_a_small_text_by_its_stems(large_model, tiny, tmp_p
 
 
 def test_pairs_of_random_words_do_not_fill_the_tables(monkeypatch):
-    monkeypatch.setattr(noise, "COMMON_WORDS", 200)
-    monkeypatch.setattr(noise, "NOISE_CELLS", 0)
+    monkeypatch.setattr(selection, "COMMON_WORDS", 200)
+    monkeypatch.setattr(selection, "NOISE_CELLS", 0)
     pairs, truth = cipher(300, vocabulary=60)
     chance = random.Random(0)
     sides = [["".join(chance.choices("ghijklmnop", k=9)) for _ in range(20)] for _ in range(600)]

@@ -127,7 +127,7 @@ STAGES = [
     "io.corpus.parts._Task.__call__",
     "training._Counting.__call__",
     "em.tallies.Totals.merge",
-    "decode.decoding._Decoding.__call__",
+    "decode.batches._Decoding.__call__",
     "decode.output.writing._Copying.__call__",
 ]
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from vigne import Corpus, Weights
 from vigne._gain import FEATURES
 from vigne.features import in_use
-from vigne.io.corpus.public import get_stored
 from vigne.io.corpus.store import Batch
+from vigne.io.corpus.stored import get_stored
 from vigne.io.formats.dictionary import Dictionary
 from vigne.runtime.ragged import RaggedArray
 

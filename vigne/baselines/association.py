@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from vigne.baselines._association import BackwardJumps, Clusters, Ratios, count_cooccurrences
 from vigne.baselines.submodel_training import Training
 from vigne.decode._groups import FeatureGroup
-from vigne.decode.batches import LinkedBatch
-from vigne.decode.decoding import decode_stored
+from vigne.decode.batches import LinkedBatch, decode_stored
 from vigne.decode.submodels import Submodel, renumbered, sparse_arrays
 from vigne.em.tallies import Tallies
 from vigne.em.translation_model import EMPTY_MODEL, SparseCounts

@@ -1,4 +1,8 @@
-"""The `vigne` command. Each subcommand is a module with `configure` and `run`."""
+"""The `vigne` command: it parses a command line, runs it, and words the library's messages.
+
+Each subcommand is a module with `configure` and `run`. This one imports no NumPy, so that help and
+mistakes are answered at once.
+"""
 
 import argparse
 import gc
@@ -7,17 +11,15 @@ import re
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from importlib import import_module
 from types import ModuleType
 from typing import NoReturn
 
 from vigne import VigneError, __version__
-from vigne.cli.parsing import check_link_options, list_actions
-from vigne.cli.starting import importing
-from vigne.cli.wording import say
-from vigne.runtime.terminal import escape_controls
+from vigne.runtime.errors import Option, escape_controls, tell, worded
 
 GROUPS = {
     "links": {
@@ -54,6 +56,12 @@ GROUPS = {
 }
 COMMANDS = [name for group in GROUPS.values() for name in group]
 MODULES = {"eval": "evaluate", "import-giza": "import_giza"}  # where not the command's name
+
+
+FLAGS = {"aligner": "model", "client": "scheduler", "hints": "hint", "text": "source"}
+
+
+BLAS_SETTING = "OPENBLAS_THREAD_TIMEOUT"
 
 
 class _Stopped(BaseException):
@@ -156,3 +164,66 @@ def main() -> NoReturn:
 def _stop(number: int, frame: object) -> NoReturn:
     signal.signal(number, signal.SIG_IGN)  # a second Ctrl-C must not cut the cleaning up short
     raise _Stopped(number)
+
+
+def list_actions(parser: argparse.ArgumentParser) -> list[argparse.Action]:
+    return parser._actions  # noqa: SLF001
+
+
+def check_link_options(options: argparse.Namespace) -> None:
+    """Refuse a way of reading a file that is not there."""
+    for name, is_set in vars(options).items():
+        match = re.fullmatch(r"(\w+?)_(one_based|swapped)", name)
+        if is_set and match and vars(options)[match[1]] in (None, []):
+            raise VigneError(f"there is no --{match[1]} file to read in that way; name it")
+
+
+def as_flag(parser: argparse.ArgumentParser, option: Option) -> str:
+    """A stand-in for another tool lacks most options, and so points to `vigne align` for them."""
+    name, value, file = option
+    name = FLAGS.get(name, name)
+    flag = "--" + (f"{file}-{name}" if file else name).replace("_", "-")
+    if value is False:
+        flag, value = "--no" + flag[1:], None
+    elif isinstance(value, slice):
+        value = ":".join("" if end is None else str(end) for end in (value.start, value.stop))
+    elif isinstance(value, tuple):
+        value = ",".join(map(str, value))
+    is_own = any(flag in action.option_strings for action in list_actions(parser))
+    shown = flag if value is None or value is True else f"{flag} {value}"
+    return shown if is_own else f"{shown} (an option of vigne align)"
+
+
+def reword(parser: argparse.ArgumentParser, message: object) -> str:
+    """An error or a note, which may be an exception that holds one."""
+    if isinstance(message, MemoryError):
+        return "out of memory; use fewer --threads or less text"
+    if isinstance(message, RecursionError):
+        return "the input is nested too deeply to be read; flatten it"
+    if isinstance(message, Exception) and len(message.args) == 1:
+        message = message.args[0]
+    return worded(message, partial(as_flag, parser))
+
+
+def say(kind: str, message: object, parser: argparse.ArgumentParser) -> None:
+    tell(f"vigne: {kind}: {reword(parser, message)}")
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """For the block that first imports NumPy.
+
+    OpenBLAS starts a thread per core as it loads, and each would spin for 2 ** 28 cycles before it
+    sleeps. The setting is read then, so child processes need not inherit it. And what imports make
+    lasts as long as the process, so the collector need never look at it.
+    """
+    is_ours = BLAS_SETTING not in os.environ
+    os.environ.setdefault(BLAS_SETTING, "4")
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+        if is_ours:
+            del os.environ[BLAS_SETTING]

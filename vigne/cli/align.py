@@ -3,8 +3,7 @@
 import argparse
 
 from vigne import write_links
-from vigne.cli.arguments import arguments
-from vigne.cli.options import add_corpus, add_model, add_output
+from vigne.cli.options import add_corpus, add_model, add_output, arguments
 from vigne.decode.output.printers import FORMATS
 
 

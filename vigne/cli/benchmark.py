@@ -3,8 +3,14 @@
 import argparse
 
 from vigne import Aligner, VigneError
-from vigne.cli.arguments import given_options
-from vigne.cli.options import add_link_options, add_preset, add_reading, line_range, link_file
+from vigne.cli.options import (
+    add_link_options,
+    add_preset,
+    add_reading,
+    given_options,
+    line_range,
+    link_file,
+)
 from vigne.io.formats.output import write_all
 from vigne.tools.benchmark.comparing import EXAMPLE, compare_aligners
 from vigne.tools.benchmark.rivals import RIVALS, USUAL_RIVALS

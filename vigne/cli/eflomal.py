@@ -5,8 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from vigne import VigneError
-from vigne.cli.arguments import given_options
-from vigne.cli.options import add_reading
+from vigne.cli.options import add_reading, given_options
 from vigne.io.formats.output import check_outputs
 from vigne.pipeline import Job
 from vigne.runtime.execution import Execution

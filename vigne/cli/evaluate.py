@@ -6,13 +6,13 @@ from dataclasses import asdict, astuple
 from typing import Any
 
 from vigne import evaluate
-from vigne.cli.arguments import given_options
 from vigne.cli.options import (
     add_alpha,
     add_gold,
     add_link_options,
     add_parses,
     add_reading,
+    given_options,
     link_file,
 )
 from vigne.io.formats.output import check_outputs, write_text

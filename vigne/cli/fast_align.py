@@ -4,13 +4,11 @@ import argparse
 import os
 
 from vigne import VigneError
-from vigne.cli.arguments import given_options
-from vigne.cli.options import add_reading
+from vigne.cli.options import add_reading, given_options
 from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.formats.output import check_outputs, write_text
-from vigne.runtime.errors import warn
+from vigne.runtime.errors import tell, warn
 from vigne.runtime.execution import Execution
-from vigne.runtime.terminal import tell
 from vigne.tools.compat.diagonal import Settings
 from vigne.tools.compat.fast_align import FastAlign
 from vigne.tools.compat.word_table import read_word_table

@@ -2,8 +2,7 @@
 
 import argparse
 
-from vigne.cli.arguments import arguments
-from vigne.cli.options import add_corpus, add_link_source
+from vigne.cli.options import add_corpus, add_link_source, arguments
 from vigne.filtering.rows import filter_pairs
 
 

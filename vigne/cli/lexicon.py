@@ -2,8 +2,7 @@
 
 import argparse
 
-from vigne.cli.arguments import arguments
-from vigne.cli.options import add_corpus, add_link_source, add_output
+from vigne.cli.options import add_corpus, add_link_source, add_output, arguments
 from vigne.tools.extract.glossary import glossary
 from vigne.tools.extract.lexicon import lexicon, output_paths
 from vigne.tools.extract.tables import FORMATS, choose_format

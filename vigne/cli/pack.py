@@ -3,8 +3,14 @@
 import argparse
 from contextlib import ExitStack
 
-from vigne.cli.arguments import arguments, start_job
-from vigne.cli.options import add_corpus, add_direction, add_output, add_rounds
+from vigne.cli.options import (
+    add_corpus,
+    add_direction,
+    add_output,
+    add_rounds,
+    arguments,
+    start_job,
+)
 from vigne.io.formats._pharaoh import format_links
 from vigne.io.formats.output import open_text, write_text
 from vigne.options import ModelOptions

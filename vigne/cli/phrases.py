@@ -2,8 +2,7 @@
 
 import argparse
 
-from vigne.cli.arguments import arguments
-from vigne.cli.options import add_corpus, add_link_source, add_output
+from vigne.cli.options import add_corpus, add_link_source, add_output, arguments
 from vigne.tools.extract.phrases import MAX_LENGTH, MIN_COUNT, write_phrases
 
 

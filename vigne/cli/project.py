@@ -6,9 +6,8 @@ they lack."""
 
 import argparse
 
-from vigne.cli.arguments import arguments
-from vigne.cli.options import add_corpus, add_link_source, add_output
-from vigne.cli.parsing import list_actions
+from vigne.cli import list_actions
+from vigne.cli.options import add_corpus, add_link_source, add_output, arguments
 from vigne.tools.projection.formats import FORMATS
 from vigne.tools.projection.offsets import UNITS
 from vigne.tools.projection.projecting import write_projection

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from functools import partial
 
-from vigne.cli.parsing import list_actions
-from vigne.cli.wording import reword
+from vigne.cli import list_actions, reword
 from vigne.io.formats.output import check_outputs, is_written_directly
 from vigne.io.report import reporting
 

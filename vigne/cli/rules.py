@@ -2,8 +2,7 @@
 
 import argparse
 
-from vigne.cli.arguments import arguments
-from vigne.cli.options import add_corpus, add_link_source, add_output
+from vigne.cli.options import add_corpus, add_link_source, add_output, arguments
 from vigne.io.formats.output import write_text
 from vigne.tools.extract.rules import rules
 

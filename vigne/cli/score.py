@@ -2,8 +2,7 @@
 
 import argparse
 
-from vigne.cli.arguments import arguments
-from vigne.cli.options import add_corpus, add_link_source, add_output
+from vigne.cli.options import add_corpus, add_link_source, add_output, arguments
 from vigne.decode.pair_scores import THRESHOLD
 from vigne.filtering.scores import write_scores
 

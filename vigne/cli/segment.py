@@ -4,8 +4,7 @@ import argparse
 from contextlib import ExitStack
 
 from vigne import VigneError
-from vigne.cli.arguments import arguments, start_job
-from vigne.cli.options import add_corpus, add_output, add_rounds
+from vigne.cli.options import add_corpus, add_output, add_rounds, arguments, start_job
 from vigne.io.formats.output import check_outputs, open_text, write_text
 from vigne.io.links.alignment import SIDES
 from vigne.tools.transforms.segmentation import LONGEST, ROUNDS, Learning, Segmenter, segmented

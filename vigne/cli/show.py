@@ -5,8 +5,15 @@ import argparse
 import sys
 
 from vigne import VigneError
-from vigne.cli.arguments import arguments, start_job
-from vigne.cli.options import add_corpus, add_gold, add_link_options, add_link_source, link_file
+from vigne.cli.options import (
+    add_corpus,
+    add_gold,
+    add_link_options,
+    add_link_source,
+    arguments,
+    link_file,
+    start_job,
+)
 from vigne.tools.pictures.picture import FIGURE_FORMATS, LIMIT, choose_format, show, write_picture
 from vigne.tools.pictures.selection import ORDERS, Selection
 

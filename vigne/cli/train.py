@@ -3,8 +3,7 @@
 import argparse
 
 from vigne import Aligner, VigneError
-from vigne.cli.arguments import arguments
-from vigne.cli.options import add_corpus, add_model
+from vigne.cli.options import add_corpus, add_model, arguments
 from vigne.options import ModelOptions
 
 

@@ -4,17 +4,17 @@ import argparse
 import math
 
 from vigne import tune
-from vigne.cli.arguments import arguments
 from vigne.cli.options import (
     add_alpha,
     add_corpus,
     add_gold,
     add_link_options,
     add_model,
+    arguments,
     link_file,
 )
 from vigne.io.formats.output import write_all
-from vigne.runtime.terminal import tell
+from vigne.runtime.errors import tell
 from vigne.weights import TUNERS
 
 

@@ -1,23 +1,32 @@
-"""A batch of pairs with its links, which outputs and extractions read."""
+"""Decoding a corpus: batches of pairs with their links, which outputs and extractions read.
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+A DecodedBatch runs a model's search when its links are asked for. `decode_stored` makes one of each
+chunk of a stored corpus, in the order of the lines.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Generic, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vigne.io.corpus._storing import unpack_lines
-from vigne.io.corpus.store import Batch
+from vigne.io.corpus.parallelism import translated_share
+from vigne.io.corpus.store import Batch, Store
+from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.corpus.survey import find_raw_lines
 from vigne.io.links._token_spans import join_tokens
 from vigne.io.links.alignment import Alignment, iter_alignments, to_link_rows
-from vigne.io.links.pins import with_pins
 from vigne.io.links.probabilities import LinkProbabilities, to_probabilities
 from vigne.io.links.token_spans import between_words, word_counts, words_of_cells
 from vigne.model import BatchVocabulary, LinearModel
 from vigne.runtime.caching import once
-from vigne.runtime.ragged import RaggedArray
+from vigne.runtime.execution import Execution
+from vigne.runtime.ragged import RaggedArray, RowFile
 from vigne.runtime.words import WordList
+from vigne.runtime.workers import Result, sharing_on, side_pool
 
 
 class LinkedBatch:
@@ -143,9 +152,12 @@ class DecodedBatch(LinkedBatch):
 
     @once
     def matrices(self) -> LinkProbabilities:
-        weighed = self._weighed()
+        if not self._has_pins:
+            return self._weighed()
+        from vigne.io.links.pins import with_pins
+
         token_spans = () if "pin" in self.batch.span_roles else self.batch.token_spans
-        return with_pins(weighed, self.batch.pins, token_spans) if self._has_pins else weighed
+        return with_pins(self._weighed(), self.batch.pins, token_spans)
 
     def _weighed(self) -> LinkProbabilities:
         cells, gains, chosen = self._search.weigh()
@@ -157,6 +169,8 @@ class DecodedBatch(LinkedBatch):
 
     def nbest(self, pair: int, size: int) -> list[tuple[Alignment, float]]:
         """Up to `size` alignments between words, with probabilities that add up to 1."""
+        from vigne.io.links.pins import with_pins
+
         best = self._search.nbest(pair, size)
         cells = words_of_cells(self._search.link_gains.cells(), self.batch.token_spans, pair)
         pins = [rows.part(range(pair, pair + 1)) for rows in self.batch.pins]
@@ -172,3 +186,79 @@ class DecodedBatch(LinkedBatch):
                 alignment = next(iter_alignments(pinned.cells))
             merged[alignment] = merged.get(alignment, 0) + share
         return sorted(merged.items(), key=lambda item: -item[1])
+
+
+# The jobs of a chunk are classes, so that they can be sent to a cluster's workers.
+
+
+@dataclass(frozen=True)
+class _Decoding:
+    model: LinearModel
+    vocabulary: BatchVocabulary
+    store: Store
+    variant: str
+
+    def __call__(self, lines: range) -> LinkedBatch:
+        return DecodedBatch(self.model, self.vocabulary, self.store.read(lines), self.variant)
+
+
+@dataclass(frozen=True)
+class _Reading:
+    links: RowFile
+    words: Sequence[WordList]
+    store: Store
+    translated_share: float
+
+    def __call__(self, lines: range) -> LinkedBatch:
+        from vigne.io.links.link_rows import sorted_links
+
+        links = sorted_links(self.links.read(lines))
+        return LinkedBatch(self.words, self.store.read(lines), links, self.translated_share)
+
+
+@dataclass(frozen=True)
+class _Listing:
+    link: Callable[[range], LinkedBatch]
+    words: Sequence[WordList]
+    store: Store
+
+    def __call__(self, lines: range) -> LinkedBatch:
+        return ListedBatch(self.link(lines), self.words, self.store.read(lines))
+
+
+@dataclass(frozen=True)
+class _Finishing(Generic[Result]):
+    link: Callable[[range], LinkedBatch]
+    finish: Callable[[LinkedBatch], Result]
+    side_pool: Executor | None
+
+    def __call__(self, lines: range) -> Result:
+        with sharing_on(self.side_pool):
+            return self.finish(self.link(lines))
+
+
+def decode_stored(
+    model: LinearModel | RowFile,
+    corpus: StoredCorpus,
+    finish: Callable[[LinkedBatch], Result],
+    execution: Execution,
+    stage: str,
+    listed: StoredCorpus | None = None,
+) -> Iterator[Result]:
+    """Yield finish(batch) for each chunk, from the workers. Stored links may stand for a model.
+
+    With `listed`, which is `corpus.as_listed`, the batches are in its tokens.
+    """
+    job: Callable[[range], LinkedBatch]
+    workers = execution.workers(corpus.folder)
+    with side_pool(workers) as pool, execution.progress(stage, len(corpus.chunks)) as advance:
+        if isinstance(model, RowFile):
+            job = _Reading(model, corpus.words, corpus.store, translated_share(corpus))
+        else:
+            vocabulary = model.describe(corpus.words)
+            job = _Decoding(model, vocabulary, corpus.store, workers.variant)
+        if listed is not None and listed is not corpus:
+            job = _Listing(job, listed.words, listed.store)
+        for result in workers.map(_Finishing(job, finish, pool), corpus.chunks):
+            advance(1)
+            yield result

@@ -7,18 +7,21 @@ loads the model must supply them again.
 import pickle
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from threading import RLock
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vigne.decode.candidate_links import CandidateLinks
 from vigne.features import custom_names
 from vigne.runtime.errors import VigneError
 from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import WordList
 
-FeatureFunction = Callable[[CandidateLinks], ArrayLike | Iterable[ArrayLike]]
+if TYPE_CHECKING:
+    from vigne.decode.candidate_links import CandidateLinks
+
+
+FeatureFunction = Callable[["CandidateLinks"], ArrayLike | Iterable[ArrayLike]]
 
 LARGEST_VALUE = 1e6  # Gains are summed in single precision.
 SHOWN_TOKENS = 8
@@ -79,6 +82,8 @@ class CustomFeatures:
         posteriors: NDArray[np.float32],
     ) -> NDArray[np.float32]:
         """Return a row for each of a batch's candidate `cells`, and a column for each name."""
+        from vigne.decode.candidate_links import CandidateLinks
+
         table = np.zeros((len(posteriors), len(names)), np.float32)
         if not len(table):
             return table
@@ -101,7 +106,7 @@ def _unpack(packed: Mapping[str, bytes]) -> CustomFeatures:
         ) from None
 
 
-def _call(name: str, function: FeatureFunction, links: CandidateLinks) -> NDArray[Any]:
+def _call(name: str, function: FeatureFunction, links: "CandidateLinks") -> NDArray[Any]:
     """Return a feature's checked value for each link, in whichever form its function gives them."""
     try:
         result: Any = function(links)
@@ -129,7 +134,7 @@ def _call(name: str, function: FeatureFunction, links: CandidateLinks) -> NDArra
     return values
 
 
-def _read_matrices(name: str, matrices: list[Any], links: CandidateLinks) -> NDArray[Any]:
+def _read_matrices(name: str, matrices: list[Any], links: "CandidateLinks") -> NDArray[Any]:
     """Return the cells of the candidates, from a matrix for each pair."""
     if len(matrices) != len(links.pairs):
         raise VigneError(
@@ -160,6 +165,6 @@ def _to_numbers(name: str, result: Any) -> NDArray[np.float64]:
     raise VigneError(f"the feature {name!r} returned {result!r:.60}, not real numbers; {EXPECTED}")
 
 
-def _quote_pair(links: CandidateLinks, pair: int) -> str:
+def _quote_pair(links: "CandidateLinks", pair: int) -> str:
     source = links.source.sentences[pair]
     return f"the pair that starts {' '.join(source[:SHOWN_TOKENS])!r}"

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from vigne.io.corpus.conventions import Conventions
+from vigne.io.corpus.tokens import Conventions
 from vigne.model import LinearModel
 from vigne.runtime.words import WHOLE_WORDS, StemScheme
 from vigne.weights import Weights, preset_names, shown_settings, weights_are

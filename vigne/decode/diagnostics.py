@@ -10,17 +10,14 @@ from vigne.decode.moves import MOVES
 from vigne.em.languages import LanguagePair, count_languages, find_foreign_side, is_swapped
 from vigne.em.translation_model import TranslationModel
 from vigne.features import ANY_HINT, HINTS, find_providers, needs_statistics, submodels_for
-from vigne.io.corpus.conventions import Conventions
-from vigne.io.corpus.diagnosis import dictionary_looks_wrong
 from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.store import Store
 from vigne.io.corpus.stored import StoredCorpus
-from vigne.io.formats.language_codes import CODES, primary_language
+from vigne.io.corpus.tokens import Conventions
 from vigne.io.links.alignment import SIDES
 from vigne.model import LinearModel
-from vigne.runtime.errors import VigneError
+from vigne.runtime.errors import Message, VigneError
 from vigne.runtime.execution import Execution
-from vigne.runtime.messages import Message
 from vigne.runtime.words import WordList
 from vigne.weights import Weights
 
@@ -60,6 +57,8 @@ def reading_notes(model: LinearModel, text: ParallelReader | StoredCorpus) -> li
         note = "the model has learnt units of its own; leave {plain_units} out"
         notes.append(Message(note, plain_units=True))
     if trained.languages and now.languages:
+        from vigne.io.formats.language_codes import CODES, primary_language
+
         problem = "the model is for {} and {}, and this text is in {} and {}".format(
             *trained.languages, *now.languages
         )
@@ -153,6 +152,8 @@ def word_notes(
                 raise
             yield error.args[0]
     if model.dictionary:
+        from vigne.io.formats.dictionary import dictionary_looks_wrong
+
         yield from dictionary_looks_wrong(astuple(model.dictionary), words, is_whole)
 
 

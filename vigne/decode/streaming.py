@@ -5,22 +5,19 @@ from collections.abc import Callable, Iterator, Sequence
 from vigne.decode.batches import DecodedBatch, LinkedBatch
 from vigne.decode.diagnostics import parse_and_hint_notes, reading_notes, word_notes
 from vigne.io.corpus._storing import pack_lines
-from vigne.io.corpus.diagnosis import check_unsplit, start_looks_shifted
 from vigne.io.corpus.parallel_reader import ParallelReader
+from vigne.io.corpus.parallelism import start_looks_shifted
 from vigne.io.corpus.store import Batch, Store
-from vigne.io.corpus.survey import Survey
+from vigne.io.corpus.survey import Survey, check_unsplit
 from vigne.io.corpus.tokens import Block, Tokenizer
 from vigne.io.formats.objects import Sentence, pair_as_lines
 from vigne.io.links.alignment import SIDES
 from vigne.model import LinearModel
-from vigne.runtime import cpu
 from vigne.runtime._text import count_ids
-from vigne.runtime.errors import Fault, VigneError, warn
+from vigne.runtime.errors import Fault, Message, VigneError, warn
 from vigne.runtime.execution import Execution
-from vigne.runtime.messages import Message
-from vigne.runtime.side_pool import sharing_on, side_pool
 from vigne.runtime.words import WordList
-from vigne.runtime.workers import Result
+from vigne.runtime.workers import Result, sharing_on, side_pool, variants
 
 
 def decode_stream(
@@ -66,7 +63,7 @@ def decode_pair(
     if counts_words and not all(line.isascii() for line in lines):
         surveys = [Survey.take(tokenizer.prepared(line)) for line in lines]
         tokenizer.refuse_unspaced([f"the {side}" for side in SIDES], surveys)
-    return _decode_blocks(model, cpu.variants()[0], blocks, tokenizer)
+    return _decode_blocks(model, variants()[0], blocks, tokenizer)
 
 
 def _decode_blocks(

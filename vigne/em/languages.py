@@ -39,7 +39,7 @@ class WordProfile(NamedTuple):
     tokens: int  # in the whole text
 
     @classmethod
-    def count(cls, words: WordList, frequencies: NDArray[np.int64]) -> Self:
+    def of_words(cls, words: WordList, frequencies: NDArray[np.int64]) -> Self:
         counts = np.where(words.described["is_punctuation"], 0, frequencies)
         # Several spellings may fold to one word, so more spellings than words are needed.
         spellings = np.argsort(-counts, kind="stable")[: 2 * PROFILE_WORDS]
@@ -74,7 +74,7 @@ LanguagePair = Sequence[WordProfile]  # the source's profile and the target's
 def count_languages(
     words: Sequence[WordList], frequencies: Sequence[NDArray[np.int64]]
 ) -> LanguagePair:
-    return list(map(WordProfile.count, words, frequencies))
+    return list(map(WordProfile.of_words, words, frequencies))
 
 
 def is_swapped(known: LanguagePair, text: LanguagePair) -> bool:

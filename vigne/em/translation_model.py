@@ -92,7 +92,9 @@ class TranslationModel:
         SparseCounts
     ] = ()  # see vigne.em.context_counts; only the link scorer needs them
     languages: Sequence[LanguagePair] = ()  # of the texts that it was trained on
-    translated_share: float = 1.0  # of those texts' pairs, as vigne.io.corpus.chance estimates it
+    translated_share: float = (
+        1.0  # of those texts' pairs, as vigne.io.corpus.parallelism estimates it
+    )
     background: float = 0.0  # smoothing for common words; see simd/emission.pxi
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -19,7 +19,7 @@ from vigne.io.links.alignment import SIDES
 from vigne.model import FeatureContext
 from vigne.runtime.errors import VigneError
 from vigne.runtime.ragged import RaggedArray
-from vigne.runtime.side_pool import shared_out
+from vigne.runtime.workers import shared_out
 
 WORDS_AT_ONCE = 2000  # about half a second's work
 

@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from vigne.encoder.encoder import Encoder, Network
 from vigne.encoder.settings import name_and_revision
-from vigne.runtime.errors import VigneError, missing_extra
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, VigneError, missing_extra
 from vigne.weights import Weights
 
 if TYPE_CHECKING:

@@ -7,8 +7,7 @@ from pathlib import Path
 from vigne.decode.moves import MOVES
 from vigne.decode.scorer.network import parse_network
 from vigne.features import SCORER, find_providers, submodels_for
-from vigne.runtime.errors import StrPath, VigneError, warn
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, StrPath, VigneError, warn
 from vigne.weights import Weights, adopt_features, weights_are
 
 FEWEST_PAIRS = 50  # for statistics to help an encoder

@@ -15,9 +15,9 @@ from vigne.io.formats._lines import skip_lines
 from vigne.io.formats._rows import Quoting, RowStatus, ScorePlace, copy_rows
 from vigne.io.formats.compression import CopiedPipe
 from vigne.io.formats.delimited import Table
-from vigne.io.formats.layout import SCORE_NAME, Framing
 from vigne.io.formats.lines import Transcription, cut_at_lines, find_line_end
 from vigne.io.formats.output import Write
+from vigne.io.formats.parallel import SCORE_NAME, Framing
 from vigne.runtime.errors import StrPath, VigneError
 
 Mask = NDArray[np.bool_]  # by pair

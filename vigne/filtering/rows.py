@@ -20,7 +20,6 @@ from vigne.filtering.copying import Copy, Mask, Scores, changed_meanwhile, copy_
 from vigne.filtering.scores import DECIMALS, check_fraction
 from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.formats.compression import CopiedPipe, is_pipe
-from vigne.io.formats.layout import Layout
 from vigne.io.formats.lines import by_side
 from vigne.io.formats.links import Links
 from vigne.io.formats.memories.detection import MEMORY_NAME
@@ -28,11 +27,11 @@ from vigne.io.formats.memories.filtering import write_filtered
 from vigne.io.formats.memories.writing import check_folders
 from vigne.io.formats.names import misleading_name
 from vigne.io.formats.output import Write, open_texts
+from vigne.io.formats.parallel import Layout
 from vigne.options import JobOptions
 from vigne.pipeline import Job
-from vigne.runtime.errors import StrPath, VigneError, warn
+from vigne.runtime.errors import Message, Option, StrPath, VigneError, warn
 from vigne.runtime.leftovers import make_held
-from vigne.runtime.messages import Message, Option
 from vigne.runtime.ragged import writing_in
 
 Paths = StrPath | Sequence[StrPath]

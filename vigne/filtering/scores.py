@@ -15,14 +15,13 @@ from vigne.decode.output._printers import format_columns
 from vigne.decode.pair_scores import THRESHOLD, pair_scores
 from vigne.io.corpus._storing import pack_lines, unpack_lines
 from vigne.io.corpus.parallel_reader import Source
-from vigne.io.corpus.public import Pairs
+from vigne.io.corpus.stored import Pairs
 from vigne.io.formats.links import Links
 from vigne.io.formats.names import suffix_among
 from vigne.io.formats.output import open_text
 from vigne.options import JobOptions
 from vigne.pipeline import Job
-from vigne.runtime.errors import StrPath, VigneError
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, StrPath, VigneError
 
 DECIMALS = 4
 OTHER_FORMAT = r"tmx|\w*xlf|\w*xliff|xml|csv|jsonl?|ndjson|parquet|xlsx?"

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from vigne.io.formats.compression import compressor_for
 from vigne.io.formats.output import check_outputs, is_written_directly, write_all
+from vigne.runtime import VERSION
 from vigne.runtime.errors import StrPath, VigneError, wrap_os_errors
-from vigne.runtime.record import Record, Stage, peak_memory, recording
-from vigne.runtime.ticking import every
-from vigne.runtime.version import VERSION
+from vigne.runtime.execution import Record, Stage, peak_memory, recording
+from vigne.runtime.workers import every
 
 FORMAT = 1
 SECONDS_BETWEEN_WRITES = 5

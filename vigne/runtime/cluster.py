@@ -22,12 +22,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from vigne.runtime import cpu
-from vigne.runtime.errors import StrPath, VigneError, missing_extra, wrap_os_errors
-from vigne.runtime.messages import Message
-from vigne.runtime.progress import Advance
-from vigne.runtime.version import VERSION
-from vigne.runtime.workers import Result, Sum, Summable, Task, in_order
+from vigne.runtime import VERSION
+from vigne.runtime.errors import Message, StrPath, VigneError, missing_extra, wrap_os_errors
+from vigne.runtime.execution import Advance
+from vigne.runtime.workers import Result, Sum, Summable, Task, allowed_variants, in_order, variants
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -109,7 +107,7 @@ class Cluster:
                 raise _no_workers() from None
             reports = client.run(_report, folder, on_error="return")
             self.count = max(sum(client.nthreads().values()), 1)
-        usable = cpu.allowed_variants()
+        usable = allowed_variants()
         for worker, report in reports.items():
             if isinstance(report, OSError):  # it has just died
                 continue
@@ -253,7 +251,7 @@ class _Report(NamedTuple):
 
 
 def _report(folder: Path) -> _Report:
-    return _Report(VERSION, np.__version__, folder.is_dir(), cpu.variants())
+    return _Report(VERSION, np.__version__, folder.is_dir(), variants())
 
 
 def _stamps(paths: Sequence[Path]) -> list[tuple[int, int] | None]:

@@ -1,16 +1,76 @@
-"""The exception for anything that a user can mend, and the warnings for what may be a mistake."""
+"""What vigne tells its user: errors for what they can mend, and warnings for what may be a mistake.
+
+Their text may be a Message, which names options. Python and the commands each spell those in their
+own way.
+"""
 
 import os
+import re
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-
-from vigne.runtime.messages import Message
-from vigne.runtime.record import records
+from string import Formatter
+from typing import NamedTuple, Self
 
 StrPath = str | os.PathLike[str]
+
+
+CONTROL = re.compile("[\0-\b\v-\x1f\x7f-\x9f]")
+
+
+class Option(NamedTuple):
+    """A keyword argument, with its value unless any will do."""
+
+    name: str
+    value: object = None
+    file: str | None = None  # for an option of a LinkFile: which file it is, such as "gold"
+
+
+def as_argument(option: Option) -> str:
+    argument = f"{option.name}={'' if option.value is None else repr(option.value)}"
+    return f"LinkFile(..., {argument}) as the {option.file}" if option.file else argument
+
+
+class Message(str):
+    """A string in Python's terms, which keeps what it was made of so that it can be `worded` anew.
+
+    In the template, `{}` takes one of `values`, which may be text, an Option or a Message. A named
+    field is an option, with its value among the keywords if it has one:
+
+        Message("{} is raw text; pass {tokenize}, or set {columns}", path, tokenize=True)
+    """
+
+    _made_of: tuple[str, tuple[object, ...], dict[str, object]]
+
+    def __new__(cls, template: str, /, *values: object, **options: object) -> Self:
+        message = super().__new__(cls, _filled(template, values, options, as_argument))
+        message._made_of = template, values, options
+        return message
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        return "{}", str(self)
+
+
+def worded(message: object, word: Callable[[Option], str]) -> str:
+    """The message with word(option) for each option that it names."""
+    if isinstance(message, Message):
+        return _filled(*message._made_of, word)  # noqa: SLF001
+    return word(message) if isinstance(message, Option) else str(message)
+
+
+def _filled(
+    template: str,
+    values: tuple[object, ...],
+    options: dict[str, object],
+    word: Callable[[Option], str],
+) -> str:
+    names = [name for _, name, _, _ in Formatter().parse(template) if name]
+    return template.format(
+        *(worded(one, word) if isinstance(one, Message | Option) else one for one in values),
+        **{name: word(Option(name, options.get(name))) for name in names},
+    )
 
 
 class VigneError(Exception):
@@ -31,10 +91,11 @@ def warn(notes: Iterable[str]) -> None:
         while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _BETWEEN:
             frame, level = frame.f_back, level + 1
         warnings.warn(VigneWarning(note), stacklevel=level)
-        for record in records():
-            record.note(note)
+        for listener in list(note_listeners):
+            listener(note)
 
 
+note_listeners: list[Callable[[str], None]] = []  # Each open report has one.
 _BETWEEN = ("vigne", "contextlib")
 _held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
@@ -101,3 +162,15 @@ def wrap_os_errors(what: str, remedy: str) -> Iterator[None]:
         raise VigneError(
             Message("{} ({}); {}", what, error.strerror or str(error), remedy)
         ) from error
+
+
+def escape_controls(text: str) -> str:
+    """With each control character but tab and line feed spelt out."""
+    return CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", text)
+
+
+def tell(line: str) -> None:
+    """One line on standard error. If that is closed or full, the work goes on without it."""
+    if sys.stderr is not None:
+        with suppress(OSError, ValueError):
+            print(escape_controls(line).replace("\n", "\\n"), file=sys.stderr)

@@ -1,20 +1,36 @@
-"""Where and how visibly a job runs."""
+"""Where a job runs, and how its stages are shown and recorded.
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+Progress goes to standard error, as a bar on a terminal and as timed lines in a log. While a report
+is open, a Record keeps the same stages, with the job's counts and notes.
+"""
+
+import re
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
+from functools import partial
 from pathlib import Path
+from threading import RLock
 from typing import TYPE_CHECKING, SupportsInt
 
-from vigne.runtime.cluster import Cluster
-from vigne.runtime.errors import StrPath
-from vigne.runtime.progress import Advance, is_logged, reporter
-from vigne.runtime.record import Record, Stage, records
-from vigne.runtime.terminal import tell
-from vigne.runtime.version import VERSION
-from vigne.runtime.workers import Threads, Workers
+from vigne.runtime import VERSION
+from vigne.runtime.errors import StrPath, note_listeners, tell
+from vigne.runtime.workers import Threads, Workers, every
 
 if TYPE_CHECKING:
     from distributed import Client
+
+    from vigne.runtime.cluster import Cluster
+
+
+Advance = Callable[[int], object]
+
+# Given a stage's name and its amount of work (None if unknown), a context to advance it in.
+Progress = Callable[[str, int | None], AbstractContextManager[Advance]]
+
+SECONDS_BETWEEN_LINES = 30.0
 
 
 class Execution:
@@ -37,10 +53,12 @@ class Execution:
         self._kernels = self.pool.variant  # until a cluster needs others
         self._logged_kernels: str | None = None
 
-    def workers(self, folder: Path) -> Workers:
+    def workers(self, folder: Path) -> "Threads | Cluster":
         """For the corpus that is stored in `folder`."""
         if self._client is None:
             return self.pool
+        from vigne.runtime.cluster import Cluster
+
         cluster = Cluster(self._client, folder)
         self._kernels = cluster.variant
         return cluster
@@ -79,7 +97,7 @@ class Execution:
     def workers_that_see(self, folder: Path, files: Sequence[StrPath]) -> Workers:
         """The same, unless some of `files` are on this machine alone; then its own threads."""
         workers = self.workers(folder)
-        if isinstance(workers, Cluster) and (file := workers.first_unseen(files)):
+        if not isinstance(workers, Threads) and (file := workers.first_unseen(files)):
             self.say(f"not every worker sees {file}, so this machine does their part")
             return self.pool
         return workers
@@ -88,7 +106,7 @@ class Execution:
         if self._is_shown:
             self._log(f"vigne: {fact}")
 
-    def _records(self) -> list[Record]:
+    def _records(self) -> "list[Record]":
         return [] if self._is_inner else records()
 
     def _log(self, line: str) -> None:
@@ -98,3 +116,139 @@ class Execution:
             where = f"{count} thread{'s' * (count != 1)}{'' if self.is_local else ' and a cluster'}"
             tell(f"vigne: version {VERSION}, {self._kernels} kernels, {where}")
         tell(line)
+
+
+def peak_memory() -> float | None:
+    """The most resident memory of this process so far, in MiB. None on Windows."""
+    # On Linux, getrusage would count the memory of the program that started this one.
+    with suppress(OSError), open("/proc/self/status", "rb") as status:  # noqa: PTH123
+        if match := re.search(rb"VmHWM:\s*(\d+) kB", status.read()):
+            return int(match[1]) / 2**10
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+class Stage:
+    """A part of a job. `total` is its amount of work, if that is known."""
+
+    def __init__(self, name: str, total: int | None) -> None:
+        self.name, self.total, self.done = name, total, 0
+        self._started = time.monotonic(), time.process_time()
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started[0]
+
+    @property
+    def cpu_seconds(self) -> float:
+        return time.process_time() - self._started[1]
+
+
+class Record:
+    """Any thread may add to it. Hold its `lock` to read it."""
+
+    def __init__(self) -> None:
+        self.lock = RLock()
+        self.setup: dict[str, object] = {"kernels": None, "threads": None, "cluster": False}
+        self.counts: Counter[str] = Counter()
+        self.notes: dict[str, None] = {}  # a set that keeps its order
+        self.times: dict[str, tuple[float, float]] = {}  # wall and CPU, of the stages that ended
+        self.running: list[Stage] = []
+        self.broken: Stage | None = None  # the last stage, if an exception ended it
+
+    def count(self, counts: Mapping[str, int]) -> None:
+        with self.lock:
+            self.counts.update(counts)
+
+    def note(self, note: str) -> None:
+        with self.lock:
+            self.notes[note] = None
+
+    def begin(self, stage: Stage, **setup: object) -> None:
+        with self.lock:
+            self.setup = setup
+            self.running.append(stage)
+
+    def end(self, stage: Stage, is_whole: bool) -> None:
+        with self.lock:
+            self.running.remove(stage)
+            wall, cpu = self.times.get(stage.name, (0, 0))
+            self.times[stage.name] = wall + stage.seconds, cpu + stage.cpu_seconds
+            self.broken = None if is_whole else stage
+
+
+_OPEN: list[Record] = []
+
+
+@contextmanager
+def recording() -> Iterator[Record]:
+    _OPEN.append(record := Record())
+    note_listeners.append(record.note)
+    try:
+        yield record
+    finally:
+        note_listeners.remove(record.note)
+        _OPEN.remove(record)
+
+
+def records() -> list[Record]:
+    """The open ones. They belong to the process, as its memory and its CPU time do."""
+    return list(_OPEN)
+
+
+def reporter(wanted: bool, log: Callable[[str], None] = tell) -> Progress:
+    if not wanted:
+        return silent
+    return partial(_lines, log) if is_logged() else _bar
+
+
+def is_logged() -> bool:
+    return not (sys.stderr and sys.stderr.isatty())
+
+
+@contextmanager
+def silent(stage: str, total: int | None) -> Iterator[Advance]:
+    yield lambda amount: None
+
+
+@contextmanager
+def _bar(stage: str, total: int | None) -> Iterator[Advance]:
+    from tqdm import tqdm
+
+    shape = "{desc:9}{percentage:3.0f}% |{bar}| {elapsed}<{remaining}"
+    if total is None:
+        shape = "{desc:9}{n:,} lines, {elapsed}"
+    with tqdm(desc=stage, total=total, bar_format=shape, leave=False, delay=0.2) as bar:
+        yield bar.update
+
+
+class LoggedStage(Stage):
+    """One that stands still is told ever more rarely, as it may be an iterator that was put aside.
+    Without a total it is then waiting for input, and is not told at all."""
+
+    _told = _still_ticks = 0
+
+    def advance(self, amount: int) -> None:
+        self.done += amount
+
+    def tick(self, log: Callable[[str], None]) -> None:
+        done = self.done
+        self._still_ticks = still = self._still_ticks + 1 if done == self._told else 0
+        self._told = done
+        if still and (self.total is None or (still > 10 and still.bit_count() > 1)):
+            return
+        share = f"{done / self.total:.0%}" if self.total else f"{done:,} lines"
+        memory = f", peak memory {peak:,.0f} MiB" if (peak := peak_memory()) else ""
+        log(f"vigne: {self.name}, {share} after {self.seconds:.0f} s{memory}")
+
+
+@contextmanager
+def _lines(log: Callable[[str], None], name: str, total: int | None) -> Iterator[Advance]:
+    stage = LoggedStage(name, total)
+    with every(SECONDS_BETWEEN_LINES, partial(stage.tick, log)):
+        yield stage.advance
+    log(f"vigne: {name} took {stage.seconds:.2f} s")

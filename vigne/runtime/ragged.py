@@ -12,8 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.runtime._text import renumber, select_rows
-from vigne.runtime.errors import StrPath, wrap_os_errors
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, StrPath, wrap_os_errors
 
 
 class RaggedArray(NamedTuple):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vigne.decode.scorer.network import MLP, Floats
 from vigne.decode.scorer.portable import Inputs
-from vigne.runtime import cpu
+from vigne.runtime.workers import variants
 from vigne.tuning.scorer_examples import Examples
 
 Indices = NDArray[np.int64]
@@ -19,7 +19,7 @@ LEAST_SPREAD = 0.1
 
 
 def _kernels() -> Any:
-    return import_module(f"vigne.decode.scorer.{cpu.variants()[0]}")
+    return import_module(f"vigne.decode.scorer.{variants()[0]}")
 
 
 def table_inputs(table: Floats) -> Inputs:

@@ -11,14 +11,13 @@ from numpy.typing import NDArray
 
 from vigne.decode.diagnostics import corpus_notes
 from vigne.features import SCORER
-from vigne.io.corpus.copies import find_copies
 from vigne.io.corpus.parallel_reader import Source
+from vigne.io.corpus.selection import find_copies
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.links.alignment import Link, is_reviewed
 from vigne.model import DIGEST_SIZE, LinearModel
-from vigne.runtime.errors import VigneError, warn
+from vigne.runtime.errors import Message, VigneError, warn
 from vigne.runtime.execution import Execution
-from vigne.runtime.messages import Message
 from vigne.tuning.calibration import calibrated
 from vigne.tuning.completion import by_tokens, filled
 from vigne.tuning.evaluation.gold import GoldLinks, GoldSet

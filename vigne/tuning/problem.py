@@ -15,8 +15,7 @@ from vigne.io.corpus.store import Batch
 from vigne.io.links.alignment import Link, pair_up_links
 from vigne.io.links.token_spans import between_words, locate_links, words_of_cells
 from vigne.model import BatchVocabulary, LinearModel
-from vigne.runtime.errors import VigneError
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, VigneError
 from vigne.runtime.ragged import RaggedArray
 from vigne.tuning.evaluation.metrics import Judge, check_alpha, rates
 from vigne.tuning.regression import Vector

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.runtime.errors import VigneError
-from vigne.runtime.progress import Progress
+from vigne.runtime.execution import Progress
 from vigne.tuning.problem import Loss, Problem
 from vigne.tuning.regression import Vector
 

@@ -19,7 +19,7 @@ from vigne.baselines.syntax.dependencies import Anchors, feature_groups
 from vigne.decode._groups import PrecomputedFeatures
 from vigne.em.translation_model import EMPTY_MODEL
 from vigne.features import ANCHORS, DEPENDENCIES, LABELLED
-from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.stored import get_stored
 from vigne.io.links.alignment import pair_up_links
 from vigne.model import FeatureContext, LinearModel
 from vigne.runtime.ragged import RaggedArray

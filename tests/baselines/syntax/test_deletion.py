@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from vigne import Aligner, Alignment, Corpus, Gold, Weights, evaluate, symmetrize
 from vigne.features import DELETION
-from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.stored import get_stored
 from vigne.io.links.alignment import to_link_rows
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "tree"

@@ -25,7 +25,7 @@ from vigne.io.corpus.store import Batch
 from vigne.io.links.alignment import pair_up_links
 from vigne.model import FeatureContext
 from vigne.runtime._counter import COUNT_UNIT
-from vigne.runtime.cpu import variants
+from vigne.runtime.workers import variants
 from vigne.tuning.descent import first_inputs
 from vigne.tuning.evaluation.metrics import Judge
 from vigne.tuning.problem import GoldPairs

@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 from vigne import Aligner
-from vigne.io.corpus import copies
-from vigne.io.corpus.copies import find_copies, without_copies
-from vigne.io.corpus.public import open_reader
-from vigne.io.corpus.stored import store_corpus
+from vigne.io.corpus import selection
+from vigne.io.corpus.selection import find_copies, without_copies
+from vigne.io.corpus.stored import open_reader, store_corpus
 from vigne.runtime.execution import Execution
 
 
@@ -53,7 +52,7 @@ def test_long_pairs_are_copies_as_their_jaccard_similarity_says():
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_view_has_each_pair_once_and_every_pinned_one(monkeypatch, threads):
-    monkeypatch.setattr(copies, "LINES_PER_TASK", 2)
+    monkeypatch.setattr(selection, "LINES_PER_TASK", 2)
     pairs = [("a b", "x"), ("a", "y"), ("A b", "x"), ("a", "y"), ("c", "z"), ("a b", "x")]
     with stored_pairs(pairs, pin=[[], [], [], [(0, 0)], [], []]) as corpus:
         view = without_copies(corpus, Execution(threads))

@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 
 from vigne import Corpus, VigneError
 from vigne.io.corpus import parts, store
-from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.stored import get_stored
 from vigne.io.formats import compression, pieces
-from vigne.io.formats.shards import expand_pattern
+from vigne.io.formats.names import expand_pattern
 from vigne.runtime.workers import Threads
 
 WORDS = [

@@ -13,10 +13,8 @@ from noise import shuffled
 import vigne
 from vigne import VigneError
 from vigne.io.corpus._affinity import affinities
-from vigne.io.corpus.chance import translated_share
-from vigne.io.corpus.public import open_reader
-from vigne.io.corpus.shifts import check_in_step
-from vigne.io.corpus.stored import store_corpus
+from vigne.io.corpus.parallelism import check_in_step, translated_share
+from vigne.io.corpus.stored import open_reader, store_corpus
 from vigne.runtime.execution import Execution
 from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import WordList

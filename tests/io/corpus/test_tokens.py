@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vigne import Aligner, Alignment, Corpus, Gold
-from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.stored import get_stored
 from vigne.io.corpus.tokens import Tokenizer, split_word
 
 

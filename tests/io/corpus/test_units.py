@@ -14,9 +14,8 @@ from hypothesis import strategies as st
 
 import vigne as api
 from vigne import Aligner, Corpus, VigneWarning
-from vigne.io.corpus import units as learning
-from vigne.io.corpus.tokens import split_word
-from vigne.io.corpus.units import Units
+from vigne.io.corpus import tokens as learning
+from vigne.io.corpus.tokens import Units, split_word
 
 OLD_MODEL = Path(__file__).parents[2] / "releases" / "0.1.0" / "default.vigne.xz"
 

@@ -13,7 +13,7 @@ import pytest
 from generated import cipher
 
 from vigne import Aligner, Corpus, VigneError
-from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.stored import get_stored
 from vigne.io.formats import compression
 from vigne.runtime._text import find_odd_space
 

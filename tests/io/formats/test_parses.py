@@ -7,7 +7,7 @@ import pytest
 
 from vigne import Corpus, VigneError
 from vigne.io.corpus.parse_storing import symbol
-from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.stored import get_stored
 
 TREE = "(S (NP (DT the) (NN dog)) (VP (VBZ barks)))"
 NODES = [

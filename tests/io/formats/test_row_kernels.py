@@ -15,7 +15,7 @@ from vigne.io.formats import _lines, datasets
 from vigne.io.formats._json_rows import read_json_rows
 from vigne.io.formats._rows import Quoting, RowStatus
 from vigne.io.formats.delimited import BARS, Table
-from vigne.io.formats.layout import Layout
+from vigne.io.formats.parallel import Layout
 from vigne.io.formats.rows import RowReader, make_record
 
 MARK = "\ufeff".encode()

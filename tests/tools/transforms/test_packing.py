@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from vigne import Corpus, Gold, VigneError, Weights, align, evaluate, read_links
 from vigne.decode.batches import LinkedBatch
-from vigne.io.corpus.public import get_stored
 from vigne.io.corpus.store import Batch
+from vigne.io.corpus.stored import get_stored
 from vigne.io.links.alignment import iter_alignments, to_link_rows
 from vigne.runtime.execution import Execution
 from vigne.runtime.ragged import RaggedArray

@@ -23,8 +23,7 @@ from vigne.model import BatchVocabulary, FeatureContext, LinearModel
 from vigne.runtime._counter import COUNT_UNIT
 from vigne.runtime._lookup import Lookup
 from vigne.runtime.caching import once
-from vigne.runtime.errors import VigneError
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, VigneError
 from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import WordList
 

@@ -7,8 +7,7 @@ from vigne.baselines.syntax._frontier import frontiers
 from vigne.decode.batches import LinkedBatch
 from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.stored import StoredCorpus
-from vigne.runtime.errors import VigneError
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, VigneError
 
 
 class Rule(NamedTuple):

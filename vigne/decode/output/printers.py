@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from vigne.decode.batches import LinkedBatch
 from vigne.io.formats._pharaoh import format_links
-from vigne.runtime.errors import StrPath, VigneError
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, StrPath, VigneError
 
 FORMATS = ("pharaoh", "offsets", "words", "jsonl", "tokens", "pieces", "tsv")
 WITH_OFFSETS = ("offsets", "tokens")  # the formats that need them

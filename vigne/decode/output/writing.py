@@ -14,8 +14,7 @@ from functools import partial
 from itertools import accumulate
 from pathlib import Path
 
-from vigne.decode.batches import LinkedBatch
-from vigne.decode.decoding import decode_stored
+from vigne.decode.batches import LinkedBatch, decode_stored
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.formats.compression import compressor_for
 from vigne.io.formats.output import drafting, is_written_directly, write_text, writing_to

@@ -1,8 +1,8 @@
 """How likely each pair is to be a translation: a small network on the evidence about it.
 
-No pair vouches for itself. Training counts a pair and its copies once (vigne.io.corpus.copies),
+No pair vouches for itself. Training counts a pair and its copies once (vigne.io.corpus.selection),
 and the evidence leaves that one count out. Where a pair shows little, the score follows how much
-of the model's text was translation (vigne.io.corpus.chance).
+of the model's text was translation (vigne.io.corpus.parallelism).
 """
 
 import json
@@ -80,7 +80,7 @@ def _mark_untranslated(aligned: LinkedBatch) -> NDArray[np.bool_]:
     differences, words = (
         np.bincount(source.row_numbers(), marks, source.size) for marks in (differs, is_word)
     )
-    is_equal = np.zeros_like(may_be_equal)
+    is_equal = np.zeros(len(may_be_equal), bool)
     is_equal[may_be_equal] = (differences == 0) & (words >= SHORTEST_UNTRANSLATED)
     return is_equal
 

@@ -1,18 +1,19 @@
-"""The scorer as a group of one feature."""
+"""Setting up the link scorer, which is the default model's one large feature, for a batch."""
 
 from functools import cache
 from importlib import import_module
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from vigne.decode._groups import FeatureGroup
 from vigne.decode.scorer.network import Floats, Network, parse_network
 from vigne.decode.scorer.portable import LinkScorer, stem_inputs
 from vigne.em.context_counts import ContextTables
-from vigne.model import FeatureContext, LinearModel
 from vigne.runtime._lookup import Lookup
 from vigne.runtime.errors import VigneError
+
+if TYPE_CHECKING:
+    from vigne.model import FeatureContext, LinearModel
 
 
 class Tables(NamedTuple):
@@ -24,11 +25,8 @@ class Tables(NamedTuple):
     bigrams: list[Lookup]
 
 
-def feature_groups(name: str, context: FeatureContext) -> list[FeatureGroup]:
-    return [link_scorer(context)]
-
-
-def link_scorer(context: FeatureContext) -> LinkScorer:
+def link_scorer(context: "FeatureContext") -> LinkScorer:
+    """Return the kernel that gives each candidate of a batch the network's score."""
     tables = context.model.keep("scorer", _tables)
     extra = context.encoded_cells() if tables.network.extra else None
     if extra is not None and extra[1].shape[1] != tables.network.extra:
@@ -42,12 +40,14 @@ def _kernel(variant: str) -> type[LinkScorer]:
     return kernel
 
 
-def _tables(model: LinearModel) -> Tables:
+def _tables(model: "LinearModel") -> Tables:
     network, statistics = parse_network(model.weights.network), model.statistics
     rows = Lookup(network.words, np.arange(len(network.words), dtype=np.float32))
     counts, translations = statistics.context_counts, statistics.parameters.tables[-1]
     context_counts = [
         ContextTables(counts[n], counts[2 + n], statistics.stems[n][-1].size) for n in (0, 1)
     ]
-    stems = [stem_inputs(translations, side, own.rows) for side, own in enumerate(context_counts)]
-    return Tables(network, rows, stems, [own.bigrams for own in context_counts])
+    stems = [
+        stem_inputs(translations, side, tables.rows) for side, tables in enumerate(context_counts)
+    ]
+    return Tables(network, rows, stems, [tables.bigrams for tables in context_counts])

@@ -11,21 +11,16 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, Self, Unpack
 
-from vigne.io.corpus.conventions import Conventions
-from vigne.io.corpus.reader import Reader
 from vigne.io.corpus.survey import has_token_lists
-from vigne.io.corpus.tokens import Block, Tokenizer
-from vigne.io.formats import objects
+from vigne.io.corpus.tokens import Block, Conventions, Tokenizer
+from vigne.io.formats._lines import count_lines
 from vigne.io.formats.compression import is_pipe
-from vigne.io.formats.language_codes import primary_language
-from vigne.io.formats.layout import Layout
-from vigne.io.formats.parallel import TextChunk
+from vigne.io.formats.names import list_shards
+from vigne.io.formats.parallel import Layout, Sides, TextChunk
 from vigne.io.formats.pieces import Piece, chunks_of_files, is_worth_cutting, whole_shards
-from vigne.io.formats.shards import list_shards
 from vigne.io.links.alignment import MAX_TOKENS
 from vigne.options import ReadOptions, check_options
-from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
-from vigne.runtime.messages import Message, Option
+from vigne.runtime.errors import Fault, Message, Option, StrPath, VigneError, at_line
 from vigne.runtime.workers import Result, Threads
 
 PAIRS_NAME = "the pairs"
@@ -139,7 +134,9 @@ class ParallelReader:
         if not self.files:
             if not isinstance(source, Iterable) or not isinstance(target, Iterable | None):
                 raise VigneError("that is not a corpus; give files, two lists, or a list of pairs")
-            return partial(objects.read_object_chunks, source, target, layout)
+            from vigne.io.formats.objects import read_object_chunks
+
+            return partial(read_object_chunks, source, target, layout)
         read = partial(chunks_of_files, self.files, layout)
         if target is None:
             return read
@@ -180,7 +177,7 @@ class ParallelReader:
         unread._chunks = lambda: iter(())  # noqa: SLF001
         return unread
 
-    def absorb(self, reader: Reader, opens: Sequence[StrPath] = ()) -> None:
+    def absorb(self, reader: "Reader", opens: Sequence[StrPath] = ()) -> None:
         """Take over what the next piece's reader has met. It may be the first of a shard."""
         first = self.pairs
         if opens:
@@ -240,7 +237,7 @@ class ParallelReader:
             )
         return notes
 
-    def _streams(self, pool: Threads) -> Iterator[tuple[Reader, Iterator[TextChunk]]]:
+    def _streams(self, pool: Threads) -> Iterator[tuple["Reader", Iterator[TextChunk]]]:
         """Yield each shard as one piece, and absorb it once the caller has read it."""
         options = self.layout.unread()  # without the languages that the first shard will show
         if self.is_sharded:
@@ -274,6 +271,8 @@ class ParallelReader:
 
     def _check_sides(self, shard: StrPath, piece: Layout) -> None:
         """Each shard tells for itself which side is the source."""
+        from vigne.io.formats.language_codes import primary_language
+
         sides = [list(piece.chosen), list(map(primary_language, piece.languages or ()))]
         self._sides = self._sides or sides
         self.layout.languages = self.layout.languages or piece.languages
@@ -296,3 +295,72 @@ def _is_sentence(given: StrPath) -> bool:
     if not isinstance(given, str) or given == "-" or os.path.lexists(given):
         return False
     return " " in given or ("/" not in given and not Path(given).suffix[1:].isalnum())
+
+
+class Reader:
+    """Reads a piece, which may be a whole stream, and counts its pairs from 0.
+
+    It stops at a `fault`. Whoever knows where the piece starts must report that, and likewise
+    `first_skipped` and `first_doubt`. A Reader is small, so a worker can send it back.
+    """
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.pairs = 0
+        self.too_long: set[int] = set()  # pairs that were skipped for their many tokens
+        self.odd_space: tuple[int, int] | None = None  # the first pair and side that have one
+        self.unit, self.above = "line", 0  # as in TextChunk
+        self.fault: Fault | None = None
+        self.first_skipped: Fault | None = None
+        self.first_doubt: Fault | None = None
+
+    def map_sides(
+        self,
+        chunks: Iterator[TextChunk],
+        job: Callable[[bytes, bytes], Result],
+        pool: Threads | None = None,
+        is_live: bool = False,
+    ) -> Iterator[Result]:
+        """Yield job(source lines, target lines) for each chunk. The job may raise a Fault."""
+
+        def work(chunk: TextChunk) -> tuple[Sides, int, Result]:
+            self.unit, self.above = chunk.unit, chunk.above
+            sides = chunk.unwrap(*chunk.texts).without_bad_rows(self.layout)
+            return sides, count_lines(sides.texts[0]), job(*sides.texts)
+
+        try:
+            results = pool.map(work, chunks, is_live) if pool else map(work, chunks)
+            for sides, pairs, result in results:
+                self.layout.skipped.update((self.pairs + sides.bad_rows).tolist())
+                self.first_skipped = self.first_skipped or self._in_piece(sides.first_fault())
+                self.first_doubt = self.first_doubt or self._in_piece(sides.doubt)
+                yield result
+                self.pairs += pairs
+        except Fault as fault:
+            self.fault = self._in_piece(fault)
+
+    def read(
+        self,
+        chunks: Iterator[TextChunk],
+        tokenizer: Tokenizer,
+        job: Callable[[list[Block]], Result],
+        pool: Threads | None = None,
+        is_live: bool = False,
+    ) -> Iterator[Result]:
+        """Yield job(blocks) for each chunk, where the blocks are the tokens of its two sides."""
+
+        def tokenize(*texts: bytes) -> tuple[Sequence[Block], Result]:
+            blocks = [tokenizer.block(side, text) for side, text in enumerate(texts)]
+            return blocks, job(blocks)
+
+        for blocks, result in self.map_sides(chunks, tokenize, pool, is_live):
+            for block in blocks:
+                self.too_long.update(self.pairs + line for line in block.skipped)
+                if block.odd_space is not None:
+                    place = self.pairs + block.odd_space, block.side
+                    self.odd_space = min(place, self.odd_space or place)
+            yield result
+
+    def _in_piece(self, fault: Fault | None) -> Fault | None:
+        """Count a Fault of the present chunk from the start of the piece."""
+        return fault and Fault(self.pairs + fault.line, fault.problem, fault.side)

@@ -13,8 +13,7 @@ from vigne.io.corpus.parse_fitting import fitted, misfit
 from vigne.io.formats.parse_records import Dependencies, Failed, Parse, Tree
 from vigne.io.formats.parses import read_parses
 from vigne.io.links.alignment import SIDES
-from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Fault, Message, StrPath, VigneError, at_line
 from vigne.runtime.ragged import RaggedArray, RowFile, writing_in
 
 if TYPE_CHECKING:

@@ -16,18 +16,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.io.corpus._storing import pack_lines, pack_spans, unpack_lines
-from vigne.io.corpus.numbering import Found, Numbering
-from vigne.io.corpus.parallel_reader import ParallelReader
-from vigne.io.corpus.reader import Reader
+from vigne.io.corpus.parallel_reader import ParallelReader, Reader
 from vigne.io.corpus.store import LINES_AT_ONCE
 from vigne.io.corpus.tokens import Block, Tokenizer
 from vigne.io.formats.compression import BLOCK_BYTES
-from vigne.io.formats.layout import Layout
-from vigne.io.formats.parallel import BOTH, TextChunk
+from vigne.io.formats.parallel import BOTH, Layout, TextChunk
 from vigne.io.formats.pieces import Piece, cut_into_pieces, is_seekable, piece_size
+from vigne.runtime._text import Vocabulary, count_ids, renumber
 from vigne.runtime.errors import holding_warnings
-from vigne.runtime.execution import Execution
-from vigne.runtime.progress import Advance
+from vigne.runtime.execution import Advance, Execution
 from vigne.runtime.ragged import RaggedArray, RowFile
 from vigne.runtime.workers import Threads, Workers
 
@@ -35,6 +32,9 @@ PART_TOKENS = 1 << 23  # after which a long shard starts new ids, as every read 
 LARGEST_WAVE = 64  # parts, whose word lists wait in memory
 
 Written = TypeVar("Written")
+
+
+Found = tuple[NDArray[np.int32], bytes]  # each word's id or -1, and the list of those with -1
 
 
 class _Part(NamedTuple):
@@ -213,3 +213,42 @@ def _write_lines(folder: Path, chunks: Iterable[list[RaggedArray]]) -> list[RowF
 
 def _new_file(folder: Path) -> RowFile:
     return RowFile(folder / f"part-{os.urandom(8).hex()}")
+
+
+class Numbering:
+    """Numbers one side's words in order of first occurrence, however the text is cut."""
+
+    def __init__(self) -> None:
+        self._vocabulary = Vocabulary()
+        self._frequencies = np.zeros(0, np.int64)
+
+    def add(self, block: Block) -> RaggedArray:
+        """The block's sentences, whose ids are changed to these."""
+        ids = block.sentences.values
+        table = self._vocabulary.add(block.words).values
+        self._count(table, count_ids(ids, len(table)))
+        renumber(ids, table)
+        return block.sentences
+
+    def look_up(self, words: bytes) -> Found:
+        """Threads may do this at once, while none adds or merges."""
+        return self._vocabulary.find(words)
+
+    def merge(self, known: Found, frequencies: NDArray[np.int64]) -> NDArray[np.int32]:
+        """The ids of distinct words that were looked up, and that occur so many more times."""
+        table, unknown = known
+        table[table < 0] = self._vocabulary.add(unknown).values
+        self._count(table, frequencies)
+        return table
+
+    def words(self) -> bytes:
+        return self._vocabulary.words()
+
+    def frequencies(self) -> NDArray[np.int64]:
+        return self._frequencies[: len(self._vocabulary)]
+
+    def _count(self, ids: NDArray[np.int32], frequencies: NDArray[np.int64]) -> None:
+        if len(self._vocabulary) > len(self._frequencies):
+            more = np.zeros(len(self._vocabulary), np.int64)
+            self._frequencies = np.concatenate([self._frequencies, more])
+        np.add.at(self._frequencies, ids, frequencies)

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from vigne.io.corpus._storing import unpack_spans
 from vigne.io.corpus.tokens import Tokenizer
-from vigne.runtime.errors import wrap_os_errors
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, wrap_os_errors
 from vigne.runtime.ragged import RaggedArray, RowFile
 from vigne.runtime.workers import Workers
 

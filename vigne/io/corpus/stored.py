@@ -10,30 +10,29 @@ from copy import copy
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.corpus.diagnosis import check_unsplit
-from vigne.io.corpus.parallel_reader import Origin, ParallelReader
+from vigne.io.corpus.parallel_reader import Origin, ParallelReader, Source
 from vigne.io.corpus.parts import store_ids, store_lines
 from vigne.io.corpus.store import LINES_AT_ONCE, Batch, Store
-from vigne.io.corpus.survey import Survey, sample_lines
-from vigne.io.corpus.tokens import Tokenizer
-from vigne.io.corpus.units import Units
-from vigne.io.formats.links import Links, blocks_with_spans, check_range
-from vigne.io.formats.pins import Pins, pin_blocks
-from vigne.io.links.spans import link_spanned_tokens, relink_tokens
+from vigne.io.corpus.survey import Survey, check_unsplit, sample_lines
+from vigne.io.corpus.tokens import Tokenizer, Units
 from vigne.io.links.token_spans import between_tokens, between_words, word_counts
+from vigne.options import ReadOptions, RunOptions, TextOptions, check_options, select_options
 from vigne.runtime._text import count_ids
-from vigne.runtime.errors import Fault, StrPath, VigneError, unequal_lengths, warn
-from vigne.runtime.execution import Execution
+from vigne.runtime.errors import Fault, Message, Option, StrPath, VigneError, unequal_lengths, warn
+from vigne.runtime.execution import Advance, Execution
 from vigne.runtime.leftovers import make_held
-from vigne.runtime.messages import Message
-from vigne.runtime.progress import Advance
 from vigne.runtime.ragged import RaggedArray, RowFile, writing_in
 from vigne.runtime.words import WordList
+
+if TYPE_CHECKING:
+    from vigne.io.formats.links import Links
+    from vigne.io.formats.pins import Pins
+
 
 REMOVALS = 5  # of the folder, to which abandoned threads add files until it is gone
 
@@ -97,8 +96,10 @@ class StoredCorpus:
         self._warned.update(new)
         warn(new)
 
-    def store_links(self, links: Links, role: str) -> RowFile:
+    def store_links(self, links: "Links", role: str) -> RowFile:
         """Links between words or character spans, checked and kept as links between tokens."""
+        from vigne.io.formats.links import blocks_with_spans
+
         return self._store_blocks(blocks_with_spans(links, pad_to=len(self)), links, role)
 
     def check_words_can_be_linked(self, links_name: StrPath) -> None:
@@ -111,7 +112,9 @@ class StoredCorpus:
             if survey.is_unspaced and self.tokenizer.splits_words:
                 raise VigneError(Message(problem, links_name, name, tokenize=False))
 
-    def _store_pins(self, pins: Pins, are_partial: bool) -> list[RowFile]:
+    def _store_pins(self, pins: "Pins", are_partial: bool) -> list[RowFile]:
+        from vigne.io.formats.pins import pin_blocks
+
         def blocks() -> Iterator[tuple[RaggedArray, RaggedArray | None]]:
             for rows, span_ends, is_given in pin_blocks(pins, pad_to=len(self)):
                 is_whole = is_given & (not are_partial)
@@ -125,6 +128,9 @@ class StoredCorpus:
     def _store_blocks(
         self, blocks: Iterable[tuple[RaggedArray, RaggedArray | None]], links: object, role: str
     ) -> RowFile:
+        from vigne.io.formats.links import check_range
+        from vigne.io.links.spans import link_spanned_tokens
+
         name = links if isinstance(links, str | os.PathLike) else "the links"
         file = RowFile(self.new_path(role))
         self.store.span_roles.discard(role)
@@ -187,6 +193,8 @@ class StoredCorpus:
 
     def cut_by(self, tokenizer: Tokenizer, execution: Execution) -> Self:
         """Return a view with the same text in the tokens of another tokenizer."""
+        from vigne.io.links.spans import relink_tokens
+
         for view in self, *self._recut:
             if view.tokenizer.cuts_like(tokenizer) or not view.store.texts:
                 return view
@@ -281,3 +289,64 @@ def _remove(folder: Path, release: Callable[[], None], owner: int) -> None:
         for _ in range(REMOVALS):
             shutil.rmtree(folder, ignore_errors=True)
         release()
+
+
+class Corpus:
+    """Parallel text, read once and then trained on or aligned.
+
+    `source` and `target` are two files or two sequences of sentences. Or `source` has both sides:
+    it is a file (`|||` lines, a table, TMX or XLIFF), an iterable of pairs or rows, or a data
+    frame. A sentence is a string, a list of tokens or a spaCy document. A pattern such as
+    "part-*.gz" names a file's shards. The options are those of `vigne.options.TextOptions`, which
+    whatever takes a corpus takes too; docs/input.md has the details.
+
+    `skipped` counts the pairs that `skip_bad` and `skip_long` left out, and `notes` holds the
+    warnings about the text. The temporary files go when the corpus is closed or collected.
+    """
+
+    def __init__(
+        self, source: Source, target: Source | None = None, **options: Unpack[TextOptions]
+    ) -> None:
+        check_options(options, TextOptions)
+        text = ParallelReader(source, target, **select_options(options, ReadOptions))
+        self._stored = StoredCorpus(text, Execution(**select_options(options, RunOptions)))
+        self.skipped, self.notes = len(self._stored.skipped_lines), self._stored.notes
+
+    def __len__(self) -> int:
+        return len(self._stored)
+
+    def __repr__(self) -> str:
+        return f"<Corpus of {len(self):,} pairs>"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Delete the temporary files."""
+        self._stored.close()
+
+
+Pairs = Corpus | Source
+
+
+def get_stored(corpus: Corpus) -> StoredCorpus:
+    return corpus._stored  # noqa: SLF001
+
+
+def open_reader(
+    corpus: Pairs, target: Source | None, reading: ReadOptions, offsets: bool = False
+) -> ParallelReader | StoredCorpus:
+    """What a public function was given, with nothing read yet. It may need `offsets`."""
+    if not isinstance(corpus, Corpus):
+        return ParallelReader(
+            corpus, target, **(reading | {"offsets": True} if offsets else reading)
+        )
+    if target is not None:
+        raise VigneError("a Corpus has both its sides; leave the target out")
+    check_options(reading, ReadOptions)
+    for name in reading:
+        raise VigneError(Message("a Corpus has been read; give {} to it instead", Option(name)))
+    return get_stored(corpus)

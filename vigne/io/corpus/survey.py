@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vigne.io.corpus._storing import unpack_lines
 from vigne.io.corpus._tokenizer import count_signs
-from vigne.runtime.errors import StrPath
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, StrPath, VigneError
 from vigne.runtime.ragged import RowFile
+
+if TYPE_CHECKING:
+    from vigne.io.corpus.tokens import Tokenizer
+
 
 WINDOW = 250  # lines
 MOST_WINDOWS = 100
@@ -110,3 +113,23 @@ def _find_pieces(sample: bytes) -> str | None:
     least = max(5, SHARE_OF_PIECES * len(text.split()))
     counts = {kind: len(re.findall(marks, text)) for kind, marks in MARKS_OF_PIECES.items()}
     return next((kind for kind, count in counts.items() if count >= least), None)
+
+
+def check_unsplit(
+    tokenizer: "Tokenizer", names: Sequence[StrPath], surveys: Sequence[Survey]
+) -> list[str]:
+    """Judge text that is not split into tokens, though the user did not ask for that.
+
+    Raise if whole clauses would be aligned as words.
+    """
+    if not tokenizer.is_unsplit_by_default:
+        return []
+    problem = (
+        "{}: its script has no spaces between words, and this model takes the words between "
+        "spaces; train one with {tokenize}, or pass {} if those are its words"
+    )
+    for name, survey in zip(names, surveys, strict=True):
+        if survey.is_unspaced:
+            no_tokenize = Message("{tokenize}", tokenize=False)
+            raise VigneError(Message(problem, name, no_tokenize, tokenize=True))
+    return list(describe_unsplit(names, surveys))

@@ -10,18 +10,85 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from vigne.io.corpus._tokenizer import measure_words, place_tokens, split_words
-from vigne.io.corpus.conventions import SUBWORDS, Conventions
+from vigne.io.corpus._tokenizer import (
+    UnitTrie,
+    find_runs,
+    measure_words,
+    place_tokens,
+    refine_units,
+    split_words,
+)
 from vigne.io.corpus.survey import Survey
-from vigne.io.corpus.units import Units
 from vigne.io.formats.lines import decode
 from vigne.io.links.alignment import MAX_TOKENS
 from vigne.runtime._text import Vocabulary, find_odd_space, replace_odd_spaces
-from vigne.runtime.errors import Fault, StrPath, VigneError
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Fault, Message, StrPath, VigneError
 from vigne.runtime.ragged import RaggedArray
 
+# benchmarks/unspaced.py --fit compares settings, on the dev lines of kftt and on Thai news.
+LEAST_ASSOCIATION = 0.2  # normalised pointwise mutual information: 0 by chance, 1 if inseparable
+LEAST_COUNT = 3
+ROUNDS = 4
+MOST_GRAPHEMES = 600_000  # that are learnt from
+
+
+SUBWORDS = ("sentencepiece", "bpe")
+
+
 OPTIONS = ("tokenize", "subwords", "unicode_spaces", "offsets", "skip_long", "plain_units")
+
+
+class Units:
+    """The words of scripts without spaces, as learnt from a text: a unigram model of its units.
+
+    Learning starts from single graphemes. Each round cuts the text by the units so far, and joins
+    the neighbours that go together far more often than chance would have it; units.pxi has the
+    loops. A unit is in NFC, and its cost is its negative log probability.
+    """
+
+    def __init__(self, costs: Mapping[str, int] | None = None) -> None:
+        self.costs = costs or {}
+        self.trie = UnitTrie(self.costs)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Units) and self.costs == other.costs
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Units, (self.costs,)
+
+    @classmethod
+    def learn(cls, text: bytes) -> Self:
+        """Learn them from some whole lines. Text with spaces between its words gives none."""
+        runs, trie = find_runs(text, MOST_GRAPHEMES), UnitTrie()
+        for _ in range(ROUNDS):
+            trie = refine_units(trie, runs, LEAST_COUNT, LEAST_ASSOCIATION)
+        nothing_joins = MOST_GRAPHEMES + 1
+        return cls(refine_units(trie, runs, nothing_joins, LEAST_ASSOCIATION).costs())
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """How a text was read. A model keeps that of its training text, and reads other text alike.
+
+    The options are as in Corpus. By default, tokens are the words between spaces.
+    """
+
+    tokenize: bool = False
+    subwords: str | None = None
+    unicode_spaces: bool = False
+    plain_units: bool = False
+    placeholders: bool = False  # whether each is one token
+    languages: Sequence[str] | None = None
+    units: Sequence[Units] | None = None  # each side's, if any were learnt
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """All but the units, as JSON can hold it."""
+        languages = list(self.languages) if self.languages else None
+        return {
+            **{name: value for name, value in vars(self).items() if name != "units"},
+            "languages": languages,
+        }
 
 
 class Block(NamedTuple):

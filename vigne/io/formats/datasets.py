@@ -17,9 +17,8 @@ import numpy as np
 
 from vigne.io.formats._json_rows import read_json_rows
 from vigne.io.formats._lines import count_lines, join_strings
-from vigne.io.formats.layout import Layout, Record
 from vigne.io.formats.lines import decode
-from vigne.io.formats.parallel import BOTH, Sides, TextChunk
+from vigne.io.formats.parallel import BOTH, Layout, Record, Sides, TextChunk
 from vigne.io.formats.rows import NESTED, RowReader, RowShape, choose_columns, has_columns
 from vigne.runtime.errors import Fault, StrPath, VigneError, at_line, missing_extra
 

@@ -13,11 +13,9 @@ from numpy.typing import NDArray
 
 from vigne.io.formats import lines
 from vigne.io.formats._rows import Quoting, RowStatus, scan_rows
+from vigne.io.formats.lines import SAMPLE_ROWS
 from vigne.io.formats.parallel import Sides, find_bad_bytes
-from vigne.runtime.errors import Fault
-from vigne.runtime.messages import Message
-
-SAMPLE_ROWS = 200
+from vigne.runtime.errors import Fault, Message
 
 # The struct Row of _rows.pyx. Its positions are offsets into the block that was scanned.
 ROW = np.dtype(
@@ -26,7 +24,6 @@ ROW = np.dtype(
 
 OPEN_QUOTE = re.compile(rb'(?:^|\t)"(?:[^"\t\n]|"")*+(?:$|\t)', re.MULTILINE)
 QUOTED_ROW = re.compile(rb'(?:"(?:[^"\t]|"")*+"(?:\t|$))++')
-IDENTIFIER = re.compile(rb" *+(?:[^\s\d]{0,100}\d\S{0,100}|id) *\t", re.IGNORECASE)
 
 
 class Scan(NamedTuple):
@@ -146,9 +143,3 @@ class Table:
 
 
 BARS = Table("|||", columns=(1, 2))
-
-
-def sample_lines(start: bytes) -> list[bytes]:
-    """Return the first lines of a text that are not blank."""
-    whole_lines = start[: start.find(b"\n", lines.START_BYTES) + 1 or None].split(b"\n")
-    return list(filter(bytes.strip, whole_lines))[:SAMPLE_ROWS]

@@ -1,15 +1,20 @@
 """A bilingual dictionary: a source word and a target word on each line."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from vigne.io.formats.delimited import QUOTED_ROW
 from vigne.io.formats.headers import FIRST_ROWS
 from vigne.io.formats.lines import read_lines
 from vigne.io.formats.spreadsheets import first_rows, likeliest_delimiter
+from vigne.runtime._text import Vocabulary
 from vigne.runtime.errors import StrPath, VigneError, at_line
-from vigne.runtime.words import fold
+from vigne.runtime.words import WordList, fold
+
+FEWEST_REVERSED_WORDS = 10
 
 
 @dataclass(frozen=True)
@@ -79,3 +84,21 @@ def _of_entries(name: StrPath, entries: Iterable[tuple[str, str]], remedy: str) 
     if not single:
         raise VigneError(f"{name}: no entry of one word a side; {remedy}")
     return Dictionary(*(fold(b"\n".join(side) + b"\n") for side in zip(*single, strict=True)))
+
+
+def dictionary_looks_wrong(
+    entries: Sequence[bytes], words: Sequence[WordList], is_whole: bool
+) -> list[str]:
+    """`is_whole` says that the words are a whole corpus's, and not those of a stream's start."""
+    columns = Vocabulary(), Vocabulary()
+    for vocabulary, column in zip(columns, entries, strict=True):
+        vocabulary.add(column)
+    # By column of the dictionary and side of the text, how many words the two share.
+    shared = np.array(
+        [[np.sum(column.find(side.folded)[0] >= 0) for side in words] for column in columns]
+    )
+    if shared[::-1].trace() >= max(FEWEST_REVERSED_WORDS, 2 * shared.trace()):
+        return ["the dictionary seems to have the target language first; swap its columns"]
+    if is_whole and any(side.folded and not shared[n, n] for n, side in enumerate(words)):
+        return ["no entry of the dictionary is in the text; start each line with its two words"]
+    return []

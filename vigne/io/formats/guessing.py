@@ -6,12 +6,11 @@ from pathlib import Path
 from vigne.io.formats import headers
 from vigne.io.formats.datasets import parse_json
 from vigne.io.formats.delimited import OPEN_QUOTE, QUOTED_ROW
-from vigne.io.formats.layout import Layout
 from vigne.io.formats.lines import START_BYTES
 from vigne.io.formats.memories.detection import detect_format
+from vigne.io.formats.parallel import Layout
 from vigne.io.formats.spreadsheets import first_rows, likeliest_delimiter
-from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Fault, Message, StrPath, VigneError, at_line
 
 FIRST_LINE = re.compile(rb"(?<![^\r\n])[ \t]*+\S[^\r\n]*")
 JSON_ROW = re.compile(rb'\s*[{\[]\s*"')

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from vigne.io.formats.language_codes import CODES, primary_language
-from vigne.io.formats.layout import Layout
+from vigne.io.formats.parallel import Layout
 from vigne.io.formats.rows import (
     LANGUAGE_TAG,
     SIDE_NAMES,
@@ -14,8 +14,7 @@ from vigne.io.formats.rows import (
     find_column,
     has_columns,
 )
-from vigne.runtime.errors import StrPath, VigneError, at_line
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, StrPath, VigneError, at_line
 
 FIRST_ROWS = 20  # among which it is
 

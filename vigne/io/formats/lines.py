@@ -13,12 +13,12 @@ from vigne.io.formats.memories.detection import declared_charset
 from vigne.runtime.errors import (
     NOT_PAIRS,
     Fault,
+    Message,
     StrPath,
     VigneError,
     at_line,
     unequal_lengths,
 )
-from vigne.runtime.messages import Message
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -50,6 +50,11 @@ LongLines = Literal["refuse", "skip", "keep"]
 START_BYTES = 1 << 16  # of a file, by which its layout is told
 
 MARK_BAD_BYTES = "vigne-mark"  # an error handler, which leaves what no encoding can hold
+
+
+SAMPLE_ROWS = 200
+IDENTIFIER = re.compile(rb" *+(?:[^\s\d]{0,100}\d\S{0,100}|id) *\t", re.IGNORECASE)
+
 codecs.register_error(MARK_BAD_BYTES, lambda error: ("\udcff", getattr(error, "end", 0)))
 
 NAME_THE_ENCODING = Message("name its encoding, as in {encoding}", encoding="cp1252")
@@ -302,3 +307,9 @@ def _keep_bad_bytes(error: UnicodeError) -> tuple[str | bytes, int]:
 
 KEEP_BAD_BYTES, ESCAPED = "vigne-keep", re.compile("[\udc00-\udcff]+")
 codecs.register_error(KEEP_BAD_BYTES, _keep_bad_bytes)
+
+
+def sample_lines(start: bytes) -> list[bytes]:
+    """Return the first lines of a text that are not blank."""
+    whole_lines = start[: start.find(b"\n", START_BYTES) + 1 or None].split(b"\n")
+    return list(filter(bytes.strip, whole_lines))[:SAMPLE_ROWS]

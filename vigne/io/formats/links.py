@@ -19,8 +19,7 @@ from vigne.io.formats.output import find_part_files
 from vigne.io.formats.span_links import has_span_links, parse_span_links
 from vigne.io.links.alignment import UNLINKED, Alignment, Gold, Link, pair_up_links, to_link_rows
 from vigne.io.links.link_rows import swapped
-from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
-from vigne.runtime.messages import Message, Option
+from vigne.runtime.errors import Fault, Message, Option, StrPath, VigneError, at_line
 from vigne.runtime.ragged import RaggedArray
 
 Links = StrPath | Iterable[Iterable[Link]]  # a file, or an item per pair

@@ -8,9 +8,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice, zip_longest
 from typing import Any
 
-from vigne.io.formats.layout import Columns as Columns
-from vigne.io.formats.layout import Layout, Record
-from vigne.io.formats.parallel import PAIRS_PER_CHUNK, TextChunk, chunks_of_records
+from vigne.io.formats.parallel import PAIRS_PER_CHUNK, Layout, Record, TextChunk, chunks_of_records
+from vigne.io.formats.parallel import Columns as Columns
 from vigne.io.formats.rows import (
     NESTED,
     RowReader,
@@ -19,8 +18,7 @@ from vigne.io.formats.rows import (
     has_columns,
     make_record,
 )
-from vigne.runtime.errors import VigneError
-from vigne.runtime.messages import Message, Option
+from vigne.runtime.errors import Message, Option, VigneError
 
 Sentence = str | Iterable[Any]  # a string, or its tokens: strings, or objects with a `text`
 Pair = tuple[Sentence, Sentence]

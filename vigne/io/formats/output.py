@@ -13,10 +13,9 @@ from typing import BinaryIO, TextIO
 
 from vigne.io.formats._lines import concatenate
 from vigne.io.formats.compression import compressor_for
-from vigne.io.formats.shards import expand_pattern
-from vigne.runtime.errors import StrPath, VigneError, wrap_os_errors
+from vigne.io.formats.names import expand_pattern
+from vigne.runtime.errors import StrPath, VigneError, escape_controls, wrap_os_errors
 from vigne.runtime.leftovers import make_held
-from vigne.runtime.terminal import escape_controls
 from vigne.runtime.workers import Threads
 
 Write = Callable[[bytes | memoryview], None]

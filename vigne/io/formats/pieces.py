@@ -19,7 +19,6 @@ import numpy as np
 
 from vigne.io.formats import compression
 from vigne.io.formats._lines import concatenate, count_lines, skip_lines
-from vigne.io.formats.layout import Layout
 from vigne.io.formats.lines import (
     DECLARED,
     LONGEST_LINE,
@@ -31,7 +30,7 @@ from vigne.io.formats.lines import (
     read_text,
 )
 from vigne.io.formats.memories.detection import MEMORY_FORMATS
-from vigne.io.formats.parallel import TextChunk
+from vigne.io.formats.parallel import Layout, TextChunk
 from vigne.runtime.errors import NOT_PAIRS, StrPath, VigneError, unequal_lengths, wrap_os_errors
 from vigne.runtime.workers import Workers
 

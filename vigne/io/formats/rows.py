@@ -5,9 +5,8 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from vigne.io.formats.language_codes import CODES, language_distance, language_tag, primary_language
-from vigne.io.formats.layout import SCORE_NAME, Layout, Record
-from vigne.runtime.errors import StrPath, VigneError
-from vigne.runtime.messages import Message
+from vigne.io.formats.parallel import SCORE_NAME, Layout, Record
+from vigne.runtime.errors import Message, StrPath, VigneError
 
 NESTED = "translation"  # the field under which Hugging Face's datasets keep the languages
 

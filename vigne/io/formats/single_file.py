@@ -8,14 +8,12 @@ from itertools import chain
 from vigne.io.formats import datasets, headers, spreadsheets
 from vigne.io.formats._lines import count_lines, skip_lines
 from vigne.io.formats._rows import Quoting
-from vigne.io.formats.delimited import BARS, IDENTIFIER, Scan, Table, sample_lines
+from vigne.io.formats.delimited import BARS, Scan, Table
 from vigne.io.formats.guessing import guess_format
-from vigne.io.formats.layout import Layout
-from vigne.io.formats.lines import blocks_in, cut_at_lines, read_start
+from vigne.io.formats.lines import IDENTIFIER, blocks_in, cut_at_lines, read_start, sample_lines
 from vigne.io.formats.memories.detection import MEMORY_FORMATS
-from vigne.io.formats.parallel import BOTH, Sides, TextChunk, open_corpus_file
-from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
-from vigne.runtime.messages import Message
+from vigne.io.formats.parallel import BOTH, Layout, Sides, TextChunk, open_corpus_file
+from vigne.runtime.errors import Fault, Message, StrPath, VigneError, at_line
 
 FAST_ALIGN_SEPARATOR = re.compile(rb"(?<![^ \t])\|\|\|(?![^ \t])|\t")
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 from vigne.io.formats import headers
 from vigne.io.formats._rows import Quoting
-from vigne.io.formats.delimited import SAMPLE_ROWS, Table
-from vigne.io.formats.layout import Layout
-from vigne.io.formats.lines import START_BYTES
+from vigne.io.formats.delimited import Table
+from vigne.io.formats.lines import SAMPLE_ROWS, START_BYTES
+from vigne.io.formats.parallel import Layout
 
 DELIMITERS = "\t;,|"
 NEARLY_AS_REGULAR = 0.9  # the share of the best delimiter's rows that keeps another in question

@@ -9,13 +9,25 @@ import numpy as np
 
 from vigne.io.formats._lines import find_unequal_identifiers
 from vigne.io.formats.compression import is_pipe
-from vigne.io.formats.delimited import IDENTIFIER, Table, sample_lines
-from vigne.io.formats.layout import Layout
-from vigne.io.formats.lines import blocks_in, by_side, in_step, line_at, read_start
+from vigne.io.formats.lines import (
+    IDENTIFIER,
+    blocks_in,
+    by_side,
+    in_step,
+    line_at,
+    read_start,
+    sample_lines,
+)
 from vigne.io.formats.names import format_in_name
-from vigne.io.formats.parallel import BOTH, Sides, TextChunk, find_bad_bytes, open_corpus_file
-from vigne.runtime.errors import Fault, StrPath, VigneError
-from vigne.runtime.messages import Message
+from vigne.io.formats.parallel import (
+    BOTH,
+    Layout,
+    Sides,
+    TextChunk,
+    find_bad_bytes,
+    open_corpus_file,
+)
+from vigne.runtime.errors import Fault, Message, StrPath, VigneError
 from vigne.runtime.workers import read_ahead
 
 PIPE_BLOCKS = 32  # by which one pipe may be ahead of the other
@@ -70,6 +82,8 @@ class _TwoTables:
     has_identifiers: bool
 
     def __call__(self, *texts: bytes) -> Sides:
+        from vigne.io.formats.delimited import Table
+
         tables = [Table(columns=(column, 0), may_hide_header=False) for column in self.columns]
         parts = [table(text) for table, text in zip(tables, texts, strict=True)]
         bad_rows = [part.bad_rows for part in parts]

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from vigne.io.links.alignment import SIDES
 from vigne.io.links.link_rows import sorted_links
 from vigne.io.links.token_spans import locate_links
-from vigne.runtime.errors import Fault
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Fault, Message
 from vigne.runtime.ragged import RaggedArray
 
 Span = tuple[int, int]

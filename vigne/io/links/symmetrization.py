@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from vigne.io.links._symmetrize import join_links
-from vigne.io.links.link_rows import sorted_links, swapped
 from vigne.runtime.errors import VigneError
 from vigne.runtime.ragged import RaggedArray
 
@@ -29,6 +27,9 @@ METHODS = {
 
 def join(forward: RaggedArray, reverse: RaggedArray, method: str) -> RaggedArray:
     """In `forward` each target word has at most one link, in `reverse` each source word."""
+    from vigne.io.links._symmetrize import join_links
+    from vigne.io.links.link_rows import sorted_links, swapped
+
     if method not in METHODS:
         raise VigneError(f"there is no method {method!r}; choose from {', '.join(METHODS)}")
     if not METHODS[method].moses:

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from vigne.io.formats.compression import read_bytes
 from vigne.io.formats.output import check_outputs, write_all
-from vigne.runtime.errors import wrap_os_errors
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, wrap_os_errors
 from vigne.tools.benchmark.measure import Cost
 
 DIRECTIONS = ("forward", "reverse")

@@ -7,14 +7,12 @@ from pathlib import Path
 from typing import Unpack
 
 from vigne.io.corpus.parallel_reader import Source
-from vigne.io.corpus.public import Pairs, open_reader
-from vigne.io.corpus.stored import store_corpus
+from vigne.io.corpus.stored import Pairs, open_reader, store_corpus
 from vigne.io.formats.output import check_outputs, write_all
 from vigne.io.links.alignment import Gold
 from vigne.options import ReadOptions
-from vigne.runtime.errors import StrPath, VigneError
+from vigne.runtime.errors import Message, Option, StrPath, VigneError
 from vigne.runtime.execution import Execution
-from vigne.runtime.messages import Message, Option
 from vigne.runtime.ragged import writing_in
 from vigne.tools.benchmark.plot import check_plot, write_plot
 from vigne.tools.benchmark.report import Comparison

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vigne.io.formats.output import write_all
-from vigne.runtime.errors import StrPath, VigneError, missing_extra
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, StrPath, VigneError, missing_extra
 from vigne.tools.benchmark.report import Comparison
 from vigne.tools.benchmark.results import VIGNE, Result
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from vigne.runtime.cpu import variants
-from vigne.runtime.version import VERSION
+from vigne.runtime import VERSION
+from vigne.runtime.workers import variants
 from vigne.tuning.evaluation.bootstrap import Difference
 
 VIGNE = "vigne"

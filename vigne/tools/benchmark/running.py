@@ -12,11 +12,10 @@ from typing import NamedTuple
 from vigne.io.formats._pharaoh import format_links
 from vigne.io.formats.links import LinkReader
 from vigne.io.formats.output import write_all
-from vigne.runtime.errors import VigneError, warn
+from vigne.runtime import VERSION
+from vigne.runtime.errors import Message, VigneError, warn
 from vigne.runtime.execution import Execution
-from vigne.runtime.messages import Message
 from vigne.runtime.ragged import RaggedArray
-from vigne.runtime.version import VERSION
 from vigne.tools.benchmark.cache import DIRECTIONS, Cached, Run
 from vigne.tools.benchmark.measure import Cost, Failure, Stages, measure, vigne_command
 from vigne.tools.benchmark.results import VIGNE, Machine, Result

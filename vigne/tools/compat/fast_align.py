@@ -8,8 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from vigne.configuration import Configuration
-from vigne.decode.batches import LinkedBatch
-from vigne.decode.decoding import decode_stored
+from vigne.decode.batches import LinkedBatch, decode_stored
 from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.store import Batch
 from vigne.io.corpus.stored import StoredCorpus, store_corpus

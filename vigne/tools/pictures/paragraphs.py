@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from vigne.io.formats.compression import is_pipe, read_bytes
 from vigne.io.formats.datasets import is_parquet, parse_json
 from vigne.io.formats.lines import read_blocks
+from vigne.io.formats.names import expand_pattern
 from vigne.io.formats.output import write_all
-from vigne.io.formats.shards import expand_pattern
 from vigne.runtime.errors import Fault, StrPath
 
 

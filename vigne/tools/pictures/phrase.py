@@ -12,8 +12,7 @@ from vigne.decode.batches import LinkedBatch
 from vigne.io.corpus.store import Batch
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.links.alignment import pair_up_links
-from vigne.runtime.errors import VigneError
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, VigneError
 from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import WordList, fold
 from vigne.tools.pictures.labelling import LabelledBatch

@@ -10,14 +10,12 @@ from typing import Literal, Unpack
 
 from vigne.aligner import Aligner
 from vigne.io.corpus.parallel_reader import Source
-from vigne.io.corpus.public import Pairs
-from vigne.io.corpus.stored import StoredCorpus
+from vigne.io.corpus.stored import Pairs, StoredCorpus
 from vigne.io.formats.links import Links
 from vigne.io.formats.output import write_all
 from vigne.options import JobOptions
 from vigne.pipeline import Job
-from vigne.runtime.errors import StrPath, VigneError
-from vigne.runtime.messages import Message, Option
+from vigne.runtime.errors import Message, Option, StrPath, VigneError
 from vigne.tools.pictures.concordance import Translation
 from vigne.tools.pictures.contents import Contents
 from vigne.tools.pictures.figure_files import check_matplotlib, format_svg, plot_figure

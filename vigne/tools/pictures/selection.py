@@ -14,8 +14,7 @@ from vigne.decode.batches import LinkedBatch
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.links.alignment import Gold, is_reviewed
 from vigne.pipeline import LinkedCorpus
-from vigne.runtime.errors import VigneError
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, VigneError
 from vigne.tools.pictures.concordance import Concordance, Listing, Rank
 from vigne.tools.pictures.contents import Contents, GivenGold
 from vigne.tools.pictures.labelling import ScoredBatch

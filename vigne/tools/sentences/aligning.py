@@ -17,8 +17,7 @@ import numpy as np
 from vigne.em.translation_model import TranslationModel
 from vigne.encoder.encoder import Encoder
 from vigne.runtime.errors import StrPath
-from vigne.runtime.execution import Execution
-from vigne.runtime.progress import Advance
+from vigne.runtime.execution import Advance, Execution
 from vigne.runtime.workers import Threads
 from vigne.tools.sentences.chance import Signs, drop_chance_pairs, measure_against_chance
 from vigne.tools.sentences.collection import Collection, mark_first_copies

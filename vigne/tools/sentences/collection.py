@@ -10,12 +10,10 @@ import numpy as np
 from anyascii import anyascii
 from numpy.typing import NDArray
 
-from vigne.io.corpus.conventions import Conventions
-from vigne.io.corpus.numbering import Numbering
-from vigne.io.corpus.tokens import Tokenizer
+from vigne.io.corpus.parts import Numbering
+from vigne.io.corpus.tokens import Conventions, Tokenizer
 from vigne.io.links.alignment import MAX_TOKENS
-from vigne.runtime.errors import at_line
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, at_line
 from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import WordList
 from vigne.tools.sentences.reading import Lines

@@ -10,9 +10,8 @@ from vigne.decode.diagnostics import check_languages
 from vigne.em.languages import count_languages
 from vigne.em.translation_model import TranslationModel
 from vigne.io.formats.output import check_outputs
-from vigne.runtime.errors import StrPath, VigneError, warn
+from vigne.runtime.errors import Message, StrPath, VigneError, warn
 from vigne.runtime.execution import Execution
-from vigne.runtime.messages import Message
 from vigne.tools.sentences.aligning import align
 from vigne.tools.sentences.collection import Collection
 from vigne.tools.sentences.encoded import sentence_encoder

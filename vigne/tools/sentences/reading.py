@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from vigne.io.formats.lines import by_side, decode, read_blocks
 from vigne.io.links.alignment import SIDES
-from vigne.runtime.errors import Fault, StrPath, VigneError
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Fault, Message, StrPath, VigneError
 from vigne.tools.sentences.folders import match_files
 from vigne.tools.sentences.splitting import split_paragraph
 from vigne.tools.sentences.wrapping import unwrap, wrapping_width

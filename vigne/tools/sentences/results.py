@@ -10,9 +10,8 @@ from xml.sax.saxutils import escape, quoteattr
 
 from vigne.io.formats.names import format_in_name, misleading_name, suffix_among
 from vigne.io.formats.output import check_outputs, open_text
-from vigne.runtime.errors import StrPath, VigneError, warn
-from vigne.runtime.messages import Message
-from vigne.runtime.version import VERSION
+from vigne.runtime import VERSION
+from vigne.runtime.errors import Message, StrPath, VigneError, warn
 
 FORMATS = ("pairs", "tsv", "jsonl", "tmx", "beads")
 OTHER_ENDINGS = "html?|json|xml|xlsx?|ods|docx?|odt|rtf|epub|srt|vtt"  # that would mislead

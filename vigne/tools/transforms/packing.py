@@ -7,9 +7,8 @@ from typing import Any, NamedTuple, Unpack
 
 from vigne.configuration import Configuration
 from vigne.io.corpus.parallel_reader import ParallelReader, Source
-from vigne.io.corpus.public import Pairs, open_reader
-from vigne.io.corpus.shifts import check_in_step
-from vigne.io.corpus.stored import StoredCorpus, store_corpus
+from vigne.io.corpus.parallelism import check_in_step
+from vigne.io.corpus.stored import Pairs, StoredCorpus, open_reader, store_corpus
 from vigne.io.formats.links import Links
 from vigne.io.links.alignment import Alignment, iter_alignments
 from vigne.options import (

@@ -9,17 +9,15 @@ from typing import Self, Unpack
 from vigne.configuration import Configuration
 from vigne.features import needs_statistics
 from vigne.io.corpus.parallel_reader import ParallelReader, Source
-from vigne.io.corpus.public import open_reader
-from vigne.io.corpus.stored import StoredCorpus, store_corpus
+from vigne.io.corpus.stored import StoredCorpus, open_reader, store_corpus
 from vigne.io.formats.compression import is_pipe
 from vigne.io.formats.lines import decode, read_blocks
 from vigne.io.formats.output import check_outputs, write_text
 from vigne.io.links.alignment import SIDES
 from vigne.options import ReadOptions, RunOptions, TextOptions, check_options, select_options
 from vigne.runtime._text import Vocabulary
-from vigne.runtime.errors import Fault, StrPath, VigneError
+from vigne.runtime.errors import Fault, Message, StrPath, VigneError
 from vigne.runtime.execution import Execution
-from vigne.runtime.messages import Message
 from vigne.runtime.workers import Threads
 from vigne.tools.transforms.packed import Packed
 from vigne.tools.transforms.rounds import Round, checked

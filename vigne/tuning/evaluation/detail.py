@@ -11,16 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.io.corpus.parallel_reader import Source
-from vigne.io.corpus.public import Pairs, open_reader
 from vigne.io.corpus.store import Batch
-from vigne.io.corpus.stored import store_corpus
+from vigne.io.corpus.stored import Pairs, open_reader, store_corpus
 from vigne.io.formats.links import Links, check_range
 from vigne.io.links.alignment import SIDES, Gold, Link, to_link_rows
 from vigne.io.links.token_spans import word_counts
 from vigne.options import ReadOptions
-from vigne.runtime.errors import VigneError
+from vigne.runtime.errors import Message, Option, VigneError
 from vigne.runtime.execution import Execution
-from vigne.runtime.messages import Message, Option
 from vigne.tuning.evaluation.bootstrap import Difference, Interval, difference, resampled, spread
 from vigne.tuning.evaluation.gold import GoldLinks, GoldSet
 from vigne.tuning.evaluation.link_statistics import Label, Tag, labels, tags

@@ -25,8 +25,16 @@ from vigne.io.links.alignment import (
     to_link_rows,
 )
 from vigne.io.links.token_spans import word_counts
-from vigne.runtime.errors import Fault, StrPath, VigneError, at_line, unequal_lengths, warn
-from vigne.runtime.messages import Message, Option
+from vigne.runtime.errors import (
+    Fault,
+    Message,
+    Option,
+    StrPath,
+    VigneError,
+    at_line,
+    unequal_lengths,
+    warn,
+)
 from vigne.runtime.ragged import RaggedArray
 from vigne.tuning.evaluation.metrics import Evaluation, score
 from vigne.tuning.evaluation.mismatch import (

@@ -17,8 +17,7 @@ from vigne.io.formats.datasets import parse_json
 from vigne.io.formats.lines import read_blocks
 from vigne.io.formats.links import LinkFile, Links
 from vigne.io.links.alignment import SIDES, Gold, Link
-from vigne.runtime.errors import Fault, StrPath
-from vigne.runtime.messages import Message, Option
+from vigne.runtime.errors import Fault, Message, Option, StrPath
 from vigne.tuning.evaluation.metrics import Judge, score
 
 Output = Sequence[Sequence[Link]]  # an aligner's links for each pair

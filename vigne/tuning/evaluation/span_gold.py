@@ -8,8 +8,7 @@ from typing import Self
 from vigne.io.formats.links import LinkBlock, Links, read_link_blocks
 from vigne.io.links.alignment import UNLINKED, Alignment, Gold, Link, pair_up_links
 from vigne.io.links.spans import Span, SpanLink, link_spanned_tokens
-from vigne.runtime.errors import StrPath, VigneError
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, StrPath, VigneError
 from vigne.runtime.ragged import RaggedArray
 
 
