@@ -1,6 +1,9 @@
-"""What import-linter and ruff cannot see: the Cython files' layers, and imported private names."""
+"""What the linters cannot see: the kernels' layers, private names, and what a job loads."""
 
+import json
 import re
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -44,3 +47,39 @@ def test_no_module_imports_a_private_name():
         (file, name) for file, names in statements for name in re.findall(r"\b_[a-zA-Z]\w*", names)
     ]
     assert [(file, name) for file, name in private if name not in kernels] == []
+
+
+# A fresh process runs the command, and prints the modules that it has loaded and the files in which
+# functions ran for the job itself, which is outside any import of ours.
+TRACING = """
+import json, sys, threading
+from vigne.cli import run
+
+def trace(frame, event, argument):
+    module = frame.f_globals.get("__name__", "")
+    if event == "call" and module.startswith("vigne") and module not in running:
+        while frame and frame.f_code.co_name != "<module>":
+            frame = frame.f_back
+        if frame is None or frame.f_globals["__name__"] == "__main__":
+            running.add(module)
+
+running = set()
+threading.setprofile(trace), sys.setprofile(trace)
+status = run(sys.argv[1:])
+sys.setprofile(None)
+print(json.dumps([status, [name for name in sys.modules if name.startswith("vigne")], [*running]]))
+"""
+UNNEEDED = (
+    *("tuning", "tools", "filtering", "baselines", "model_file", "runtime.cluster"),
+    *("io.formats.links", "io.formats.pins", "io.formats.spreadsheets", "io.formats.delimited"),
+)
+
+
+def test_aligning_two_files_takes_few_modules(tmp_path):
+    files = [ROOT / "examples" / "tiny.en", ROOT / "examples" / "tiny.fr"]
+    command = [sys.executable, "-c", TRACING, "align", *files, "-o", tmp_path / "links"]
+    status, loaded, running = json.loads(subprocess.check_output(command))
+    assert status == 0 and {"vigne.pipeline", "vigne.training"} <= set(running)
+    assert [name for name in loaded if name.removeprefix("vigne.").startswith(UNNEEDED)] == []
+    assert len(loaded) <= 88, sorted(loaded)
+    assert len(running) <= 49, sorted(running)

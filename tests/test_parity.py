@@ -12,7 +12,7 @@ import pytest
 
 import vigne as api
 from vigne import Aligner, Alignment, Corpus, VigneError, VigneWarning
-from vigne.runtime.errors import Message, worded
+from vigne.runtime.errors import Message, word_message
 
 WHOLE_COMMAND = re.compile(r"`vigne .*`|benchmarks/.*")
 RAW = [("The red house, here.", "La maison rouge, ici.")] * 10
@@ -135,7 +135,10 @@ def test_a_users_braces_stay_text_and_a_message_survives_pickling():
     message = Message("{}: {}", "{tokenize}", Message("pass {columns}", columns=(1, 2)))
     assert message == "{tokenize}: pass columns=(1, 2)"
     copy = pickle.loads(pickle.dumps(VigneError(message))).args[0]
-    assert (copy, worded(copy, lambda option: option.name)) == (message, "{tokenize}: pass columns")
+    assert (copy, word_message(copy, lambda option: option.name)) == (
+        message,
+        "{tokenize}: pass columns",
+    )
 
 
 def test_tokens_offsets_and_probabilities_come_together(vigne, aligner, model):

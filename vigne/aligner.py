@@ -159,7 +159,7 @@ class Aligner:
         `features` maps names to functions of CandidateLinks, which start with the weight 0.
         """
         check_options(options, ModelOptions)
-        return type(self)(Configuration.of(options, self._model).applied_to(self._model))
+        return type(self)(Configuration.of(options, self._model).apply_to(self._model))
 
     def align(
         self, corpus: Pairs, target: Source | None = None, **options: Unpack[TextOptions]

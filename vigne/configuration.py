@@ -34,7 +34,7 @@ class Configuration:
     @classmethod
     def of(cls, options: ModelOptions, model: LinearModel | None = None) -> Self:
         """Read and check the options for a new model, or for changing `model`."""
-        weights = _choose_weights(dict(options), _without_untuned_custom(model) if model else None)
+        weights = _choose_weights(dict(options), _drop_untuned_custom(model) if model else None)
         custom = CustomFeatures(options.get("features"))
         if model:
             weights = restore_network(weights, model.weights)
@@ -61,7 +61,7 @@ class Configuration:
         model = replace(model, dictionary=self.dictionary, conventions=corpus.conventions)
         return self._add_custom(model)
 
-    def applied_to(self, model: LinearModel) -> LinearModel:
+    def apply_to(self, model: LinearModel) -> LinearModel:
         """Return a model with the same statistics, or raise if they do not suffice."""
         sample = self.weights.encode_sample
         if has_encoder(self.weights) and sample not in (0, model.weights.encode_sample):
@@ -81,7 +81,7 @@ class Configuration:
         return replace(model, weights=weights, custom=self.custom)
 
 
-def _without_untuned_custom(model: LinearModel) -> Weights:
+def _drop_untuned_custom(model: LinearModel) -> Weights:
     """Return its weights as they were before `_add_custom`, so that a preset's are recognised."""
     features = model.weights.features
     untuned = {CUSTOM + name for name in model.custom.functions if not features.get(CUSTOM + name)}
@@ -104,7 +104,7 @@ def _choose_weights(options: dict[str, Any], current: Weights | None) -> Weights
     if options.get("encoder") or options.get("encode_sample"):
         chosen = with_encoder(chosen, options.get("encoder") or False)
     if options.get("stop_list") is not None:
-        chosen = _with_stop_list(chosen, options["stop_list"])
+        chosen = _add_stop_list(chosen, options["stop_list"])
     is_directed = set(submodels_for(chosen.features)) & set(GENERATIVE)
     if options.get("direction") and (not is_directed or MOVES[chosen.moves].prunes_union):
         problem = "{direction} is for a one-direction model; choose one with {preset}"
@@ -113,7 +113,7 @@ def _choose_weights(options: dict[str, Any], current: Weights | None) -> Weights
     return replace(chosen, **given) if given else chosen
 
 
-def _with_stop_list(weights: Weights, entries: "StrPath | Entries") -> Weights:
+def _add_stop_list(weights: Weights, entries: "StrPath | Entries") -> Weights:
     from vigne.io.formats.dictionary import load_dictionary
 
     if not MOVES[weights.moves].prunes_union:

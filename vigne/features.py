@@ -18,7 +18,10 @@ HINTS = [name for name in FEATURES if re.fullmatch(r"hint_\d+", name)]
 
 
 class Provider(NamedTuple):
-    """`module` has feature_groups(name, context), which returns a list of FeatureGroup."""
+    """Where some features come from, and what they need.
+
+    `module` has feature_groups(name, context), which returns a list of FeatureGroup.
+    """
 
     module: str
     features: tuple[str, ...]  # one that ends in a colon stands for all that begin so
@@ -90,7 +93,7 @@ _STATISTICAL = STATISTICAL | {n for n, key in _PROVIDER_OF.items() if PROVIDERS[
 
 @cache
 def find_kind(name: str) -> str:
-    """The item of NAMES that stands for a feature."""
+    """Return the item of NAMES that stands for a feature."""
     return "".join(name.partition(":")[:2])
 
 
@@ -115,7 +118,7 @@ def submodels_for(features: Iterable[str]) -> list[str]:
 
 
 def in_use(features: Mapping[str, float], hints: int) -> dict[str, float]:
-    """The weights, with one of its own for each of so many hints."""
+    """Return the weights, with a feature of its own for each of so many hints."""
     if hints > len(HINTS):
         raise VigneError(f"{hints} hints are too many; give at most {len(HINTS)}")
     for name in HINTS[hints:]:

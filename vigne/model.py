@@ -55,7 +55,7 @@ class BatchVocabulary(NamedTuple):
     ids: Sequence[NDArray[np.int32]] = ()  # in the vocabularies of its submodels
 
     def digests(self, batch: Batch) -> bytes:
-        """Of each pair's words, one after the other."""
+        """Return a digest of each pair's words, one after the other."""
         sides = [
             np.split(words["identity"][side.values].astype("<u8"), side.offsets[1:])[:-1]
             for words, side in zip(self.described, batch.sentences, strict=True)
@@ -66,7 +66,10 @@ class BatchVocabulary(NamedTuple):
 
 @dataclass(frozen=True)
 class LinearModel:
-    """It never changes, and aligns each pair on its own."""
+    """A trained model: tables, and weights of features.
+
+    It never changes, and aligns each pair on its own.
+    """
 
     statistics: TranslationModel
     weights: Weights
@@ -175,7 +178,7 @@ class LinearModel:
         return custom_names(self.weights.features)
 
     def keep(self, name: str, build: Callable[["LinearModel"], Kept]) -> Kept:
-        """What a provider works out once per model."""
+        """Return build(model), which is worked out only once for each model and name."""
         if name not in self._kept:
             with self._lock:
                 if name not in self._kept:
@@ -192,7 +195,10 @@ class LinearModel:
         return RLock()
 
     def _vector(self, names: tuple[str, ...], hints: int) -> NDArray[np.float64]:
-        """The last one is kept, as most batches have the same names."""
+        """Return the weights in the order of `names`.
+
+        The last vector is kept, as most batches have the same names.
+        """
         key, vector = self._kept.get("vector", (None, None))
         if key != (names, hints):
             features = in_use(self.weights.features, hints)
@@ -208,7 +214,7 @@ class FeatureContext:
         self, model: LinearModel, vocabulary: BatchVocabulary, batch: Batch, variant: str
     ) -> None:
         self.model, self.vocabulary, self.batch, self.variant = model, vocabulary, batch, variant
-        self.found: dict[object, Any] = {}  # what providers keep for each other
+        self.shared: dict[object, Any] = {}  # what providers keep for each other
         self.scorer_proposes = False  # It adds candidates only if it has an encoder's.
         parameters = model.statistics.parameters
         self.posteriors = posteriors_type(variant)(
@@ -217,7 +223,7 @@ class FeatureContext:
 
     @once
     def sentences(self) -> list[RaggedArray]:
-        """As ids in the vocabularies of the model's submodels."""
+        """The batch's sentences, as ids in the vocabularies of the model's submodels."""
         from vigne.decode.submodels import renumbered
 
         return renumbered(self.batch.sentences, self.vocabulary.ids)
@@ -229,13 +235,13 @@ class FeatureContext:
         )
 
     def encoded_cells(self) -> tuple[RaggedArray, NDArray[np.float32]]:
-        """The cells that an encoder speaks for, and its inputs to the scorer for each."""
+        """Return the cells that an encoder speaks for, and its inputs to the scorer for each."""
         cells, inputs = import_module(PROVIDERS["encoder"].module).scorer_inputs(self)
         self.scorer_proposes = True
         return cells, inputs
 
     def bare_posteriors(self) -> Posteriors:
-        """One more, without statistics, for a search of a provider's own."""
+        """Return more posteriors, without statistics, for a search of a provider's own."""
         described = [words.described for words in self.vocabulary.words]
         return posteriors_type(self.variant)(
             EMPTY_MODEL.parameters, described, self.batch.sentences

@@ -43,7 +43,10 @@ def _upgrade_format_1(header: dict[str, Any], arrays: Arrays) -> tuple[dict[str,
 
 
 def _guess_profile(words: bytes) -> WordProfile:
-    """The words are listed by falling frequency, and Zipf's law stands in for their counts."""
+    """Make up the profile of a side's commonest words, which an old model lacks.
+
+    The words are listed by falling frequency, and Zipf's law stands in for their counts.
+    """
     commonest = words.split(b"\n", PROFILE_WORDS)[:-1]
     counts = words.count(b"\n") // np.arange(1, len(commonest) + 1, dtype=np.int64)
     return WordProfile.of_words(WordList(b"\n".join([*commonest, b""])), counts)

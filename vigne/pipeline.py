@@ -15,7 +15,7 @@ from vigne.decode.batches import LinkedBatch, decode_stored
 from vigne.decode.diagnostics import (
     corpus_notes,
     count_hints,
-    cut_for,
+    cut_for_model,
     cut_for_training,
     refuse_useless_hints,
 )
@@ -111,7 +111,7 @@ class Job:
             _refuse_model_options(text, {"aligner": aligner, **system})
         model = None if aligner is None else get_model(aligner)
         self.configuration = Configuration.of(system, model)
-        self._model = self.configuration.applied_to(model) if model and system else model
+        self._model = self.configuration.apply_to(model) if model and system else model
         weights = self.configuration.weights
         if links is None:
             refuse_useless_hints(weights, text)
@@ -120,7 +120,7 @@ class Job:
             if not execution.is_local and self.configuration.custom.functions:
                 self.configuration.custom.pack()  # A function that cannot be sent fails at once.
         if self._model:
-            self.text = cut_for(self._model, text, execution)
+            self.text = cut_for_model(self._model, text, execution)
         else:
             self.text = cut_for_training(weights, text, execution)
 
@@ -228,7 +228,7 @@ class Job:
     # The steps together, for what is made of links.
 
     def align(self, finish: Finish[Result], counts_words: bool) -> Iterator[Result]:
-        """As `map`, for results that are links, which only translations should get."""
+        """Yield finish(batch) for each chunk, after checking that the pairs are translations."""
         self.warn_of_untuned_features()
         if self.is_stream:
             yield from self.decode_stream(finish, "aligning", counts_words)

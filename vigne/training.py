@@ -19,7 +19,7 @@ from vigne.em.translation_model import Counts, TranslationModel
 from vigne.encoder.settings import check_encoder, for_corpus, make_teacher
 from vigne.features import SCORER, needs_statistics, submodels_for
 from vigne.io.corpus.parallelism import translated_share
-from vigne.io.corpus.selection import without_copies, without_noise
+from vigne.io.corpus.selection import drop_noise, without_copies
 from vigne.io.corpus.store import Batch, Store
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.model import LinearModel
@@ -64,7 +64,7 @@ def train_further(
         corpus.warn_once(reading_notes(model, corpus))
         remedy = Message("to teach it these languages too, pass {new_language}", new_language=True)
         check_languages(old, text_languages, remedy)
-    counted = _worth_counting(corpus, execution)
+    counted = _select_pairs(corpus, execution)
     start = add_views(old, views_to_go_on_with(counted.cells, len(counted), old.pairs, effort))
     statistics = train_statistics(counted, execution, start, effort)
     if statistics.context_counts:
@@ -96,12 +96,15 @@ def check_trainable(model: LinearModel) -> None:
         )
 
 
-def _worth_counting(corpus: StoredCorpus, execution: Execution) -> StoredCorpus:
-    return without_noise(without_copies(corpus, execution), execution)
+def _select_pairs(corpus: StoredCorpus, execution: Execution) -> StoredCorpus:
+    return drop_noise(without_copies(corpus, execution), execution)
 
 
 def _record_pins(model: LinearModel, corpus: StoredCorpus) -> LinearModel:
-    """Pins guide the default statistics, so tuning must not take those pairs for unseen ones."""
+    """Let the model remember which pairs had pins.
+
+    Pins guide the default statistics, so tuning must not take those pairs for unseen ones.
+    """
     if not (corpus.store.pins and model.statistics.stems[0]):
         return model
     vocabulary, digests = model.describe(corpus.words), [model.tuned_on]
@@ -133,7 +136,7 @@ def _train_with_teacher(
 def _train_tables(corpus: StoredCorpus, weights: Weights, execution: Execution) -> LinearModel:
     counted, statistics = corpus, TranslationModel([[], []], Counts.empty(0), 0)
     if needs_statistics(weights.features):
-        counted = _worth_counting(corpus, execution)
+        counted = _select_pairs(corpus, execution)
         statistics = train_statistics(counted, execution, effort=weights.effort)
     if SCORER in weights.features:
         statistics = statistics.updated(
@@ -215,7 +218,7 @@ def train_statistics(
                 statistics, words, corpus.store.without_text(), step, workers.variant, chances
             )
             if not isinstance(workers, Threads):  # A cluster sums the counts on its workers.
-                finish = partial(_with_carried, counts, step)
+                finish = partial(_carry_and_pack, counts, step)
                 counts, shares = workers.reduce(counting, tasks, totals, finish, advance)
             else:
                 totals.carry(counts, step)
@@ -235,7 +238,7 @@ def train_statistics(
     return statistics
 
 
-def _with_carried(old: Counts, step: Step, totals: Totals) -> PackedTotals:
+def _carry_and_pack(old: Counts, step: Step, totals: Totals) -> PackedTotals:
     totals.carry(old, step)
     return totals.packed(step.least_count / 2)
 
@@ -260,7 +263,10 @@ def _start(
 def _drop_absent_words(
     words: bytes, frequencies: NDArray[np.int64]
 ) -> tuple[bytes, NDArray[np.int64]]:
-    """A view of a corpus lists the words of the pairs that it leaves out, which need no stems."""
+    """Return only the words that occur, with their frequencies.
+
+    A view of a corpus lists the words of the pairs that it leaves out, which need no stems.
+    """
     letters, occurs = np.frombuffer(words, np.uint8), frequencies > 0
     lengths = np.diff(np.flatnonzero(letters == ord("\n")), prepend=-1)
     return letters[np.repeat(occurs, lengths)].tobytes(), frequencies[occurs]

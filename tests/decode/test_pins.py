@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import vigne as api
 from vigne import Aligner, Alignment, VigneError
 from vigne.io.links.alignment import iter_alignments, to_link_rows
-from vigne.io.links.pins import with_pins
+from vigne.io.links.pins import apply_pins
 from vigne.io.links.probabilities import LinkProbabilities
 from vigne.runtime.ragged import RaggedArray
 
@@ -22,7 +22,7 @@ LINKS = st.sets(st.tuples(st.integers(0, 4), st.integers(0, 4)), max_size=6)
 def test_pinning_equals_its_twin(pairs):
     found, pinned, whole = zip(*pairs, strict=True)
     pins = [to_link_rows(pinned), RaggedArray.from_lists([1] * one for one in whole)]
-    result = with_pins(LinkProbabilities.certain(to_link_rows(found)), pins, ())
+    result = apply_pins(LinkProbabilities.certain(to_link_rows(found)), pins, ())
     for links, (own, kept, is_whole) in zip(iter_alignments(result.links()), pairs, strict=True):
         free = {(i, j) for i, j in own if all(i != k and j != n for k, n in kept)}
         assert links == Alignment(kept if is_whole else kept | free)

@@ -21,7 +21,7 @@ LEAST_SHARE = 0.02
 
 
 class Bigrams(Submodel):
-    """For each side, (count of a bigram - 1) / (count of its rarer word + 1)."""
+    """How well neighbours cohere: (count of a bigram - 1) / (count of its rarer word + 1)."""
 
     @classmethod
     def train(cls, name: str, training: Training) -> Self:

@@ -24,7 +24,7 @@ FEWEST_OCCURRENCES = 5
 def with_word_features(
     model: LinearModel, vocabulary: BatchVocabulary, batch: Batch
 ) -> LinearModel:
-    """The model with a weight, at first 0, for each word that is frequent in the batch."""
+    """Return the model with a weight, at first 0, for each word that is frequent in the batch."""
     sides = []
     for words, sentences in zip(vocabulary.words, batch.sentences, strict=True):
         folded = words.folded.decode().split("\n")
@@ -43,18 +43,18 @@ def feature_groups(name: str, context: FeatureContext) -> list[FeatureGroup]:
 
 
 def _indexed(features: Iterable[str]) -> tuple[list[str], Lookup]:
-    names, places = list[str](), dict[tuple[str, str], int]()
+    names, columns = list[str](), dict[tuple[str, str], int]()
     for name in features:
         kind, words = find_kind(name), name.partition(":")[2].split(" ")
         if kind == WORD_PAIR:
-            places[words[0], words[1]] = len(names)
+            columns[words[0], words[1]] = len(names)
             names.append(name)
         for side, pair in enumerate([(words[0], ""), ("", words[0])]):
-            if kind in WORDS[side] and pair not in places:
-                places[pair] = len(names)
-                names += [own + words[0] for own in WORDS[side]]
-    keys = np.array([make_key(*map(_identity, pair)) for pair in places], np.uint64)
-    return names, Lookup(keys, np.array(list(places.values()), np.float32))
+            if kind in WORDS[side] and pair not in columns:
+                columns[pair] = len(names)
+                names += [prefix + words[0] for prefix in WORDS[side]]
+    keys = np.array([make_key(*map(_identity, pair)) for pair in columns], np.uint64)
+    return names, Lookup(keys, np.array(list(columns.values()), np.float32))
 
 
 def _identity(word: str) -> int:

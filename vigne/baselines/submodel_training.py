@@ -50,8 +50,10 @@ class Training:
         chunks: Sequence[range] | None = None,
         least: Sequence[float] = (),
     ) -> list[SparseCounts]:
-        """One pass over the corpus or some `chunks`, as the vocabularies' ids. `count` must
-        survive pickling, and `least` is as for Tallies.counts."""
+        """Count in one pass over the corpus or some `chunks`, as the vocabularies' ids.
+
+        `count` must survive pickling, and `least` is as for Tallies.counts.
+        """
         job = _Pass(count, self.corpus.store.without_text(), self.ids)
         return self.add_up(job, kinds, stage, chunks, least)
 
@@ -63,7 +65,7 @@ class Training:
         chunks: Sequence[range] | None = None,
         least: Sequence[float] = (),
     ) -> list[SparseCounts]:
-        """The same for a job that reads each chunk of lines itself."""
+        """Count as `count` does, by a job that reads each chunk of lines itself."""
         tallies, chunks = Tallies(kinds), chunks or self.corpus.chunks
         with self.execution.progress(stage, len(chunks)) as advance:
             for done in self.workers.add_up(job, chunks, tallies):

@@ -19,7 +19,7 @@ from types import ModuleType
 from typing import NoReturn
 
 from vigne import VigneError, __version__
-from vigne.runtime.errors import Option, escape_controls, tell, worded
+from vigne.runtime.errors import Option, escape_controls, tell, word_message
 
 GROUPS = {
     "links": {
@@ -80,10 +80,10 @@ class _Parser(argparse.ArgumentParser):
 def run(arguments: Sequence[str] | None = None) -> int:
     """Carry out a command line. Returns the exit status."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    name, module = _command(arguments)
+    name, module = _import_command(arguments)
     parser = _Parser(name, module.__doc__)
     module.configure(parser)
-    parser.usage = _usage(parser)
+    parser.usage = _format_usage(parser)
     options = parser.parse_intermixed_args(arguments[1:])  # options may stand between the files
     try:
         with warnings.catch_warnings(), ExitStack() as stack:
@@ -101,13 +101,13 @@ def run(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _command(arguments: Sequence[str]) -> tuple[str, ModuleType]:
-    name = arguments[0] if arguments and arguments[0] in COMMANDS else _chosen(arguments)
+def _import_command(arguments: Sequence[str]) -> tuple[str, ModuleType]:
+    name = arguments[0] if arguments and arguments[0] in COMMANDS else _choose_command(arguments)
     return name, import_module(f"vigne.cli.{MODULES.get(name, name)}")
 
 
-def _usage(parser: argparse.ArgumentParser) -> str:
-    """One line, with only the files and the options that must be given."""
+def _format_usage(parser: argparse.ArgumentParser) -> str:
+    """Return one line, with only the files and the options that must be given."""
     words = [parser.prog]
     for action in sorted(list_actions(parser), key=lambda action: bool(action.option_strings)):
         if action.required or not action.option_strings:
@@ -116,8 +116,8 @@ def _usage(parser: argparse.ArgumentParser) -> str:
     return " ".join([*words, "[OPTIONS]"])
 
 
-def _chosen(arguments: Sequence[str]) -> str:
-    """For a command line that does not start with a command: help, the version, or an error."""
+def _choose_command(arguments: Sequence[str]) -> str:
+    """Handle a command line that does not start with a command: help, the version, or an error."""
     listing = "\n\n".join(
         "\n".join([f"{title}:", *(f"  {name:13}{about}" for name, about in group.items())])
         for title, group in GROUPS.items()
@@ -141,7 +141,7 @@ def main() -> NoReturn:
             signal.signal(getattr(signal, name), _stop)
     try:
         with importing():
-            _command(sys.argv[1:])
+            _import_command(sys.argv[1:])
         status = run()
         if sys.stdout:
             sys.stdout.flush()
@@ -179,7 +179,10 @@ def check_link_options(options: argparse.Namespace) -> None:
 
 
 def as_flag(parser: argparse.ArgumentParser, option: Option) -> str:
-    """A stand-in for another tool lacks most options, and so points to `vigne align` for them."""
+    """Spell a library option as a flag.
+
+    A stand-in for another tool lacks most options, and so points to `vigne align` for them.
+    """
     name, value, file = option
     name = FLAGS.get(name, name)
     flag = "--" + (f"{file}-{name}" if file else name).replace("_", "-")
@@ -195,14 +198,14 @@ def as_flag(parser: argparse.ArgumentParser, option: Option) -> str:
 
 
 def reword(parser: argparse.ArgumentParser, message: object) -> str:
-    """An error or a note, which may be an exception that holds one."""
+    """Word an error or a note with flags. It may be an exception that holds the message."""
     if isinstance(message, MemoryError):
         return "out of memory; use fewer --threads or less text"
     if isinstance(message, RecursionError):
         return "the input is nested too deeply to be read; flatten it"
     if isinstance(message, Exception) and len(message.args) == 1:
         message = message.args[0]
-    return worded(message, partial(as_flag, parser))
+    return word_message(message, partial(as_flag, parser))
 
 
 def say(kind: str, message: object, parser: argparse.ArgumentParser) -> None:
@@ -211,7 +214,7 @@ def say(kind: str, message: object, parser: argparse.ArgumentParser) -> None:
 
 @contextmanager
 def importing() -> Iterator[None]:
-    """For the block that first imports NumPy.
+    """Speed up the block that first imports NumPy. The library changes neither setting.
 
     OpenBLAS starts a thread per core as it loads, and each would spin for 2 ** 28 cycles before it
     sleeps. The setting is read then, so child processes need not inherit it. And what imports make

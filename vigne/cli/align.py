@@ -14,12 +14,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--format",
         choices=FORMATS,
-        help="pharaoh (0-0, the default), offsets of characters (0:3-0:2), words (the:la), "
-        "jsonl, with probabilities, tokens, which is jsonl with tokens and offsets too, "
-        "pieces, which counts those of --subwords, or tsv: source, target, links",
+        help="Write pharaoh (0-0, the default), offsets (spans of characters, 0:3-0:2), words "
+        "(the:la), jsonl (with probabilities), tokens (jsonl with tokens and offsets too), "
+        "pieces (links between those of --subwords) or tsv (source, target and links).",
     )
-    add("--nbest", type=int, default=0, metavar="N", help="jsonl with the N best alignments too")
-    add("--save-model", metavar="M", help="save the model too")
+    add(
+        "--nbest",
+        type=int,
+        default=0,
+        metavar="N",
+        help="Write jsonl with each pair's N best alignments too.",
+    )
+    add("--save-model", metavar="M", help="Save the model too.")
     add_model(parser)
 
 

@@ -47,7 +47,10 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _taking_turns() -> Iterator[tuple[RaggedArray, RaggedArray]]:
-    """With `-i - -j -`, the two files' lines alternate, which is how force_align.py calls it."""
+    """Read both directions' links from standard input.
+
+    With `-i - -j -`, the two files' lines alternate, which is how force_align.py calls it.
+    """
     rows: list[list[int]] = []
     for block in read_link_blocks("-"):
         rows += block.links.lists()

@@ -20,48 +20,72 @@ EXAMPLE_PAIRS_SHOWN = 3
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("source", metavar="SRC", nargs="?", help="sentences, or both sides in one file")
-    add("target", metavar="TRG", nargs="?", help="their translations, line by line")
-    add("--example", action="store_true", help="use the 50 pairs that come with vigne instead")
-    add("--gold", metavar="GOLD", help="gold links; without them, how far the aligners agree")
-    add("--lines", type=line_range, metavar="A:B", help="the gold's lines: skip A, end with line B")
-    add("--json", metavar="FILE", help="write the figures, versions, settings and hardware")
-    add("--plot", metavar="FILE", help=".svg, .png or .pdf; needs the benchmark extra")
+    add("source", metavar="SRC", nargs="?", help="The sentences, or both sides in one file.")
+    add("target", metavar="TRG", nargs="?", help="Their translations, by line.")
+    add("--example", action="store_true", help="Use the 50 pairs that come with vigne instead.")
+    add(
+        "--gold",
+        metavar="GOLD",
+        help="Score against these gold links. Without them, report how far the aligners agree.",
+    )
+    add(
+        "--lines",
+        type=line_range,
+        metavar="A:B",
+        help="The gold is about these lines: skip A, and end with line B.",
+    )
+    add("--json", metavar="FILE", help="Write the figures, versions, settings and hardware.")
+    add(
+        "--plot",
+        metavar="FILE",
+        help="Draw a plot as .svg, .png or .pdf. It needs the benchmark extra.",
+    )
     add_preset(add)
     add = parser.add_argument_group("the rivals").add_argument
     add(
         "--rivals",
         type=lambda text: [] if text == "none" else [name.strip() for name in text.split(",")],
         metavar="A,B",
-        help=f"some of {', '.join(RIVALS)}, or none; default: {','.join(USUAL_RIVALS)}",
+        help=f"Compare with some of {', '.join(RIVALS)}, or none (default: "
+        f"{','.join(USUAL_RIVALS)}).",
     )
     add(
         "--programs",
         action="append",
         default=[],
         metavar="DIR",
-        help="look for them in DIR and its subfolders, before PATH; may be repeated",
+        help="Look for the rivals in DIR and its subfolders, before PATH. It may be repeated.",
     )
-    add("--timeout", type=float, metavar="SECONDS", help="stop a rival that takes longer")
+    add("--timeout", type=float, metavar="SECONDS", help="Stop a rival that takes longer.")
     add(
         "--cache",
         default="vigne-benchmark",
         metavar="DIR",
-        help="keeps finished rivals' results for the next run; default: %(default)s",
+        help="Keep finished rivals' results here for the next run (default: %(default)s).",
     )
-    add("--fresh", action="store_true", help="run them again all the same")
+    add(
+        "--fresh",
+        action="store_true",
+        help="Run the rivals again, even if their results were kept.",
+    )
     add = parser.add_argument_group("running").add_argument
-    add("--limit", type=int, metavar="N", help="use only the first N pairs, and the gold's")
-    add("--runs", type=int, default=1, metavar="N", help="time vigne N times, for the median")
-    add("--threads", type=int, metavar="N", help="cores for each aligner; default: all usable")
-    add("-q", "--quiet", action="store_true", help="report no progress")
+    add("--limit", type=int, metavar="N", help="Use only the first N pairs, and the gold's.")
+    add("--runs", type=int, default=1, metavar="N", help="Time vigne N times, for the median.")
+    add(
+        "--threads",
+        type=int,
+        metavar="N",
+        help="Give each aligner so many cores (default: all usable ones).",
+    )
+    add("-q", "--quiet", action="store_true", help="Report no progress.")
     add = parser.add_argument_group("reading").add_argument
     add(
         "--tokenize",
         action=argparse.BooleanOptionalAction,
-        help="split the text for every aligner, or do not; default: split a side that looks raw",
+        help="Split the text for every aligner, or do not. By default, a side that looks raw is "
+        "split.",
     )
-    add("--skip-long", action="store_true", help="leave out pairs that are too long for vigne")
+    add("--skip-long", action="store_true", help="Leave out pairs that are too long for vigne.")
     add_reading(add)
     add_link_options(parser, "gold")
 

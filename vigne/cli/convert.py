@@ -8,14 +8,18 @@ from vigne.io.formats.link_writers import FOR_POSSIBLE_LINKS, FORMATS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("links", metavar="LINKS", help="in any format; - is stdin")
+    parser.add_argument(
+        "links", metavar="LINKS", help="The links, in any format. A dash is standard input."
+    )
     add_output(parser, "OUT")
-    parser.add_argument("--format", choices=FORMATS, default="pharaoh", help="default: pharaoh")
+    parser.add_argument(
+        "--format", choices=FORMATS, default="pharaoh", help="Write this format (default: pharaoh)."
+    )
     parser.add_argument(
         "--possible",
         choices=FOR_POSSIBLE_LINKS,
         default="?",
-        help="write a possible link as 3?4 (the default) or 3p4, make it sure, or drop it",
+        help="Write a possible link as 3?4 (the default) or 3p4, make it sure, or drop it.",
     )
     add_link_options(parser, "links")
 

@@ -21,16 +21,24 @@ from vigne.tuning.evaluation.detail_tables import format_detail
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("gold", metavar="GOLD", help="gold links: 3-4 is sure, 3?4 possible")
-    parser.add_argument("links", metavar="LINKS", help="the links to score; - is stdin")
-    parser.add_argument("--json", action="store_true", help="print the scores as JSON fractions")
+    parser.add_argument(
+        "gold", metavar="GOLD", help="The gold links, where 3-4 is sure and 3?4 is possible."
+    )
+    parser.add_argument(
+        "links", metavar="LINKS", help="The links to score. A dash is standard input."
+    )
+    parser.add_argument("--json", action="store_true", help="Print the scores as JSON fractions.")
     add_alpha(parser)
     add_gold(parser)
     add = parser.add_argument_group("in detail (each option implies --detail)").add_argument
-    add("--detail", action="store_true", help="intervals, fully connected F, link and error types")
-    add("--against", metavar="LINKS", help="another output, to test the difference from it")
-    add("--source", metavar="SRC", help="the sentences of LINKS, or both sides in one file")
-    add("--target", metavar="TRG", help="their translations")
+    add(
+        "--detail",
+        action="store_true",
+        help="Add intervals, the fully connected F, and the types of links and errors.",
+    )
+    add("--against", metavar="LINKS", help="Test the difference from this other output.")
+    add("--source", metavar="SRC", help="The sentences of LINKS, or both sides in one file.")
+    add("--target", metavar="TRG", help="Their translations.")
     add_reading(parser.add_argument_group("reading --source and --target").add_argument)
     add_parses(parser)
     add_link_options(parser, "gold", "links", "against")

@@ -14,23 +14,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--output",
         metavar="FILE",
         action="append",
-        help="write the rows that pass here (default: standard output); give it twice for SRC and "
-        "TRG, and give a folder for a folder of memories",
+        help="Write the rows that pass here (default: standard output). Give it twice for SRC "
+        "and TRG, and give a folder for a folder of memories.",
     )
-    add("--rejects", metavar="FILE", action="append", default=[], help="write the other rows here")
+    add("--rejects", metavar="FILE", action="append", default=[], help="Write the other rows here.")
     add(
         "--threshold",
         type=float,
         metavar="X",
-        help="keep the rows that score at least X (default: 0.5)",
+        help="Keep the rows that score at least X (default: 0.5).",
     )
     add(
         "--share",
         type=float,
         metavar="X",
-        help="keep the best rows instead: this share of all, from 0 to 1",
+        help="Keep the best rows instead: this share of all, from 0 to 1.",
     )
-    add("--append-score", action="store_true", help="add its score to each row")
+    add("--append-score", action="store_true", help="Add its score to each row.")
     add_link_source(parser)
 
 

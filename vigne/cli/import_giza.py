@@ -8,17 +8,23 @@ from vigne.tools.compat.giza_tables import MOSES_SMOOTHING, import_giza
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("forward", metavar="FORWARD", help="the run that generates the target: FORWARD.t3.final")
-    add("reverse", metavar="REVERSE", help="the other run")
-    add("source", metavar="SRC.vcb", help="the source's vocabulary, with SRC.vcb.classes beside it")
-    add("target", metavar="TRG.vcb", help="the target's")
-    add("-o", "--output", metavar="M", required=True, help="the model file")
+    add(
+        "forward",
+        metavar="FORWARD",
+        help="The run that generates the target, which wrote FORWARD.t3.final.",
+    )
+    add("reverse", metavar="REVERSE", help="The other run.")
+    add(
+        "source", metavar="SRC.vcb", help="The source's vocabulary, with SRC.vcb.classes beside it."
+    )
+    add("target", metavar="TRG.vcb", help="The target's vocabulary, likewise.")
+    add("-o", "--output", metavar="M", required=True, help="Save the model here.")
     add(
         "--smoothing",
         type=float,
         default=MOSES_SMOOTHING,
         metavar="X",
-        help="the runs' model4smoothfactor; default: 0.4 as in Moses, where GIZA++'s own is 0.2",
+        help="The runs' model4smoothfactor (default: 0.4 as in Moses; GIZA++'s own is 0.2).",
     )
 
 

@@ -11,7 +11,7 @@ from vigne.io.formats.output import write_text
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="M")
-    parser.add_argument("--json", action="store_true", help="print it as JSON")
+    parser.add_argument("--json", action="store_true", help="Print it as JSON.")
 
 
 def run(options: argparse.Namespace) -> None:

@@ -14,15 +14,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--terms",
         action="store_true",
-        help="write a glossary: recurring terms of one to four words, the most useful first, "
-        "with examples and a mark on those that are translated inconsistently",
+        help="Write a glossary: recurring terms of one to four words, the most useful first, "
+        "with examples and a mark on those that are translated inconsistently.",
     )
     parser.add_argument(
         "--format",
         choices=FORMATS,
-        help="tsv; csv, for spreadsheets; tbx, for termbases, with --terms; moses, which writes "
-        "OUT.f2e and OUT.e2f; or marian, a shortlist. The default is tsv, unless OUT ends in .csv "
-        "or .tbx",
+        help="Write tsv, csv (for spreadsheets), tbx (for termbases, with --terms), moses "
+        "(OUT.f2e and OUT.e2f) or marian (a shortlist). The default is tsv, unless OUT ends "
+        "in .csv or .tbx.",
     )
     add_link_source(parser)
 

@@ -88,7 +88,13 @@ def add_reading(add: Add) -> None:
 
 
 def add_output(parser: argparse.ArgumentParser, what: str) -> None:
-    parser.add_argument("-o", "--output", metavar=what, default="-", help="default: stdout")
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar=what,
+        default="-",
+        help="Write to this file, not to standard output.",
+    )
 
 
 def add_model(parser: argparse.ArgumentParser, model_help: str = "") -> None:
@@ -109,23 +115,30 @@ def add_preset(add: Add) -> None:
 
 
 def add_link_source(parser: argparse.ArgumentParser) -> None:
-    """For the commands that make something of links."""
-    parser.add_argument("--links", metavar="FILE", help="any aligner's links, in place of a model")
+    """Add --links and a model's options, for the commands that make something of links."""
+    parser.add_argument(
+        "--links", metavar="FILE", help="Use these links, from any aligner, in place of a model."
+    )
     add_link_options(parser, "links")
     add_model(parser)
 
 
 def add_rounds(parser: argparse.ArgumentParser, fields: str, longest: int) -> None:
-    """For pack and segment, which train a model in each round."""
+    """Add the options of pack and segment, which train a model in each round."""
     add = parser.add_argument_group("learning").add_argument
     add(
         "--round",
         action="append",
         metavar=fields,
-        help="accept a run that meets a word in over PAIRS pairs, and is linked to it in over a "
-        "share CONFIDENCE of them; may be repeated",
+        help="Accept a run that meets a word in over PAIRS pairs, and is linked to it in over a "
+        "share CONFIDENCE of them. It may be repeated.",
     )
-    add("--max-length", type=int, metavar="N", help=f"tokens that a round joins; default {longest}")
+    add(
+        "--max-length",
+        type=int,
+        metavar="N",
+        help=f"Let a round join at most so many tokens (default: {longest}).",
+    )
     add_options(add, "preset", "weights")
 
 
@@ -137,22 +150,26 @@ def add_gold(
         "--lines",
         type=line_range,
         metavar="A:B",
-        help=f"{lines}, as a Python slice: skip A, end with line B",
+        help=f"Name {lines}, as a Python slice: skip A, and end with line B.",
     )
-    add("--partial-gold", action="store_true", help="ignore the words that have no gold link")
+    add("--partial-gold", action="store_true", help="Ignore the words that have no gold link.")
 
 
 def add_alpha(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--alpha", type=float, default=0.5, metavar="A", help="precision's weight in F; default 0.5"
+        "--alpha",
+        type=float,
+        default=0.5,
+        metavar="A",
+        help="Give precision this weight in F (default: 0.5).",
     )
 
 
 def add_link_options(parser: argparse.ArgumentParser, *roles: str) -> None:
     for role in roles:
         add = parser.add_argument_group(f"the {role} file (Pharaoh, NAACL or GIZA++)").add_argument
-        add(f"--{role}-one-based", action="store_true", help="it is Pharaoh counted from 1")
-        add(f"--{role}-swapped", action="store_true", help="it has the target first")
+        add(f"--{role}-one-based", action="store_true", help="The file is Pharaoh counted from 1.")
+        add(f"--{role}-swapped", action="store_true", help="The file has the target first.")
 
 
 def link_file(options: argparse.Namespace, role: str, path: str | None = None) -> "LinkFile":
@@ -218,7 +235,9 @@ def given_options(options: argparse.Namespace) -> dict[str, Any]:
 def arguments(
     options: argparse.Namespace, outputs: Sequence[str | None] = (), model: str | None = None
 ) -> Iterator[dict[str, Any]]:
-    """All but the source. The outputs are checked first, as some are written only at the end.
+    """Provide the library's keyword arguments for all but the source.
+
+    The outputs are checked first, as some are written only at the end.
 
     `model` is where one is to be saved, which may replace the one that it came from.
     """
@@ -248,7 +267,7 @@ def arguments(
 
 
 def start_job(source: str, keywords: dict[str, Any]) -> "Job":
-    """For a command that writes as it goes what its public function would return whole."""
+    """Start the Job of a command that writes as it goes what its function would return whole."""
     from vigne.pipeline import Job
 
     rest = dict(keywords)

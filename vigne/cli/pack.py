@@ -20,7 +20,7 @@ from vigne.tools.transforms.packing import LONGEST, ROUNDS, list_packs, packing
 def configure(parser: argparse.ArgumentParser) -> None:
     add_corpus(parser, parses=False)
     add_output(parser, "LINKS")
-    parser.add_argument("--save-packs", metavar="FILE", help="write the multi-word dictionary too")
+    parser.add_argument("--save-packs", metavar="FILE", help="Write the multi-word dictionary too.")
     add_rounds(parser, "SIDE,CONFIDENCE,PAIRS", LONGEST)
     add_direction(parser.add_argument)
 

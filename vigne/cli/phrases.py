@@ -11,14 +11,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_output(parser, "TABLE")
     add = parser.add_argument
     add(
-        "--max-length", type=int, default=MAX_LENGTH, metavar="N", help="default: %(default)s words"
+        "--max-length",
+        type=int,
+        default=MAX_LENGTH,
+        metavar="N",
+        help="Allow phrases of so many words (default: %(default)s).",
     )
     add(
         "--min-count",
         type=float,
         default=MIN_COUNT,
         metavar="C",
-        help="leave out an occurrence with a lower fractional count; default: %(default)s",
+        help="Leave out an occurrence with a lower fractional count (default: %(default)s).",
     )
     add_link_source(parser)
 

@@ -35,34 +35,34 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--format",
         choices=FORMATS,
-        help="the format of SRC and OUT: CoNLL columns, plain lines with placeholders, JSON Lines "
-        "with character spans, lines of XML or HTML, or JSON Lines with tokens and ner_tags; "
-        "by default it is told from SRC's name or first lines",
+        help="The format of SRC and OUT: CoNLL columns, plain lines with placeholders, JSON "
+        "Lines with character spans, lines of XML or HTML, or JSON Lines with tokens and "
+        "ner_tags. By default it is told from SRC's name or first lines.",
     )
-    add("--confidence", action="store_true", help="write each span's confidence, from 0 to 1")
+    add("--confidence", action="store_true", help="Write each span's confidence, from 0 to 1.")
     add(
         "--min-confidence",
         type=float,
         default=0.0,
         metavar="P",
-        help="leave spans and placeholders unplaced if their confidence is below P",
+        help="Leave spans and placeholders unplaced if their confidence is below P.",
     )
     add(
         "--offset-unit",
         choices=UNITS,
-        help="what spans' offsets count; by default, the unit that they fit",
+        help="Say what the spans' offsets count. By default it is the unit that they fit.",
     )
     add(
         "--label-names",
         type=lambda text: text.split(","),
         metavar="A,B,...",
-        help="what the numbers in ner_tags stand for, from 0 on",
+        help="Name what the numbers in ner_tags stand for, from 0 on.",
     )
     add(
         "--token-column",
         type=int,
         metavar="N",
-        help="the CoNLL column that has the tokens, from 1, if the file does not show it",
+        help="The CoNLL column that has the tokens, from 1, if the file does not show it.",
     )
     add_link_source(parser)
 

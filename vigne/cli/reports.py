@@ -13,7 +13,10 @@ from vigne.io.report import reporting
 def open_report(
     parser: argparse.ArgumentParser, options: argparse.Namespace, arguments: Sequence[str]
 ) -> AbstractContextManager[None]:
-    """It is written first, so it must differ from every other file of the command line."""
+    """Open the report of a command.
+
+    It is written first, so it must differ from every other file of the command line.
+    """
     for action in list_actions(parser):
         given = vars(options).get(action.dest)
         if action.dest == "report" or action.choices or action.metavar == "NAME":

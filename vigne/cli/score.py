@@ -15,10 +15,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         action="append",
         default=[],
-        help="write the pairs that pass: as TSV, or given twice, a file for each side",
+        help="Write the pairs that pass: as TSV, or given twice, a file for each side.",
     )
     parser.add_argument(
-        "--threshold", type=float, default=THRESHOLD, metavar="X", help="to pass; default: 0.5"
+        "--threshold",
+        type=float,
+        default=THRESHOLD,
+        metavar="X",
+        help="Let a pair pass from this score on (default: 0.5).",
     )
     add_link_source(parser)
 

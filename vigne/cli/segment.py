@@ -17,11 +17,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_corpus(parser, parses=False)
     add_output(parser, "OUT")
     add = parser.add_argument
-    add("--format", choices=FORMATS, default="text", help="the best path, or lattices for Moses")
-    add("--side", choices=SIDES, help="the unspaced one; default: source")
-    add("--save-words", metavar="FILE", help="write the learnt words too")
-    add("--words", metavar="FILE", help="use these words; SRC is then text with no translation")
-    add("--links-only", action="store_true", help="learn only linked runs; take longest matches")
+    add(
+        "--format",
+        choices=FORMATS,
+        default="text",
+        help="Write the best path, or lattices for Moses.",
+    )
+    add("--side", choices=SIDES, help="Name the side without spaces (default: source).")
+    add("--save-words", metavar="FILE", help="Write the learnt words too.")
+    add("--words", metavar="FILE", help="Use these words. SRC is then text with no translation.")
+    add(
+        "--links-only",
+        action="store_true",
+        help="Learn only linked runs, and take the longest matches.",
+    )
     add_rounds(parser, "CONFIDENCE,PAIRS", LONGEST)
 
 

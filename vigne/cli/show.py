@@ -28,33 +28,35 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--output",
         metavar="OUT",
         default="-",
-        help="a page (.html), a figure (.svg, .pdf, .png) or text (.txt); default: text on stdout",
+        help="Write a page (.html), a figure (.svg, .pdf, .png) or text (.txt). By default, text "
+        "goes to standard output.",
     )
     add(
         "--read",
         action="store_true",
-        help="make the page one to read: the whole text beside its translation",
+        help="Make the page one to read: the whole text beside its translation.",
     )
     add(
         "--find",
         metavar="WORDS",
-        help="list the translations of a word or phrase of either side, with counts and examples; "
-        "a word may end in *",
+        help="List the translations of a word or phrase of either side, with counts and "
+        "examples. A word may end in *.",
     )
-    add("--grid", action="store_true", help="draw grids, not linked words, in text or a figure")
-    add("--gold", metavar="GOLD", help="mark the errors against these links")
-    add_gold(parser, "only these lines")
+    add("--grid", action="store_true", help="Draw grids, not linked words, in text or a figure.")
+    add("--gold", metavar="GOLD", help="Mark the errors against these links.")
+    add_gold(parser, "the lines to show")
     add(
         "--order",
         choices=ORDERS,
-        help="which pairs come first; default: worst for the correcting page, and otherwise line",
+        help="Put these pairs first (default: worst for the correcting page, and otherwise line).",
     )
     add(
         "--limit",
         type=int,
         metavar="N",
-        help=f"draw at most N pairs; default: {LIMIT} in the correcting page, {EXAMPLES} examples "
-        "with --find, 1 in a figure without --lines, and all of a text in the order of lines",
+        help=f"Draw at most N pairs. The default is {LIMIT} in the correcting page, {EXAMPLES} "
+        "examples with --find, 1 in a figure without --lines, and all of a text in the "
+        "order of lines.",
     )
     add_link_source(parser)
     add_link_options(parser, "gold")

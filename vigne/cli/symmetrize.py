@@ -10,15 +10,19 @@ from vigne.tools.compat.link_files import side_by_side
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("forward", metavar="FORWARD", help="at most one link per target word")
-    parser.add_argument("reverse", metavar="REVERSE", help="at most one link per source word")
+    parser.add_argument(
+        "forward", metavar="FORWARD", help="The links with at most one per target word."
+    )
+    parser.add_argument(
+        "reverse", metavar="REVERSE", help="The links with at most one per source word."
+    )
     add_output(parser, "LINKS")
     parser.add_argument(
         "--method",
         choices=METHODS,
         default=USUAL,
         metavar="NAME",
-        help=f"{', '.join(METHODS)}; default: {USUAL}",
+        help=f"Join them by {', '.join(METHODS)} (default: {USUAL}).",
     )
     add_link_options(parser, "forward", "reverse")
 

@@ -9,12 +9,12 @@ from vigne.options import ModelOptions
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_corpus(parser)
-    parser.add_argument("-o", "--output", metavar="M", required=True, help="the model file")
-    add_model(parser, "go on training this model")
+    parser.add_argument("-o", "--output", metavar="M", required=True, help="Save the model here.")
+    add_model(parser, "Go on training this model.")
     parser.add_argument(
         "--new-language",
         action="store_true",
-        help="let --model go on training with text in other languages than its own",
+        help="Let --model go on training with text in other languages than its own.",
     )
 
 

@@ -20,10 +20,19 @@ from vigne.weights import TUNERS
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_corpus(parser)
-    parser.add_argument("gold", metavar="GOLD", help="gold links: 3-4 is sure, 3?4 possible")
-    parser.add_argument("-o", "--output", metavar="M2", required=True, help="the tuned model")
-    parser.add_argument("--loss", choices=["aer", "f"], default="aer", help="default: aer")
-    parser.add_argument("--method", choices=TUNERS, help="default: the preset's own")
+    parser.add_argument(
+        "gold", metavar="GOLD", help="The gold links, where 3-4 is sure and 3?4 is possible."
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="M2", required=True, help="Save the tuned model here."
+    )
+    parser.add_argument(
+        "--loss",
+        choices=["aer", "f"],
+        default="aer",
+        help="Aim at the lowest AER (the default) or the highest F.",
+    )
+    parser.add_argument("--method", choices=TUNERS, help="Use this tuner, not the preset's own.")
     add_alpha(parser)
     add_gold(parser)
     add_model(parser)

@@ -10,7 +10,7 @@ from vigne.io.formats.output import check_outputs
 def configure(parser: argparse.ArgumentParser) -> None:
     add_output(parser, "FILE")
     add = parser.add_mutually_exclusive_group().add_argument
-    add("--model", metavar="M", help="this model's, not the default ones")
+    add("--model", metavar="M", help="Print this model's weights, not the default ones.")
     add_preset(add)
 
 

@@ -30,7 +30,7 @@ from vigne.runtime.workers import Result, sharing_on, side_pool
 
 
 class LinkedBatch:
-    """`words` are what the batch's ids stand for. Links are between tokens; these are given."""
+    """A batch with given links between its tokens. `words` are what its ids stand for."""
 
     def __init__(
         self,
@@ -58,15 +58,17 @@ class LinkedBatch:
         return LinkProbabilities.certain(self._links)
 
     def support(self) -> NDArray[np.float32] | None:
-        """For each cell of `matrices`, how far its words are known to go together, wherever they
-        stand; or None without the statistics to tell."""
+        """Return for each cell of `matrices` how far its words are known to go together.
+
+        That is wherever they stand. The result is None without the statistics to tell.
+        """
         return None
 
     def word_counts(self) -> list[NDArray[np.int64]]:
         return word_counts(self.batch.sentences, self.batch.token_spans)
 
     def spelt(self) -> Iterator[tuple[list[bytes], ...]]:
-        """Each pair's source and target tokens."""
+        """Return each pair's source and target tokens."""
         sides = (
             [[words.as_list[token] for token in row] for row in sentences.lists()]
             for words, sentences in zip(self.words, self.batch.sentences, strict=True)
@@ -100,7 +102,7 @@ class LinkedBatch:
 
 
 class Listing(NamedTuple):
-    """By side, the `token_spans` of the tokens to list, and spans that lead to them from ours."""
+    """The `token_spans` of the tokens to list, and spans that lead to them from ours, by side."""
 
     token_spans: Sequence[RaggedArray]
     merging: Sequence[RaggedArray]  # for `between_words`; empty if the tokens are the same
@@ -153,13 +155,13 @@ class DecodedBatch(LinkedBatch):
     @once
     def matrices(self) -> LinkProbabilities:
         if not self._has_pins:
-            return self._weighed()
-        from vigne.io.links.pins import with_pins
+            return self._weigh_cells()
+        from vigne.io.links.pins import apply_pins
 
         token_spans = () if "pin" in self.batch.span_roles else self.batch.token_spans
-        return with_pins(self._weighed(), self.batch.pins, token_spans)
+        return apply_pins(self._weigh_cells(), self.batch.pins, token_spans)
 
-    def _weighed(self) -> LinkProbabilities:
+    def _weigh_cells(self) -> LinkProbabilities:
         cells, gains, chosen = self._search.weigh()
         probabilities = to_probabilities(gains, self._weights.scale, self._weights.shift)
         if self._weights.min_probability:
@@ -168,8 +170,8 @@ class DecodedBatch(LinkedBatch):
         return LinkProbabilities(cells, probabilities, chosen).without_small()
 
     def nbest(self, pair: int, size: int) -> list[tuple[Alignment, float]]:
-        """Up to `size` alignments between words, with probabilities that add up to 1."""
-        from vigne.io.links.pins import with_pins
+        """Return up to `size` alignments between words, with probabilities that add up to 1."""
+        from vigne.io.links.pins import apply_pins
 
         best = self._search.nbest(pair, size)
         cells = words_of_cells(self._search.link_gains.cells(), self.batch.token_spans, pair)
@@ -182,7 +184,7 @@ class DecodedBatch(LinkedBatch):
         for (_, links), share in zip(best, (shares / shares.sum()).tolist(), strict=True):
             alignment = tuple.__new__(Alignment, sorted({cells[link] for link in links}))
             if pins:
-                pinned = with_pins(LinkProbabilities.certain(to_link_rows([alignment])), pins, ())
+                pinned = apply_pins(LinkProbabilities.certain(to_link_rows([alignment])), pins, ())
                 alignment = next(iter_alignments(pinned.cells))
             merged[alignment] = merged.get(alignment, 0) + share
         return sorted(merged.items(), key=lambda item: -item[1])

@@ -24,7 +24,7 @@ from vigne.weights import Weights
 SHORTEST_SENTENCES = 3  # tokens on average; a side with fewer is a list of terms
 
 
-def cut_for(
+def cut_for_model(
     model: LinearModel, text: ParallelReader | StoredCorpus, execution: Execution
 ) -> ParallelReader | StoredCorpus:
     """Return the text as the model reads it, but for the options that the user gave."""
@@ -34,7 +34,10 @@ def cut_for(
 def cut_for_training(
     weights: Weights, text: ParallelReader | StoredCorpus, execution: Execution
 ) -> ParallelReader | StoredCorpus:
-    """A one-direction model promises each word at most one link, so by default it splits none."""
+    """Return the text as a new model with these weights would read it.
+
+    A one-direction model promises each word at most one link, so by default it splits none.
+    """
     if weights.direction in ("forward", "reverse") and "tokenize" not in text.tokenizer.chosen:
         return _cut_as(None, text, execution)
     return text
@@ -74,7 +77,10 @@ def reading_notes(model: LinearModel, text: ParallelReader | StoredCorpus) -> li
 
 
 def _knows_its_languages_only(weights: Weights) -> bool:
-    """An encoder aligns any language, and so do features that read no tables."""
+    """Tell whether a model is useless for other languages than its own.
+
+    An encoder aligns any language, and so do features that read no tables.
+    """
     has_tables = needs_statistics(weights.features) or submodels_for(weights.features)
     return bool(has_tables and (not weights.encoder or weights.encode_sample))
 
@@ -152,9 +158,9 @@ def word_notes(
                 raise
             yield error.args[0]
     if model.dictionary:
-        from vigne.io.formats.dictionary import dictionary_looks_wrong
+        from vigne.io.formats.dictionary import check_dictionary
 
-        yield from dictionary_looks_wrong(astuple(model.dictionary), words, is_whole)
+        yield from check_dictionary(astuple(model.dictionary), words, is_whole)
 
 
 def corpus_notes(model: LinearModel, corpus: StoredCorpus) -> list[str]:

@@ -6,7 +6,7 @@ from vigne.decode.batches import DecodedBatch, LinkedBatch
 from vigne.decode.diagnostics import parse_and_hint_notes, reading_notes, word_notes
 from vigne.io.corpus._storing import pack_lines
 from vigne.io.corpus.parallel_reader import ParallelReader
-from vigne.io.corpus.parallelism import start_looks_shifted
+from vigne.io.corpus.parallelism import check_start_in_step
 from vigne.io.corpus.store import Batch, Store
 from vigne.io.corpus.survey import Survey, check_unsplit
 from vigne.io.corpus.tokens import Block, Tokenizer
@@ -93,7 +93,7 @@ def _check_start(
         tokenizer.refuse_unspaced(text.names, surveys)
     words = [WordList(block.words) for block in blocks]
     counts = [count_ids(block.sentences.values, block.words.count(b"\n")) for block in blocks]
-    warn(start_looks_shifted(text.names[0], [block.sentences.lengths for block in blocks]))
+    warn(check_start_in_step(text.names[0], [block.sentences.lengths for block in blocks]))
     warn(parse_and_hint_notes(model.weights, Store([], [], [])))
     warn(reading_notes(model, text))
     warn(word_notes(model, words, counts, blocks[0].sentences.size, is_whole=False))

@@ -55,7 +55,7 @@ class Submodel:
         return array
 
     def lookup(self, name: str) -> Lookup:
-        """The table that `sparse_arrays` made."""
+        """Return the table that `sparse_arrays` made."""
         keys = self.array(f"{name}.keys", np.uint64)
         return Lookup(keys, self.array(f"{name}.values", np.float32, len(keys)))
 

@@ -2,7 +2,7 @@
 
 An article never stands before a full stop, and a postposition never after one. The first goes with
 the next word, and the second with the previous one, in any language. For each side, and each stem
-of the last view, the counts are of how often it is
+of the last scheme, the counts are of how often it is
 
     seen, after a break, before a break     a break is punctuation or an end of the sentence
     aligned                                 in the sample on which the rest is counted
@@ -54,7 +54,7 @@ class _Counting:
 def count_contexts(
     statistics: TranslationModel, corpus: StoredCorpus, execution: Execution
 ) -> list[SparseCounts]:
-    """The corpus's counts on top of any that `statistics` has: each side's words, then bigrams."""
+    """Count the corpus on top of any earlier counts. Returns each side's words, then bigrams."""
     one_in = 1 + corpus.cells // TEXT_SAMPLE
     stride, tallies = 1 + corpus.cells // one_in // LINK_SAMPLE, Tallies(4)
     tallies.merge(statistics.context_counts)
@@ -79,15 +79,18 @@ class ContextTables:
         counts = np.zeros((stems, COLUMNS))
         counts[words.rows, words.columns] = words.counts / COUNT_UNIT
         seen, aligned = counts[:, :1], counts[:, 3:4]
-        breaks, usual = _smoothed(counts[:, 1:3], seen, 3)
-        links, _ = _smoothed(counts[:, 4:], aligned, 5)
+        breaks, usual = _smooth_rates(counts[:, 1:3], seen, 3)
+        links, _ = _smooth_rates(counts[:, 4:], aligned, 5)
         self.rows = np.hstack([np.log(breaks / usual + 0.03), links, 1 / (seen + 1)], dtype="f4")
         self.bigrams = Lookup(bigrams.keys, np.sqrt(bigrams.counts / COUNT_UNIT - 1, dtype="f4"))
 
 
-def _smoothed(
+def _smooth_rates(
     counts: NDArray[np.float64], totals: NDArray[np.float64], weight: float
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Each stem's rates, as if it had `weight` more occurrences at the usual rates; and those."""
+    """Return each stem's rates, and the usual ones.
+
+    A stem's are as if it had `weight` more occurrences at the usual rates.
+    """
     usual = (counts.sum(axis=0) + 0.1) / (totals.sum() + 1)
     return (counts + weight * usual) / (totals + weight), usual

@@ -21,14 +21,18 @@ def with_links(
     worth: float,
     whole: bool = True,
 ) -> TranslationModel:
-    """Each link counts `worth` times. If the links are `whole`, a word without one goes to the
-    empty word, whose stem is 0. `sentences` are indices into `words`."""
+    """Return the model with the counts of given links added to its own.
+
+    Each link counts `worth` times. If the links are `whole`, a word without one goes to the empty
+    word, whose stem is 0. `sentences` are indices into `words`.
+    """
     tokens, translations = LinkProbabilities.certain(links).tokens(sentences), []
     for view in range(len(statistics.stems[0])):
         stems = [
-            some["stems"][side.values, view] for some, side in zip(words, sentences, strict=True)
+            described["stems"][side.values, view]
+            for described, side in zip(words, sentences, strict=True)
         ]
-        linked = [side[places] for side, places in zip(stems, tokens, strict=True)]
+        linked = [side[indices] for side, indices in zip(stems, tokens, strict=True)]
         keys = [pair_keys(*linked)[np.minimum(*linked) >= FIRST_STEM]]
         if whole:
             source, target = map(np.delete, stems, tokens)

@@ -1,7 +1,7 @@
-"""Giving a trained model the tables of more views, so that it can go on training with them.
+"""Giving a trained model the tables of more stem schemes, so that it can train further.
 
 A small corpus needs short stems and word endings, which a model of a larger one has no tables
-for. Their counts follow from those of the last view, whose stems are whole words unless rare.
+for. Their counts follow from those of the last scheme, whose stems are whole words unless rare.
 """
 
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from vigne.runtime.words import FIRST_STEM, MAX_VIEWS, Stems, StemScheme, rank_s
 def add_views(statistics: TranslationModel, views: Sequence[StemScheme]) -> TranslationModel:
     """Return `statistics` with those of `views` that it lacks, as far as there is room.
 
-    The new views go before the last one, which the context counts and the link features refer to.
+    The new schemes go before the last one, which the context counts and the link features refer to.
     """
     for view in views:
         present = [stems.view for stems in statistics.stems[0]]
@@ -40,7 +40,7 @@ def _add_view(statistics: TranslationModel, view: StemScheme) -> TranslationMode
         new_ids.append(np.append(np.arange(FIRST_STEM), stems.ids(last_stems.words)))
     table = _sum_by_key(pair_keys(*map(np.take, new_ids, old_ids)), last_table.counts)
     counts = counts._replace(translations=[*other_tables, table, last_table])
-    if not other_tables:  # The new view is now the first, by which fertilities are counted.
+    if not other_tables:  # The new scheme is now the first, by which fertilities are counted.
         fertilities = [
             _sum_by_key(pair_keys(ids[sparse.rows], sparse.columns), sparse.counts)
             for ids, sparse in zip(new_ids, counts.fertilities, strict=True)

@@ -66,7 +66,11 @@ class PackedTotals(NamedTuple):
 
 
 class Totals:
-    """Threads may add to it at once. `tallies` has each side's fertilities, then each view."""
+    """All that one E-step gathers.
+
+    Threads may add to it at once. `tallies` has each side's fertilities, and then the translations
+    of each stem scheme.
+    """
 
     def __init__(self, views: int, pool: Threads | None = None) -> None:
         self.tallies = Tallies(2 + views, pool)

@@ -56,8 +56,8 @@ def pair_keys(rows: ArrayLike, columns: ArrayLike) -> NDArray[np.uint64]:
 class Counts(NamedTuple):
     """What an E-step gathers, in integer units of 1 / COUNT_UNIT."""
 
-    translations: Sequence[SparseCounts]  # by view: source stem, target stem
-    fertilities: Sequence[SparseCounts]  # by side: stem in the first view, number of links
+    translations: Sequence[SparseCounts]  # by scheme: source stem, target stem
+    fertilities: Sequence[SparseCounts]  # by side: stem in the first scheme, number of links
     jumps: NDArray[np.int64]  # side, jump class, near jump or (last) the far one
     diagonal: NDArray[np.int64]  # chosen or offered, distance from the diagonal
 
@@ -83,7 +83,7 @@ class Parameters(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TranslationModel:
-    """All that is learnt from text. `stems` is by side and then by view."""
+    """All that is learnt from text. `stems` is by side and then by scheme."""
 
     stems: Sequence[Sequence[Stems]]
     counts: Counts
@@ -126,7 +126,7 @@ class TranslationModel:
 
     @once
     def log_fertilities(self) -> list[NDArray[np.float32]]:
-        """By side, stem in the first view, and number of links. Only the features use them."""
+        """The log probability of a number of links, by side, first-scheme stem and number."""
         return [
             _fertilities(sparse, stems[0].size if stems else 1)
             for sparse, stems in zip(self.counts.fertilities, self.stems, strict=True)

@@ -16,7 +16,9 @@ Segments = Sequence[str]
 
 
 class VigneFilter(FilterABC):  # type: ignore[misc]
-    """`model` is a file of `vigne train`, under OpusFilter's output directory unless absolute.
+    """An OpusFilter filter that keeps the pairs which vigne takes for translations.
+
+    `model` is a file of `vigne train`, under OpusFilter's output directory unless absolute.
 
     OpusFilter cuts a corpus up in several ways, so a model that was trained on what arrives would
     give a pair another score in each. Text is tokenised as the model's was, unless `tokenize` says.

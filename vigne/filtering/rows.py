@@ -119,7 +119,10 @@ def _copy_files(
     kept: Mask,
     scores: Scores | None,
 ) -> None:
-    """`writers` has one for the kept rows of each file, and then any for the other rows."""
+    """Copy each input row to the writer that its verdict calls for.
+
+    `writers` has one for the kept rows of each file, and then any for the other rows.
+    """
     for side, (file, encoding) in enumerate(zip(files, by_side(layout.encoding), strict=False)):
         copies = list(map(Copy, writers[side :: len(files)], [kept, ~kept]))
         if layout.framing.format == "parquet":
@@ -191,7 +194,10 @@ def _readable_twice(path: StrPath, temp_dir: StrPath | None) -> Iterator[StrPath
 
 
 def _choose_rows(scores: Scores, threshold: float | None, share: float | None) -> Mask:
-    """A threshold is held against a score as it is printed. Of equal scores, the first wins."""
+    """Mark the rows to keep.
+
+    A threshold is held against a score as it is printed. Of equal scores, the first wins.
+    """
     if share is None:
         return scores.round(DECIMALS) >= (THRESHOLD if threshold is None else threshold)
     kept = np.zeros(len(scores), bool)

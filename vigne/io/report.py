@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 
-from vigne.io.formats.compression import compressor_for
+from vigne.io.formats.compression import choose_compressor
 from vigne.io.formats.output import check_outputs, is_written_directly, write_all
 from vigne.runtime import VERSION
 from vigne.runtime.errors import StrPath, VigneError, wrap_os_errors
@@ -32,8 +32,8 @@ def report(path: StrPath) -> AbstractContextManager[None]:
 def reporting(
     path: StrPath, command: Sequence[str] | None, word: Callable[[object], str]
 ) -> Iterator[None]:
-    """`word` gives the text of a note or an exception."""
-    if compressor_for(path) is not None:
+    """Keep a report of the block in a file. `word` gives the text of a note or an exception."""
+    if choose_compressor(path) is not None:
         raise VigneError(f"{path}: a report is not compressed; end its name in .json")
     check_outputs([path], [])
     is_kept_current = not is_written_directly(path)  # a stream gets only the last state
@@ -82,7 +82,10 @@ def reporting(
 
 
 def _check_replaceable(path: StrPath) -> None:
-    """A block may read or write any file, so the name alone cannot show that this one is free."""
+    """Raise unless a report may replace the file.
+
+    A block may read or write any file, so the name alone cannot show that this one is free.
+    """
     unreadable = wrap_os_errors(f"{path}: cannot be read", "remove it or name another file")
     with unreadable, suppress(FileNotFoundError), Path(path).open("rb") as file:
         if file.read(len(START)) not in (b"", START):

@@ -135,7 +135,7 @@ class Cluster:
         self.variant = usable[0]
 
     def first_unseen(self, files: Sequence[StrPath]) -> StrPath | None:
-        """One that some worker lacks, or has another version of."""
+        """Return a file that some worker lacks, or has another version of."""
         paths = [Path(file).absolute() for file in files]
         with _failures(self._client):
             reports = self._client.run(_stamps, paths, on_error="return")
@@ -164,7 +164,8 @@ class Cluster:
         finish: Callable[[Sum], Result],
         advance: Advance,
     ) -> Result:
-        """As `add_up`, but a worker calls finish(totals), and only that result comes here."""
+        """Add up as `add_up` does, but let a worker call finish(totals), and fetch only its
+        result."""
         with self._summing(job, tasks, empty, finish) as (progress, root):
             for done in progress:
                 advance(done)

@@ -34,7 +34,8 @@ def as_argument(option: Option) -> str:
 
 
 class Message(str):
-    """A string in Python's terms, which keeps what it was made of so that it can be `worded` anew.
+    """A string in Python's terms, which keeps what it was made of so that it can be `word_message`
+    anew.
 
     In the template, `{}` takes one of `values`, which may be text, an Option or a Message. A named
     field is an option, with its value among the keywords if it has one:
@@ -45,7 +46,7 @@ class Message(str):
     _made_of: tuple[str, tuple[object, ...], dict[str, object]]
 
     def __new__(cls, template: str, /, *values: object, **options: object) -> Self:
-        message = super().__new__(cls, _filled(template, values, options, as_argument))
+        message = super().__new__(cls, _fill_in(template, values, options, as_argument))
         message._made_of = template, values, options
         return message
 
@@ -53,14 +54,14 @@ class Message(str):
         return "{}", str(self)
 
 
-def worded(message: object, word: Callable[[Option], str]) -> str:
-    """The message with word(option) for each option that it names."""
+def word_message(message: object, word: Callable[[Option], str]) -> str:
+    """Return the message with word(option) for each option that it names."""
     if isinstance(message, Message):
-        return _filled(*message._made_of, word)  # noqa: SLF001
+        return _fill_in(*message._made_of, word)  # noqa: SLF001
     return word(message) if isinstance(message, Option) else str(message)
 
 
-def _filled(
+def _fill_in(
     template: str,
     values: tuple[object, ...],
     options: dict[str, object],
@@ -68,7 +69,7 @@ def _filled(
 ) -> str:
     names = [name for _, name, _, _ in Formatter().parse(template) if name]
     return template.format(
-        *(worded(one, word) if isinstance(one, Message | Option) else one for one in values),
+        *(word_message(one, word) if isinstance(one, Message | Option) else one for one in values),
         **{name: word(Option(name, options.get(name))) for name in names},
     )
 
@@ -102,7 +103,7 @@ _held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 @contextmanager
 def holding_warnings(notes: list[str]) -> Iterator[None]:
-    """This thread's go to `notes`, as a worker's would not reach the user."""
+    """Collect this thread's warnings in `notes`, as a worker's would not reach the user."""
     token = _held.set(notes)
     try:
         yield
@@ -119,7 +120,7 @@ def missing_extra(what: str, extra: str) -> VigneError:
 
 
 def at_line(name: StrPath, line: int, problem: str, unit: str = "line") -> VigneError:
-    """An error about a line of a file. `line` counts from 0 here and from 1 in the message."""
+    """Make an error about a line of a file. `line` counts from 0, and the message from 1."""
     return VigneError(Message("{}, {} {}: {}", name, unit, line + 1, problem))
 
 
@@ -142,7 +143,10 @@ def unequal_lengths(
     lines: Sequence[int | None],
     remedy: str = "both must have one line per pair",
 ) -> VigneError:
-    """The longer file's number of lines is None if it was not read to its end."""
+    """Make the error for two files of unequal length.
+
+    The longer file's number of lines is None if it was not read to its end.
+    """
     known = [count for count in lines if count is not None]
     shorter = lines.index(min(known))
     sizes = f" ({max(known):,} lines against {min(known):,})" if len(known) == 2 else ""
@@ -165,12 +169,12 @@ def wrap_os_errors(what: str, remedy: str) -> Iterator[None]:
 
 
 def escape_controls(text: str) -> str:
-    """With each control character but tab and line feed spelt out."""
+    """Spell out each control character but tab and line feed."""
     return CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", text)
 
 
 def tell(line: str) -> None:
-    """One line on standard error. If that is closed or full, the work goes on without it."""
+    """Print a line on standard error. If that is closed or full, the work goes on without it."""
     if sys.stderr is not None:
         with suppress(OSError, ValueError):
             print(escape_controls(line).replace("\n", "\\n"), file=sys.stderr)

@@ -54,7 +54,7 @@ class Execution:
         self._logged_kernels: str | None = None
 
     def workers(self, folder: Path) -> "Threads | Cluster":
-        """For the corpus that is stored in `folder`."""
+        """Return the workers for the corpus that is stored in `folder`."""
         if self._client is None:
             return self.pool
         from vigne.runtime.cluster import Cluster
@@ -65,7 +65,7 @@ class Execution:
 
     @contextmanager
     def progress(self, name: str, total: int | None) -> Iterator[Advance]:
-        """A stage, which is shown if that was asked for, and timed for any report."""
+        """Run a stage, which is shown if that was asked for, and timed for any report."""
         stage, is_whole, watching = Stage(name, total), False, self._records()
         for record in watching:
             record.begin(
@@ -85,7 +85,7 @@ class Execution:
                 record.end(stage, is_whole)
 
     def count_pairs(self, pairs: int, skipped: int, tokens: Iterable[SupportsInt]) -> None:
-        """`tokens` has a number for each side."""
+        """Add a text's size to any report. `tokens` has a number for each side."""
         source, target = map(int, tokens)
         self.count(pairs=pairs, skipped_pairs=skipped, source_tokens=source, target_tokens=target)
 
@@ -95,7 +95,7 @@ class Execution:
             record.count(counts)
 
     def workers_that_see(self, folder: Path, files: Sequence[StrPath]) -> Workers:
-        """The same, unless some of `files` are on this machine alone; then its own threads."""
+        """Return the workers if they all see `files`, and otherwise this machine's threads."""
         workers = self.workers(folder)
         if not isinstance(workers, Threads) and (file := workers.first_unseen(files)):
             self.say(f"not every worker sees {file}, so this machine does their part")
@@ -110,7 +110,10 @@ class Execution:
         return [] if self._is_inner else records()
 
     def _log(self, line: str) -> None:
-        """The heading waits for the first line, so that a job that fails at once says only why."""
+        """Write a line of the log.
+
+        The heading waits for the first line, so that a job that fails at once says only why.
+        """
         if self._kernels != self._logged_kernels and is_logged():
             self._logged_kernels, count = self._kernels, self.pool.count
             where = f"{count} thread{'s' * (count != 1)}{'' if self.is_local else ' and a cluster'}"
@@ -119,7 +122,7 @@ class Execution:
 
 
 def peak_memory() -> float | None:
-    """The most resident memory of this process so far, in MiB. None on Windows."""
+    """Return the most resident memory of this process so far, in MiB. None on Windows."""
     # On Linux, getrusage would count the memory of the program that started this one.
     with suppress(OSError), open("/proc/self/status", "rb") as status:  # noqa: PTH123
         if match := re.search(rb"VmHWM:\s*(\d+) kB", status.read()):
@@ -149,7 +152,10 @@ class Stage:
 
 
 class Record:
-    """Any thread may add to it. Hold its `lock` to read it."""
+    """What the jobs have done while a report is open.
+
+    Any thread may add to it. Hold its `lock` to read it.
+    """
 
     def __init__(self) -> None:
         self.lock = RLock()
@@ -196,7 +202,7 @@ def recording() -> Iterator[Record]:
 
 
 def records() -> list[Record]:
-    """The open ones. They belong to the process, as its memory and its CPU time do."""
+    """List the open records. They belong to the process, as its memory and its CPU time do."""
     return list(_OPEN)
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 def make_held(
     folder: Path, prefix: str, make: Callable[[Path], object]
 ) -> tuple[Path, Callable[[], None]]:
-    """A new path on which `make` has been called, and the function that gives it up."""
+    """Return a new path on which `make` has been called, and the function that gives it up."""
     machine = os.uname().nodename if hasattr(os, "uname") else ""
     prefix += f"{zlib.crc32(os.fsencode(machine)):08x}-"
     with suppress(OSError):
@@ -26,7 +26,7 @@ def make_held(
         path = folder / f"{prefix}{os.urandom(6).hex()}"
         make(path)
         try:
-            descriptor = _locked(path)
+            descriptor = _try_lock(path)
         except (BlockingIOError, FileNotFoundError):  # another run took it for a leftover
             continue
         except OSError:  # no locks here, so nobody will clear it either
@@ -38,14 +38,14 @@ def make_held(
 
 def _clear(path: Path) -> None:
     with suppress(OSError):
-        descriptor = _locked(path)
+        descriptor = _try_lock(path)
         try:
             shutil.rmtree(path) if path.is_dir() else path.unlink()
         finally:
             os.close(descriptor)
 
 
-def _locked(path: Path) -> int:
+def _try_lock(path: Path) -> int:
     if sys.platform == "win32":
         raise OSError("no flock")
     import fcntl

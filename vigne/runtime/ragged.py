@@ -57,11 +57,11 @@ class RaggedArray(NamedTuple):
         return RaggedArray(offsets - offsets[0], self.values[offsets[0] : offsets[-1]])
 
     def row_numbers(self) -> NDArray[np.intp]:
-        """The row of each value."""
+        """Return the row of each value."""
         return np.repeat(np.arange(self.size), self.lengths)
 
     def find_row(self, index: int) -> int:
-        """The row that holds values[index]."""
+        """Return the row that holds values[index]."""
         return int(np.searchsorted(self.offsets, index, side="right")) - 1
 
     def only(self, wanted: NDArray[np.bool_]) -> "RaggedArray":
@@ -69,7 +69,7 @@ class RaggedArray(NamedTuple):
         return select_rows(self, np.ascontiguousarray(wanted, bool))
 
     def emptied(self, unwanted: NDArray[np.bool_]) -> "RaggedArray":
-        """A copy in which the rows marked in `unwanted` are empty."""
+        """Return a copy in which the rows marked in `unwanted` are empty."""
         offsets = np.cumsum(np.concatenate([[0], np.where(unwanted, 0, self.lengths)]))
         return RaggedArray(offsets, self.values[np.repeat(~unwanted, self.lengths)])
 
@@ -146,16 +146,18 @@ class RowFile:
             Path(f"{part.stem}.{kind}").unlink(missing_ok=True)
 
     def lengths(self, lines: range) -> NDArray[np.int64]:
-        lengths = (np.diff(part.offsets(part_lines)) for part, part_lines in self._covering(lines))
+        lengths = (
+            np.diff(part.offsets(part_lines)) for part, part_lines in self._find_parts(lines)
+        )
         return np.concatenate([np.zeros(0, np.int64), *lengths])
 
     def read(self, lines: range) -> RaggedArray:
         return RaggedArray.join(
-            [part.read(part_lines) for part, part_lines in self._covering(lines)]
+            [part.read(part_lines) for part, part_lines in self._find_parts(lines)]
         )
 
-    def _covering(self, lines: range) -> Iterator[tuple[_Part, range]]:
-        """The parts that hold `lines`, each with those lines as it counts them."""
+    def _find_parts(self, lines: range) -> Iterator[tuple[_Part, range]]:
+        """Yield the parts that hold `lines`, each with those lines as it counts them."""
         while lines:
             if lines.stop > self.size:
                 raise OSError(f"{self._path} was cut short")

@@ -47,7 +47,7 @@ WHOLE_WORDS = StemScheme(99)
 
 @dataclass(frozen=True)
 class Stems:
-    """One language's stems in a view, as a word list by falling frequency."""
+    """One language's stems in one stem scheme, as a word list by falling frequency."""
 
     view: StemScheme
     words: bytes
@@ -61,7 +61,7 @@ class Stems:
         return FIRST_STEM + self.words.count(b"\n")
 
     def ids(self, folded: bytes) -> NDArray[np.int32]:
-        """The id of the stem of each word of a folded word list."""
+        """Return the id of the stem of each word of a folded word list."""
         stems = cut_words(folded, self.view.letters)
         return self._index.ids(folded if self.view.whole_from else stems, stems, FIRST_STEM)
 
@@ -72,7 +72,7 @@ class Stems:
         return index
 
     def extended(self, others: "Stems") -> "Stems":
-        """These stems with their ids, and then those of `others` that are new."""
+        """Return these stems with their ids, and then those of `others` that are new."""
         return Stems(self.view, self.words + self._index.find(others.words)[1])
 
 
@@ -85,21 +85,23 @@ def fold(words: bytes) -> bytes:
 
 
 def rank_stems(folded: bytes, frequencies: NDArray[np.int64], view: StemScheme) -> Stems:
-    """The stems of a folded word list whose words occur `frequencies` times."""
+    """Return the stems of a folded word list whose words occur `frequencies` times."""
     if view.whole_from:
-        vocabulary, counts = _counted(folded, frequencies)
+        vocabulary, counts = _count_distinct(folded, frequencies)
         often = counts >= view.whole_from
         whole, rare = np.flatnonzero(often), np.flatnonzero(~often)
         stems = vocabulary.reordered(whole) + cut_words(vocabulary.reordered(rare), view.letters)
         frequencies = np.append(counts[whole], counts[rare])
     else:
         stems = cut_words(folded, view.letters)
-    vocabulary, counts = _counted(stems, frequencies)
+    vocabulary, counts = _count_distinct(stems, frequencies)
     return Stems(view, vocabulary.reordered(np.argsort(-counts, kind="stable")))
 
 
-def _counted(words: bytes, frequencies: NDArray[np.int64]) -> tuple[Vocabulary, NDArray[np.int64]]:
-    """The distinct words, and each one's frequency in all."""
+def _count_distinct(
+    words: bytes, frequencies: NDArray[np.int64]
+) -> tuple[Vocabulary, NDArray[np.int64]]:
+    """Return the distinct words, and each one's frequency in all."""
     vocabulary = Vocabulary()
     return vocabulary, np.bincount(vocabulary.add(words).values, frequencies).astype(np.int64)
 
@@ -128,7 +130,7 @@ class WordList:
         return np.append(0, ends + 1).astype(np.int64)
 
     def describe(self, views: Sequence[Stems] = ()) -> Words:
-        """A WORD for each word, with its stems in `views`."""
+        """Return a WORD for each word, with its stem in each scheme."""
         words = np.frombuffer(bytearray(self.described.tobytes()), WORD)  # quicker than its copy()
         for view, stems in enumerate(views):
             words["stems"][:, view] = stems.ids(self.folded)

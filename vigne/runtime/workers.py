@@ -43,7 +43,7 @@ class Summable(Protocol):
     def fresh(self) -> Self: ...
 
     def packed(self) -> Any:
-        """What goes to another machine, for its `merge`."""
+        """Return what goes to another machine, for its `merge`."""
 
     def merge(self, packed: Any) -> None: ...
 
@@ -61,7 +61,7 @@ class Workers(Protocol):
         """The variant of the kernels that every worker uses."""
 
     def map(self, job: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
-        """job(task) for each task, in order. Only a few results wait at a time."""
+        """Yield job(task) for each task, in order. Only a few results wait at a time."""
 
     def add_up(
         self, job: Callable[[Task, Sum], None], tasks: Sequence[Task], totals: Sum
@@ -79,7 +79,10 @@ class Threads:
     def map(
         self, job: Callable[[Task], Result], tasks: Iterable[Task], live: bool = False
     ) -> Iterator[Result]:
-        """If the tasks are `live`, a result does not wait while later ones are slow to come."""
+        """Yield job(task) for each task, in order.
+
+        If the tasks are `live`, a result does not wait while later ones are slow to come.
+        """
         if self.count == 1:
             yield from map(job, tasks)
             return
@@ -96,8 +99,10 @@ class Threads:
             pool.shutdown(wait=False, cancel_futures=True)
 
     def in_parts(self, job: Callable[[range], Result], size: int, work: int) -> list[Result]:
-        """job(part) for parts of range(size), as many as pay for so many look-ups in all. The
-        outcome must not depend on where they are cut."""
+        """Return job(part) for parts of range(size), as many as pay for so many look-ups in all.
+
+        The outcome must not depend on where they are cut.
+        """
         parts = min(self.count, size, work // WORK_PER_PART)
         if parts <= 1:
             return [job(range(size))]
@@ -115,7 +120,7 @@ class Promise(Protocol[Promised]):
 
 
 def in_order(futures: Iterable[Promise[Result]], ahead: int) -> Iterator[Result]:
-    """The results of lazily submitted futures, with at most `ahead` of them outstanding."""
+    """Yield the results of lazily submitted futures, with at most `ahead` of them outstanding."""
     waiting: deque[Promise[Result]] = deque()
     for future in futures:
         waiting.append(future)
@@ -126,7 +131,7 @@ def in_order(futures: Iterable[Promise[Result]], ahead: int) -> Iterator[Result]
 
 
 def read_ahead(items: Iterable[Result], most: int) -> Iterator[Result]:
-    """The same items, which a thread of their own starts to fetch at once."""
+    """Yield the same items, which a thread of their own starts to fetch at once."""
     queue: Queue[tuple[Result] | BaseException | None] = Queue(most)
     abandoned = Event()
 
@@ -168,7 +173,10 @@ def starting_threads() -> Iterator[None]:
 
 
 def affordable_threads(wanted: int) -> int:
-    """Under `ulimit -v`, the C library aborts the process when a thread finds no room."""
+    """Return how many of the wanted threads have room in the address space.
+
+    Under `ulimit -v`, the C library aborts the process when a thread finds no room.
+    """
     if sys.platform == "win32":
         return wanted
     import resource
@@ -182,7 +190,7 @@ def affordable_threads(wanted: int) -> int:
 
 
 def usable_cores(root: Path = Path("/")) -> int:
-    """Those that it may run on, within the CPU quota of its control group and of those above."""
+    """Count the cores that this process may use, within the quotas of its control groups."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min([cores or 1, *_quotas(root)])
 
@@ -210,7 +218,7 @@ def _quotas(root: Path) -> Iterator[int]:
 
 
 def allowed_variants() -> list[str]:
-    """All variants, or the one that VIGNE_SIMD forces."""
+    """Return all variants, or the one that VIGNE_SIMD forces."""
     forced = os.environ.get("VIGNE_SIMD")
     if forced and forced not in VARIANTS:
         raise VigneError(f"VIGNE_SIMD={forced}: no such kernels; choose from {', '.join(VARIANTS)}")
@@ -218,7 +226,7 @@ def allowed_variants() -> list[str]:
 
 
 def variants() -> list[str]:
-    """The allowed variants that this CPU runs."""
+    """Return the allowed variants that this CPU runs."""
     usable = [variant for variant in allowed_variants() if variant in instruction_sets()]
     if not usable:
         raise VigneError("this CPU cannot run the kernels that VIGNE_SIMD names; unset it")

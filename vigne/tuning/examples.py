@@ -11,8 +11,9 @@ from vigne.tuning.regression import Vector
 def examples(
     problem: Problem, pairs: Sequence[int], weights: Vector
 ) -> Iterator[tuple[Vector, bool]]:
-    """Each candidate's gains, and whether it is a sure link. One that is only possible, or that
-    partial gold does not judge, teaches nothing.
+    """Yield each candidate's gains, and whether it is a sure link.
+
+    One that is only possible, or that partial gold does not judge, teaches nothing.
 
     The gains are those when the search under `weights` takes it, or at the end if it never does.
     The anchored search weighs each link alone, and leaves out those between two anchored words.
@@ -34,6 +35,8 @@ def examples(
 def with_best_threshold(
     problem: Problem, pairs: Sequence[int], weights: Vector, loss: Loss, shifts: Sequence[float]
 ) -> Vector:
-    """A classifier is not trained on the loss, so shift the weight of `link_count` to suit it."""
+    """Shift the weight of `link_count` to suit the loss, which a classifier is not trained on."""
     shifted = [weights + shift * np.equal(problem.names, "link_count") for shift in shifts]
-    return min(shifted, key=lambda some: float(loss(problem.counts(some)[list(pairs)].sum(axis=0))))
+    return min(
+        shifted, key=lambda tried: float(loss(problem.counts(tried)[list(pairs)].sum(axis=0)))
+    )

@@ -67,7 +67,7 @@ class TuningJob:
     def run(
         self, model: LinearModel, corpus: StoredCorpus, execution: Execution
     ) -> tuple[LinearModel, list[float]]:
-        """The tuned model, and the loss before, after, and on held-out pairs."""
+        """Return the tuned model, and the loss before, after, and on held-out pairs."""
         self.check(corpus)
         corpus.warn_once(corpus_notes(model, corpus))
         gold, links = self._distinct_pairs(model, corpus, execution)
@@ -132,8 +132,11 @@ def target_and_gold(
 
 
 def _are_new(model: LinearModel, gold: GoldPairs) -> NDArray[np.bool_]:
-    """A model has all but memorised the pairs that it was tuned on, or trained on with pins.
-    Learning from those again makes it worse on new text, while the held-out loss says better."""
+    """Mark the pairs that the model has not learnt from.
+
+    A model has all but memorised the pairs that it was tuned on, or trained on with pins. Learning
+    from those again makes it worse on new text, while the held-out loss says better.
+    """
     digests = gold.vocabulary.digests(gold.batch), model.tuned_on
     given, known = (np.frombuffer(joined, f"S{DIGEST_SIZE}") for joined in digests)
     return ~np.isin(given, known)

@@ -22,9 +22,9 @@ def logistic(problem: Problem, pairs: Sequence[int], loss: Loss) -> Vector:
     start = problem.start * (problem.model.weights.scale or 1)  # which makes gains log-odds
     ridges, weights = np.array([WORD_RIDGE if ":" in n else RIDGE for n in problem.names]), start
     for _ in range(ROUNDS):
-        if not (found := list(examples(problem, pairs, weights))):
+        if not (labelled := list(examples(problem, pairs, weights))):
             break
-        gains, labels = (np.array(column, np.float64) for column in zip(*found, strict=True))
+        gains, labels = (np.array(column, np.float64) for column in zip(*labelled, strict=True))
         used, weights = gains.any(axis=0), start.copy()
         weights[used] = regress(gains[:, used], labels, 1.0, start[used], ridges[used])
         weights = with_best_threshold(problem, pairs, weights, loss, SHIFTS)

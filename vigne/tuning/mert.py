@@ -22,7 +22,7 @@ TEMPERATURES = (1.0, 0.3)  # of the smoothed loss, relative to the usual gap bet
 
 
 def mert(problem: Problem, pairs: Sequence[int], loss: Loss) -> Vector:
-    """The weights that do best on `pairs`."""
+    """Return the weights that do best on `pairs`."""
     pool, weights = Pool(problem, pairs), problem.start
     for _ in range(MOST_ROUNDS):
         if not pool.extend(weights, LIST_SIZE):
@@ -34,7 +34,7 @@ def mert(problem: Problem, pairs: Sequence[int], loss: Loss) -> Vector:
 def line_search(
     hypotheses: Hypotheses, weights: Vector, direction: Vector, loss: Loss
 ) -> tuple[Vector, Vector]:
-    """The loss at weights + step * direction, which is constant between a few steps.
+    """Return the loss at weights + step * direction, which is constant between a few steps.
 
     Returns those steps in order, and the losses before, between and after them.
     """
@@ -92,7 +92,8 @@ def _directions(
 
 
 def _gradient(hypotheses: Hypotheses, weights: Vector, loss: Loss) -> Vector:
-    """Of the loss of the expected counts, with probabilities in proportion to exp(score)."""
+    """Return the gradient of the loss of the expected counts, where probabilities go as
+    exp(score)."""
     offsets, values, counts = hypotheses
 
     def by_pair(function: np.ufunc, items: Vector) -> Vector:

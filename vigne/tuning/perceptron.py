@@ -18,7 +18,7 @@ LIST_SIZE = 200
 
 
 def perceptron(problem: Problem, pairs: Sequence[int], loss: Loss) -> Vector:
-    """Of the averages of each pass, the one that does best on `pairs`."""
+    """Run the averaged perceptron, and return the pass's average that does best on `pairs`."""
 
     def compute_loss(weights: Vector) -> float:
         return float(loss(problem.counts(weights)[list(pairs)].sum(axis=0)))
@@ -37,41 +37,44 @@ def perceptron(problem: Problem, pairs: Sequence[int], loss: Loss) -> Vector:
                 weights = weights + rate * units * _error(problem, weights, pair, loss)
                 total += weights
             in_vain += 1
-            if (found := compute_loss(total / len(pairs))) < lowest:
-                best, lowest, in_vain = total / len(pairs), found, 0
+            if (pass_loss := compute_loss(total / len(pairs))) < lowest:
+                best, lowest, in_vain = total / len(pairs), pass_loss, 0
             if in_vain == PATIENCE:
                 break
     return best
 
 
 def _error(problem: Problem, weights: Vector, pair: int, loss: Loss) -> Vector:
-    """h(what the search should have found) - h(what it found)."""
+    """Return h(what the search should have found) - h(what it found)."""
     search = problem.search(weights)
-    found, wanted = _oracle(problem, search, pair, loss)
-    if set(found) == set(wanted):
+    predicted, wanted = _oracle(problem, search, pair, loss)
+    if set(predicted) == set(wanted):
         return np.zeros(len(weights))
-    error: Vector = (search.link_gains.values(wanted) - search.link_gains.values(found))[
+    error: Vector = (search.link_gains.values(wanted) - search.link_gains.values(predicted))[
         problem.columns
     ]
     return error
 
 
 def _oracle(problem: Problem, search: Search, pair: int, loss: Loss) -> tuple[list[int], list[int]]:
-    """The best alignment, and the gold one as far as the candidates reach. Links that the gold
-    allows or does not judge stay as they were. Where the moves or the features rule that out, it
-    is the alignment with the lowest loss of those that the search met (Fossum et al. 2008)."""
+    """Return the best alignment, and the gold one as far as the candidates reach.
+
+    Links that the gold allows or does not judge stay as they were. Where the moves or the features
+    rule that out, it is the alignment with the lowest loss of those that the search met (Fossum et
+    al. 2008).
+    """
     judge = problem.judges[pair]
-    [(_, found)] = search.nbest(pair, 1)
+    [(_, predicted)] = search.nbest(pair, 1)
     cells = problem.candidates(search, pair)
     if not problem.moves.prunes_union:
         verdicts = (judge.count([cell]) for cell in cells)
         wanted = [
             link
             for link, (judged, _, is_sure, is_possible) in enumerate(verdicts)
-            if is_sure or (judged == is_possible and link in found)
+            if is_sure or (judged == is_possible and link in predicted)
         ]
         if search.link_gains.allows(wanted):
-            return found, wanted
+            return predicted, wanted
     met = [links for _, links in search.nbest(pair, LIST_SIZE)]
     losses = loss(np.array([judge.count(cells[link] for link in links) for links in met]))
-    return found, met[int(np.argmin(losses))]
+    return predicted, met[int(np.argmin(losses))]

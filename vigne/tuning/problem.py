@@ -72,15 +72,15 @@ class GoldPairs(NamedTuple):
         return self.best_links(model.search(self.vocabulary, self.batch, self.variant))
 
     def best_links(self, search: Search) -> list[list[Link]]:
-        """Each pair's best alignment, as the judges count it."""
+        """Return each pair's best alignment, as the judges count it."""
         return list(map(pair_up_links, between_words(search.align(), self.token_spans).lists()))
 
     def counts(self, links: Sequence[Sequence[Link]]) -> NDArray[np.int64]:
-        """The sum of the judges' counts."""
+        """Return the sum of the judges' counts."""
         return np.asarray(np.sum(list(map(Judge.count, self.judges, links)), axis=0))
 
     def verdicts(self, cells: RaggedArray) -> NDArray[np.int64]:
-        """For each link between tokens, whether it is judged, sure and possible."""
+        """Return for each link between tokens whether it is judged, sure and possible."""
         if self.token_spans:
             cells = RaggedArray(
                 cells.offsets, locate_links(cells, self.token_spans)[:, :, 0].ravel()
@@ -138,7 +138,7 @@ class Problem:
         return replace(old, features=features)
 
     def search(self, weights: Vector) -> Search:
-        """The one search that the problem has, under new weights."""
+        """Return the one search that the problem has, under new weights."""
         every = np.zeros(len(self._search.link_gains.names))
         every[self.columns] = weights
         self._search.link_gains.set_weights(every)
@@ -148,11 +148,12 @@ class Problem:
         return self.gold.best_links(self.search(weights))
 
     def counts(self, weights: Vector) -> NDArray[np.int64]:
-        """A row of counts for each pair's best alignment."""
+        """Return a row of counts for each pair's best alignment."""
         return np.array(list(map(Judge.count, self.judges, self.links(weights))))
 
     def link_table(self, wanted: NDArray[np.bool_]) -> tuple[Vector, NDArray[np.int64]]:
-        """Each candidate's link features among the `wanted` of `names`, and the gold's verdicts."""
+        """Return each candidate's link features among the `wanted` of `names`, and the gold's
+        verdicts."""
         table = self._matrix.dense()[:, np.compress(wanted, self.columns)]
         return table.astype(np.float64), self.gold.verdicts(self._matrix.cells())
 

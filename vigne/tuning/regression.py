@@ -17,7 +17,8 @@ def regress(
     prior: Vector,
     ridge: Vector | float,
 ) -> Vector:
-    """The weights with the lowest sum of shares * log loss + ridge / 2 * (weights - prior)^2.
+    """Return the weights with the lowest sum of shares * log loss + ridge / 2 * (weights -
+    prior)^2.
 
     `features` has a row per example. It is Newton's method, with steps halved until they help.
     """

@@ -30,12 +30,12 @@ def svm(problem: Problem, pairs: Sequence[int], loss: Loss) -> Vector:
         labels.append(label)
     if len(set(labels)) < 2:
         return problem.start
-    used, found, size = np.concatenate(columns), np.concatenate(values), len(problem.names)
+    used, entries, size = np.concatenate(columns), np.concatenate(values), len(problem.names)
     # Each feature's usual size where it is not 0, which leaves rare indicators as they are.
     uses = np.bincount(used, minlength=size)
-    scales = np.sqrt((1 + np.bincount(used, found**2, size)) / (1 + uses))
+    scales = np.sqrt((1 + np.bincount(used, entries**2, size)) / (1 + uses))
     offsets = np.cumsum([0, *map(len, columns)])
-    table = csr_matrix((found / scales[used], used, offsets), (len(labels), size))
+    table = csr_matrix((entries / scales[used], used, offsets), (len(labels), size))
     machine = LinearSVC(C=COST, dual=False, fit_intercept=False).fit(table, labels)
     weights = np.where(uses, machine.coef_[0] / scales, problem.start)
     return with_best_threshold(problem, pairs, weights, loss, SHIFTS)

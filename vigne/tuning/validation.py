@@ -24,7 +24,7 @@ class Outcome(NamedTuple):
 
 
 def split_folds(pairs: int) -> list[NDArray[np.bool_]]:
-    """For each fold, which pairs are in it."""
+    """Return for each fold which pairs are in it."""
     if pairs < FOLDS:
         raise VigneError(f"too few gold pairs to tune on ({pairs}); give {FOLDS} that differ")
     return [np.arange(pairs) % FOLDS == fold for fold in range(FOLDS)]

@@ -41,12 +41,12 @@ def scene_of(lengths, anchors, parses=(None, None)):
             get_stored(corpus).store.read(range(1)),
             "portable",
         )
-    context.found["anchors"] = Anchors(ANCHORS, flat(anchors), context.posteriors)
+    context.shared["anchors"] = Anchors(ANCHORS, flat(anchors), context.posteriors)
     return context
 
 
 def scorer_of(context, others):
-    candidates = Candidates(context.posteriors, 0, groups=[context.found["anchors"], *others])
+    candidates = Candidates(context.posteriors, 0, groups=[context.shared["anchors"], *others])
     return LinkGains(candidates, EMPTY_MODEL.log_fertilities)
 
 
@@ -146,7 +146,7 @@ def test_each_direction_finds_the_best_of_all_paths(lengths, seed, order):
         return []
 
     jumps = np.array([direction.arrays["jumps"] for direction in directions])
-    AnchoredSearch(link_gains, context.found["anchors"], jumps, order, join).align()
+    AnchoredSearch(link_gains, context.shared["anchors"], jumps, order, join).align()
     for side in (side for side in (0, 1) if lengths[side] <= 4):
         twin = Twin(directions[side], [2] * lengths[1 - side], [2] * lengths[side])
         fixed, scores = {link[side]: link[1 - side] + 1 for link in anchors}, {}

@@ -48,11 +48,11 @@ class Generative(Submodel):
 
     @once
     def directions(self) -> dict[str, Direction]:
-        model, found = self.name if self.name in IBM else "hmm", {}
+        model, directions = self.name if self.name in IBM else "hmm", {}
         for way, side in SIDES.items():
-            own = {k.partition(".")[2]: a for k, a in self.arrays.items() if k.startswith(way)}
-            found[way] = Direction(f"{self.name}.{way}", own, model, side)
-        return found
+            arrays = {k.partition(".")[2]: a for k, a in self.arrays.items() if k.startswith(way)}
+            directions[way] = Direction(f"{self.name}.{way}", arrays, model, side)
+        return directions
 
     def check(self, sizes: Sequence[int]) -> None:
         for direction in self.directions.values():
@@ -60,21 +60,23 @@ class Generative(Submodel):
 
 
 def feature_groups(name: str, context: FeatureContext) -> list[FeatureGroup]:
-    settings, found = context.model.weights, list[FeatureGroup]()
+    settings, groups = context.model.weights, list[FeatureGroup]()
     directions = get_directions(context, name)
     for way, direction in directions.items():
         if f"{name}_{way}" in settings.features:
-            found.append(LogProbability(f"{name}_{way}", Pair(direction.tables, context.sentences)))
+            groups.append(
+                LogProbability(f"{name}_{way}", Pair(direction.tables, context.sentences))
+            )
         if f"{name}_{way}_links" in settings.features:
-            found.append(_listed(f"{name}_{way}_links", _links(context, name, way)))
+            groups.append(_listed(f"{name}_{way}_links", _links(context, name, way)))
     if f"{name}_links" in settings.features:
-        found.append(_listed(f"{name}_links", joined_links(context, name, settings.direction)))
+        groups.append(_listed(f"{name}_links", joined_links(context, name, settings.direction)))
     if not settings.features.keys().isdisjoint(
         both := [f"{name}_translation", f"{name}_fertility"]
     ):
         pairs = (Pair(direction.tables, context.sentences) for direction in directions.values())
-        found.append(WordProbabilities(both, *pairs))
-    return found
+        groups.append(WordProbabilities(both, *pairs))
+    return groups
 
 
 def get_directions(context: FeatureContext, name: str) -> dict[str, Direction]:
@@ -82,17 +84,17 @@ def get_directions(context: FeatureContext, name: str) -> dict[str, Direction]:
 
 
 def directed_links(context: FeatureContext, name: str) -> tuple[RaggedArray, RaggedArray]:
-    """The submodel's forward and reverse links, both with the source first."""
+    """Return the submodel's forward and reverse links, both with the source first."""
     return _links(context, name, "forward"), _links(context, name, "reverse")
 
 
 def joined_links(context: FeatureContext, name: str, how: str) -> RaggedArray:
-    """`how` is a direction or a method of symmetrisation."""
+    """Return the links of one direction, or of both joined by the method `how`."""
     return _links(context, name, how) if how in SIDES else join(*directed_links(context, name), how)
 
 
 def decoder(context: FeatureContext, name: str, way: str, floor: float = 1) -> Search:
-    """The beam search, with one direction's log probability as its only feature."""
+    """Return the beam search, with one direction's log probability as its only feature."""
     tables = get_directions(context, name)[way].tables
     group = LogProbability(f"{name}_{way}", Pair(tables, context.sentences))
     link_gains = LinkGains(
@@ -103,16 +105,16 @@ def decoder(context: FeatureContext, name: str, way: str, floor: float = 1) -> S
 
 
 def _links(context: FeatureContext, name: str, way: str) -> RaggedArray:
-    if (name, way) not in context.found:
+    if (name, way) not in context.shared:
         if name in IBM:
             links = _decoded(context, name, way)
         else:
             direction = get_directions(context, name)[way]
             batch = context.batch._replace(sentences=context.sentences)
             links = sorted_links(build_chain(direction, batch).align())
-        context.found[name, way] = links
-    found: RaggedArray = context.found[name, way]
-    return found
+        context.shared[name, way] = links
+    kept: RaggedArray = context.shared[name, way]
+    return kept
 
 
 def _decoded(context: FeatureContext, name: str, way: str) -> RaggedArray:

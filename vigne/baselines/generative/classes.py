@@ -15,17 +15,20 @@ MOST_SWEEPS = 8
 
 
 def word_classes(training: Training) -> list[NDArray[np.int32]]:
-    """By side and word."""
+    """Return the class of each word, by side."""
     return list(map(cluster, training.count(count_bigrams, 2, "classes"), training.sizes))
 
 
 def cluster(bigrams: SparseCounts, words: int, size: int = CLASSES) -> NDArray[np.int32]:
-    """The most frequent words, which have the lowest ids, start in classes of their own."""
+    """Put words into classes by their bigrams.
+
+    The most frequent words, which have the lowest ids, start in classes of their own.
+    """
     classes = np.clip(np.arange(words) - FIRST_STEM + 1, 0, size - 1).astype(np.int32)
     neighbours, counts = [], []
-    for own, other in (bigrams.rows, bigrams.columns), (bigrams.columns, bigrams.rows):
-        order = np.argsort(own, kind="stable")
-        offsets = np.searchsorted(own[order], np.arange(words + 1)).astype(np.int64)
+    for grouped, other in (bigrams.rows, bigrams.columns), (bigrams.columns, bigrams.rows):
+        order = np.argsort(grouped, kind="stable")
+        offsets = np.searchsorted(grouped[order], np.arange(words + 1)).astype(np.int64)
         neighbours.append(RaggedArray(offsets, other[order].astype(np.int32)))
         counts.append(bigrams.counts[order])
     for _ in range(MOST_SWEEPS):

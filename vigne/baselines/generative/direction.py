@@ -34,7 +34,9 @@ class Numbers(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Direction(Submodel):
-    """`side` is that of the generated words, and `model` one of KINDS. The arrays are:
+    """One direction of a generative model.
+
+    `side` is that of the generated words, and `model` one of KINDS. The arrays are:
 
     translation, floors     t(generated | given), and by given word that of any other pair
     jumps, offsets          the HMM's jumps, and Model 2's or 3's offsets: near ones, then far
@@ -79,7 +81,7 @@ class Direction(Submodel):
         return Tables(self)
 
     def frequent_translations(self) -> NDArray[np.float32]:
-        """t between the most frequent words, as a matrix by generated and given word."""
+        """The matrix of t between the most frequent words, by generated and given word."""
         cells = SparseCounts(self.arrays["translation.keys"], self.arrays["translation.values"])
         table = np.tile(self.arrays["floors"][:FREQUENT], (min(self._generated_words, FREQUENT), 1))
         rows, columns = cells.rows, cells.columns
@@ -101,7 +103,7 @@ class Direction(Submodel):
         return replace(self, arrays={**self.arrays, **flat})
 
     def with_classes(self, classes: Sequence[NDArray[np.int32]]) -> Self:
-        size = 1 + max(int(some.max()) for some in classes)
+        size = 1 + max(int(side.max()) for side in classes)
         return self.having(
             {
                 "given_classes": classes[1 - self.side],
@@ -112,7 +114,7 @@ class Direction(Submodel):
         )
 
     def with_uniform_labels(self, labels: NDArray[np.uint64]) -> Self:
-        """For the longest phrases, which have no counts yet."""
+        """Add uniform tables for the longest phrases, which have no counts yet."""
         keys = np.append(self.arrays["label_priors.keys"], pair_keys(self.numbers.longest, labels))
         shares = np.append(self.arrays["label_priors.values"], np.ones(len(labels)) / len(labels))
         return self.having(sparse_arrays("label_priors", keys, shares))
@@ -136,15 +138,17 @@ class Direction(Submodel):
             raise ValueError(f"{self.name} is malformed")
 
     def estimated(self, counts: Sequence[SparseCounts], letters: NDArray[np.intp]) -> Self:
-        """The tables that have counts, anew. `letters` is the length of each given word."""
+        """Estimate anew the tables that have counts. `letters` is the length of each given word."""
         translations, dense, bigrams, labels = counts
         new = self.having(_translations(translations, len(letters), self._generated_words))
         arrays: dict[str, NDArray[Any]] = {}
         for number, name in enumerate(DENSE, 1):
-            if (own := dense.keys >> np.uint64(48) == number).any():
+            if (is_in_table := dense.keys >> np.uint64(48) == number).any():
                 size = len(self.arrays[name])
-                found = np.bincount(dense.columns[own], dense.counts[own] / COUNT_UNIT, size)
-                arrays[name] = self._distribution(name, found, letters)
+                expected = np.bincount(
+                    dense.columns[is_in_table], dense.counts[is_in_table] / COUNT_UNIT, size
+                )
+                arrays[name] = self._distribution(name, expected, letters)
         return new.having({**arrays, **new.bigrams_from(bigrams), **_labels(labels)})
 
     @property
@@ -169,43 +173,49 @@ class Direction(Submodel):
         return smoothed(counts, smoothed(counts.sum(axis=0), pooled, 50), 50)
 
     def bigrams_from(self, counts: SparseCounts) -> Arrays:
-        """With Witten-Bell backoff to this direction's single words."""
+        """Estimate bigram translations, with Witten-Bell backoff to this direction's single
+        words."""
         seen = counts.counts >= LEAST_BIGRAM * COUNT_UNIT
-        keys, found = counts.keys[seen], counts.counts[seen] / COUNT_UNIT
+        keys, expected = counts.keys[seen], counts.counts[seen] / COUNT_UNIT
         contexts, context_of = np.unique(keys >> WORD_BITS, return_inverse=True)
-        total, kinds = np.bincount(context_of, found), np.bincount(context_of)
+        total, kinds = np.bincount(context_of, expected), np.bincount(context_of)
         given, last = keys >> (WORD_BITS + WORD_BITS), keys ^ (keys >> WORD_BITS << WORD_BITS)
         singles = self.arrays["floors"][given.astype(np.intp)]
         wanted, known = pair_keys(given, last), self.arrays["translation.keys"]
-        places = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
+        indices = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
         singles = np.where(
-            known[places] == wanted, self.arrays["translation.values"][places], singles
+            known[indices] == wanted, self.arrays["translation.values"][indices], singles
         )
         backoffs = kinds / (total + kinds) / np.maximum(1 - np.bincount(context_of, singles), 1e-3)
         return {
-            **sparse_arrays("bigrams", keys, found / (total + kinds)[context_of]),
+            **sparse_arrays("bigrams", keys, expected / (total + kinds)[context_of]),
             **sparse_arrays("backoffs", contexts << WORD_BITS | np.uint64(1), backoffs),
         }
 
 
 def _translations(counts: SparseCounts, given: int, generated: int) -> Arrays:
-    rows, found = counts.rows, counts.counts / COUNT_UNIT
-    totals = np.bincount(rows, found, given) + ADDED_COUNT * generated
+    rows, expected = counts.rows, counts.counts / COUNT_UNIT
+    totals = np.bincount(rows, expected, given) + ADDED_COUNT * generated
     return {
-        **sparse_arrays("translation", counts.keys, (found + ADDED_COUNT) / totals[rows]),
+        **sparse_arrays("translation", counts.keys, (expected + ADDED_COUNT) / totals[rows]),
         "floors": ADDED_COUNT / totals,
     }
 
 
 def _labels(counts: SparseCounts) -> Arrays:
-    """A key is given word << 35 | length << 32 | label. The prior is pooled over the words."""
-    found, shift = counts.counts / COUNT_UNIT, np.uint64(32)
+    """Estimate each given word's distribution of labels.
+
+    A key is given word << 35 | length << 32 | label. The prior is pooled over the words.
+    """
+    expected, shift = counts.counts / COUNT_UNIT, np.uint64(32)
     contexts, context_of = np.unique(counts.keys >> shift, return_inverse=True)
-    totals = np.bincount(context_of, found) + 1
+    totals = np.bincount(context_of, expected) + 1
     keys = np.concatenate([counts.keys, contexts << shift])
     pooled, pool_of = np.unique(counts.keys & np.uint64((1 << 35) - 1), return_inverse=True)
-    sums, lengths = np.bincount(pool_of, found), (pooled >> shift).astype(np.intp)
+    sums, lengths = np.bincount(pool_of, expected), (pooled >> shift).astype(np.intp)
     return {
-        **sparse_arrays("labels", keys, np.concatenate([found / totals[context_of], 1 / totals])),
+        **sparse_arrays(
+            "labels", keys, np.concatenate([expected / totals[context_of], 1 / totals])
+        ),
         **sparse_arrays("label_priors", pooled, sums / np.bincount(lengths, sums)[lengths]),
     }

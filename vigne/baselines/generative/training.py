@@ -85,13 +85,13 @@ def trained(name: str, starts: Sequence[Direction], training: Training) -> list[
             starts = [
                 s.having({"climbs": np.ones(1)}, flattening=0.5, spurious=0.05) for s in starts
             ]
-    passes, found = PASSES[name][is_large], []
+    passes, results = PASSES[name][is_large], []
     for direction in starts:
         for number, (step, one_in) in enumerate(passes):
             chunks = sample_chunks(training.corpus.chunks, one_in, number / len(passes))
             direction = _after(step, direction, training, chunks=chunks)
-        found.append(direction)
-    return found
+        results.append(direction)
+    return results
 
 
 def _with_phrases(name: str, direction: Direction, training: Training) -> Direction:
@@ -126,7 +126,7 @@ def _after(
     bigrams: bool = False,
     chunks: Sequence[range] | None = None,
 ) -> Direction:
-    """An E-step and an M-step."""
+    """Run an E-step and an M-step."""
     direction = replace(direction, model="hmm" if step == "viterbi" else step)
     stage = f"{step} {('reverse', 'forward')[direction.side]}"
     least = [LEAST_COUNT * (training.corpus.cells > SMALL_CORPUS), 0, 0, 0]

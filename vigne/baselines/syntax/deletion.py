@@ -56,8 +56,8 @@ class Lexical(Submodel):
 
     @once
     def hmm(self) -> Generative | None:
-        own = {k.partition(".")[2]: a for k, a in self.arrays.items() if k.startswith(HMM)}
-        return Generative(HMM, own) if own else None
+        arrays = {k.partition(".")[2]: a for k, a in self.arrays.items() if k.startswith(HMM)}
+        return Generative(HMM, arrays) if arrays else None
 
     @once
     def counts(self) -> Lookup:
@@ -89,7 +89,7 @@ def feature_groups(name: str, context: FeatureContext) -> list[FeatureGroup]:
 
 
 def directions(context: FeatureContext) -> Sequence[RaggedArray]:
-    """The two hints, or else the links of the model's own two directions."""
+    """Return the two hints, or else the links of the model's own two directions."""
     if len(context.batch.hints) == 2:
         return context.batch.hints
     model = context.model
@@ -119,7 +119,7 @@ def _lexical(model: LinearModel) -> Lexical:
 
 def _linked_words(links: RaggedArray, sentences: Sequence[RaggedArray]) -> list[NDArray[np.int32]]:
     tokens = LinkProbabilities.certain(links).tokens(sentences)
-    return [side.values[some] for side, some in zip(sentences, tokens, strict=True)]
+    return [side.values[indices] for side, indices in zip(sentences, tokens, strict=True)]
 
 
 def _without_stopped(links: RaggedArray, context: FeatureContext) -> RaggedArray:
@@ -143,5 +143,5 @@ def _without_stopped(links: RaggedArray, context: FeatureContext) -> RaggedArray
 
 
 def _mixed(sources: NDArray[np.uint64], targets: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """A hash of each pair of hashes."""
+    """Return a hash of each pair of hashes."""
     return sources * np.uint64(0x9E3779B97F4A7C15) + targets

@@ -18,17 +18,17 @@ def feature_groups(name: str, context: FeatureContext) -> list[FeatureGroup]:
         from vigne.baselines.generative import joined_links
 
         links = joined_links(context, "hmm", "intersect")
-        context.found[name] = Anchors(ANCHORS, links, context.posteriors)
-        return [context.found[name]]
+        context.shared[name] = Anchors(ANCHORS, links, context.posteriors)
+        return [context.shared[name]]
     keys = dict(_labelled(context.batch, context.model.weights.features))
     indices = len(DEPENDENCIES) + np.arange(len(keys), dtype=np.float32)
     labelled = Lookup(np.array(list(keys.values()), np.uint64), indices)
-    names, anchors = [*DEPENDENCIES, *keys], context.found.get("anchors")
+    names, anchors = [*DEPENDENCIES, *keys], context.shared.get("anchors")
     return [Dependencies(names, context.batch.arcs, labelled, context.posteriors, anchors)]
 
 
 def _labelled(batch: Batch, features: Collection[str]) -> Iterator[tuple[str, int]]:
-    """The names and keys of the features in use that the batch's labels and tags can have."""
+    """Yield the names and keys of the features in use that the batch's labels and tags can have."""
     labels, tags = ([np.unique(s.values[n::3]).tolist() for s in batch.arcs] for n in (1, 2))
     for kind, prefix in enumerate(LABELLED):
         for symbols in product(labels[(kind - 1) % 2]) if kind else product(*tags):

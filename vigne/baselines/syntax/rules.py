@@ -19,7 +19,10 @@ class Rule(NamedTuple):
 
 
 def check_trees(corpus: StoredCorpus | ParallelReader) -> None:
-    """Of text that is not read yet, only that it has parses can be checked."""
+    """Raise unless the text has trees.
+
+    Of text that is not read yet, only that it has parses can be checked.
+    """
     if isinstance(corpus, ParallelReader) and corpus.parses.by_side:
         return
     files = [] if isinstance(corpus, ParallelReader) else corpus.store.trees
@@ -75,7 +78,7 @@ def _rules(
         0,
         len(string),
     )  # unlinked words go as high as they can
-    found = []
+    rules = []
     for node, pieces, variables in _open_rules(nodes, sizes, leaves, symbols):
         items: list[str] = []
         position = starts[node]
@@ -83,14 +86,14 @@ def _rules(
             items += *string[position : starts[child]], f"x{number}"
             position = ends[child]
         items += string[position : ends[node]]
-        found.append(Rule("".join(pieces)[1:], " ".join(items), sizes[node]))
-    return found
+        rules.append(Rule("".join(pieces)[1:], " ".join(items), sizes[node]))
+    return rules
 
 
 def _open_rules(
     nodes: list[int], sizes: list[int], leaves: Sequence[str], symbols: Mapping[int, str]
 ) -> list[_OpenRule]:
-    found: list[_OpenRule] = []
+    open_rules: list[_OpenRule] = []
     above: list[tuple[int, _OpenRule]] = []  # the open nodes: where each ends, and its rule
     written = 0
     for node, first in enumerate([*nodes[2::4], len(leaves)]):
@@ -109,7 +112,7 @@ def _open_rules(
             if above:
                 rule.pieces.append(f" x{len(rule.variables)}:{label}")
                 rule.variables.append(node)
-            found.append(rule := _OpenRule(node, [], []))
+            open_rules.append(rule := _OpenRule(node, [], []))
         rule.pieces.append(f" ({label}")
         above.append((nodes[4 * node + 3], rule))
-    return found
+    return open_rules

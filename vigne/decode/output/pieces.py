@@ -21,7 +21,7 @@ def piece_links(aligned: LinkedBatch) -> RaggedArray:
 
 
 def in_pieces(aligned: LinkedBatch) -> LinkedBatch:
-    """The same pairs with pieces for tokens, and word lists of their own."""
+    """Return the same pairs with pieces for tokens, and word lists of their own."""
     vocabularies = Vocabulary(), Vocabulary()
     sentences = [
         vocabulary.add(unpack_lines(text))

@@ -20,9 +20,12 @@ Span = tuple[int, int]
 
 @dataclass(frozen=True)
 class WeightedAlignment:
-    """`probabilities` are those of `links`, in their order. `score` says how good a translation
-    the pair is, from 0 to 1. `nbest` has whole alignments with their probabilities. Only
-    `Aligner.align_weighted` makes these."""
+    """A pair's links with their probabilities.
+
+    `probabilities` are those of `links`, in their order. `score` says how good a translation the
+    pair is, from 0 to 1. `nbest` has whole alignments with their probabilities. Only
+    `Aligner.align_weighted` makes these.
+    """
 
     links: Alignment
     probabilities: list[float]
@@ -32,7 +35,7 @@ class WeightedAlignment:
     _cells: Mapping[Link, float] = field(repr=False)
 
     def to_numpy(self) -> NDArray[np.float32]:
-        """The probability of every link, as a source-by-target matrix."""
+        """Return the probability of every link, as a source-by-target matrix."""
         matrix = np.zeros(self._shape, np.float32)
         for cell, probability in self._cells.items():
             matrix[cell] = probability

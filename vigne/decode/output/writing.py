@@ -16,7 +16,7 @@ from pathlib import Path
 
 from vigne.decode.batches import LinkedBatch, decode_stored
 from vigne.io.corpus.stored import StoredCorpus
-from vigne.io.formats.compression import compressor_for
+from vigne.io.formats.compression import choose_compressor
 from vigne.io.formats.output import drafting, is_written_directly, write_text, writing_to
 from vigne.model import LinearModel
 from vigne.runtime.errors import StrPath
@@ -35,7 +35,7 @@ def write_decoded(
     execution: Execution,
 ) -> None:
     """Write finish(batch) for each chunk, as `write_text` does."""
-    if is_written_directly(path) or compressor_for(path):
+    if is_written_directly(path) or choose_compressor(path):
         write_text(
             path, decode_stored(model, corpus, finish, execution, "aligning"), execution.pool
         )

@@ -86,7 +86,7 @@ def _mark_untranslated(aligned: LinkedBatch) -> NDArray[np.bool_]:
 
 
 def _has_tables(model: LinearModel) -> bool:
-    """Whether the model has translation tables that are worth consulting."""
+    """Tell whether the model has translation tables that are worth consulting."""
     is_encoder_alone = "encoder" in model.providers and model.statistics.pairs < FEWEST_PAIRS
     return bool(model.statistics.stems[0]) and not is_encoder_alone
 
@@ -97,7 +97,10 @@ class _Tables(NamedTuple):
 
 
 def _build_tables(model: LinearModel) -> _Tables:
-    """They come from the counts that every model has, so training does nothing for them."""
+    """Build the tables that the evidence reads.
+
+    They come from the counts that every model has, so training does nothing for them.
+    """
     stems = model.statistics.stems
     last = len(stems[0]) - 1
     first = next((view for view in range(last) if stems[0][view].view.letters > 3), last)

@@ -69,7 +69,7 @@ class Origin(NamedTuple):
     above: int = 0
 
     def number(self, pair: int) -> int:
-        """As a message gives it."""
+        """Return a pair's line number, as a message gives it."""
         return self.above + pair - self.first + 1
 
 
@@ -93,7 +93,7 @@ class ParallelReader:
         self.parses = Parses(*map(given.get, ("source_parse", "target_parse", "parsed")))
         self.tokenizer = Tokenizer.from_options(reading, bool(self.parses.by_side))
         if has_token_lists(source, target):
-            self.tokenizer = self.tokenizer.knowing_tokenised()
+            self.tokenizer = self.tokenizer.mark_tokenised()
         self.parses.check(self.tokenizer)
         self.temp_dir = reading.get("temp_dir")
         self.pairs = 0
@@ -107,7 +107,7 @@ class ParallelReader:
         self.is_live = any(map(is_pipe, self.files))  # whether its writer may wait for answers
         self.shards = list_shards(self.files, self.layout.notes)
         self.is_sharded = self.shards != [self.files]
-        self._chunks = self._chunker(source, target)
+        self._chunks = self._choose_chunking(source, target)
 
     @property
     def inputs(self) -> list[StrPath]:
@@ -122,7 +122,9 @@ class ParallelReader:
             **_select_fields(Conventions, vars(self.tokenizer)), languages=self.layout.languages
         )
 
-    def _chunker(self, source: Source, target: Source | None) -> Callable[[], Iterator[TextChunk]]:
+    def _choose_chunking(
+        self, source: Source, target: Source | None
+    ) -> Callable[[], Iterator[TextChunk]]:
         """Return the function that starts to read the chunks."""
         layout = self.layout
         is_table = layout.input_format or layout.header or layout.names_columns
@@ -171,7 +173,7 @@ class ParallelReader:
         return self.is_sharded or (bool(files) and is_worth_cutting(files, self.layout))
 
     def unread(self) -> Self:
-        """For reading a stored copy of its lines."""
+        """Return a copy that has read nothing, for reading the stored lines again."""
         unread = copy(self)
         unread.pairs, unread.skipped = 0, set()
         unread._chunks = lambda: iter(())  # noqa: SLF001
@@ -270,7 +272,7 @@ class ParallelReader:
             layout.skipped.update(first + pair for pair in piece.skipped)
 
     def _check_sides(self, shard: StrPath, piece: Layout) -> None:
-        """Each shard tells for itself which side is the source."""
+        """Raise if a shard has other sides than those before it, as each names its own."""
         from vigne.io.formats.language_codes import primary_language
 
         sides = [list(piece.chosen), list(map(primary_language, piece.languages or ()))]
@@ -291,7 +293,7 @@ def _select_fields(kind: Any, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _is_sentence(given: StrPath) -> bool:
-    """Whether what stands for a file is more likely the text itself."""
+    """Tell whether what stands for a file is more likely the text itself."""
     if not isinstance(given, str) or given == "-" or os.path.lexists(given):
         return False
     return " " in given or ("/" not in given and not Path(given).suffix[1:].isalnum())
@@ -325,7 +327,7 @@ class Reader:
 
         def work(chunk: TextChunk) -> tuple[Sides, int, Result]:
             self.unit, self.above = chunk.unit, chunk.above
-            sides = chunk.unwrap(*chunk.texts).without_bad_rows(self.layout)
+            sides = chunk.unwrap(*chunk.texts).blank_bad_rows(self.layout)
             return sides, count_lines(sides.texts[0]), job(*sides.texts)
 
         try:

@@ -136,7 +136,10 @@ def measure_affinities(corpus: StoredCorpus) -> tuple[NDArray[np.intp], NDArray[
 
 
 def _mark_usable(sentences: Sequence[RaggedArray], corpus: StoredCorpus) -> NDArray[np.bool_]:
-    """A sentence that comes again may have several translations, which a swap would not spoil."""
+    """Mark the pairs that a swap can test.
+
+    A sentence that comes again may have several translations, which a swap would not spoil.
+    """
     is_usable = ~find_copies(sentences, corpus.words)
     for side in sentences:
         is_usable &= (side.lengths > 0) & _is_first_occurrence(side)
@@ -232,7 +235,7 @@ def _describe_lines(corpus: StoredCorpus, lines: range) -> str:
 
 
 def _is_running_text(corpus: StoredCorpus) -> bool:
-    """Whether both sides have sentences of several words, of which some are frequent."""
+    """Tell whether both sides have sentences of several words, of which some are frequent."""
     for frequencies in corpus.frequencies:
         tokens, commonest = frequencies.sum(), np.sort(frequencies)[-100:].sum()
         if tokens < 4 * len(corpus) or commonest < 0.15 * tokens:
@@ -257,7 +260,7 @@ def _suspect_stretches(corpus: StoredCorpus) -> list[range]:
     stretches: list[range] = []
     for start in range(0, len(corpus), LINES_AT_ONCE):
         window = range(len(corpus))[start : start + LINES_AT_ONCE]
-        for lines in _suspects_in(corpus, window):
+        for lines in _find_suspects(corpus, window):
             if stretches and lines.start - stretches[-1].stop < SHORTEST_STRETCH:
                 lines = range(stretches.pop().start, lines.stop)
             stretches.append(lines)
@@ -265,9 +268,12 @@ def _suspect_stretches(corpus: StoredCorpus) -> list[range]:
     return [lines for lines in stretches if lines in longest and len(lines) >= SHORTEST_STRETCH]
 
 
-def _suspects_in(corpus: StoredCorpus, window: range) -> Iterator[range]:
-    """The mismatch of two lengths is taken to be exponential, with one mean for translations and
-    another for chance pairs. The first is read from the better blocks of lines."""
+def _find_suspects(corpus: StoredCorpus, window: range) -> Iterator[range]:
+    """Find the stretches whose sentence lengths look like those of chance pairs.
+
+    The mismatch of two lengths is taken to be exponential, with one mean for translations and
+    another for chance pairs. The first is read from the better blocks of lines.
+    """
     if len(window) < SHORTEST_STRETCH:
         return
     source, target = _scaled_lengths(corpus, window)
@@ -345,7 +351,7 @@ def _describe_shift(corpus: StoredCorpus, stretch: range) -> str | None:
     )
 
 
-def start_looks_shifted(name: StrPath, lengths: Sequence[NDArray[np.int64]]) -> list[str]:
+def check_start_in_step(name: StrPath, lengths: Sequence[NDArray[np.int64]]) -> list[str]:
     """See whether the sides' sentence lengths go together better a few lines apart.
 
     This is all that can be told of a stream. A stored corpus gets `check_in_step`.

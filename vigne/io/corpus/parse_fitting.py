@@ -12,7 +12,8 @@ LEAST_LIKENESS = 0.6
 
 
 def fitted(parse: Tree | Dependencies, tokens: list[str]) -> Tree | Dependencies | None:
-    """The best reading of a parse that has a leaf for each token, and mostly the same words."""
+    """Return the best reading of a parse that has a leaf for each token, and mostly the same
+    words."""
     best, fewest = None, len(tokens) // 2 + 1
     for reading in [parse] if isinstance(parse, Tree) else parse.readings():
         if reading.words == tokens:
@@ -24,7 +25,7 @@ def fitted(parse: Tree | Dependencies, tokens: list[str]) -> Tree | Dependencies
 
 
 def misfit(parse: Tree | Dependencies, tokens: list[str]) -> str:
-    """What is wrong with a parse that does not fit."""
+    """Say what is wrong with a parse that does not fit."""
     size, unlike = _size(parse), _unlike(parse.words, tokens)
     problem = "it has mostly other words"
     if size != len(tokens):
@@ -45,7 +46,10 @@ def _unlike(words: list[str], tokens: list[str]) -> list[int]:
 
 
 def _alike(word: str, token: str) -> bool:
-    """All punctuation is alike, since parsers rewrite quotes, dashes and brackets."""
+    """Compare a parse's word with the text's.
+
+    All punctuation is alike, since parsers rewrite quotes, dashes and brackets.
+    """
     one, other = (
         re.sub(r"[\W_]", "", anyascii(ESCAPE.sub("", text.casefold()))).lower()[:100]
         for text in (word, token)

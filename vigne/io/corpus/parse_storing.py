@@ -24,7 +24,7 @@ AT_ONCE = 2000  # sentences
 
 @lru_cache(maxsize=1 << 14)
 def symbol(name: str) -> int:
-    """The positive number that stands for a label or a tag, in any corpus and any model."""
+    """Return the positive number that stands for a label or a tag, in any corpus and any model."""
     return zlib.crc32(name.encode()) & 0x7FFFFFFF or 1
 
 
@@ -82,7 +82,10 @@ class SideParses:
             )
 
     def _spooled(self, path: Path) -> Iterator[Parse]:
-        """Only their number tells whether gaps are failed parses, and a pipe is read once."""
+        """Keep the parses aside while they are counted.
+
+        Only their number tells whether gaps are failed parses, and a pipe is read once.
+        """
         parses, solid, gaps, inner_gaps, pieces = read_parses(self._source), 0, 0, 0, 0
         with writing_in(path.parent.parent), path.open("wb") as spool:
             while block := list(islice(parses, AT_ONCE)):

@@ -71,7 +71,7 @@ def store_lines(text: ParallelReader, folder: Path, execution: Execution) -> lis
         return _write_lines(folder, text.map_sides(_pack_sides, execution.pool))
     if text.has_pieces:
         job = _Task(text.layout.unread(), partial(_lines_of_piece, folder))
-        written = _absorbed(text, job, *_split_into_pieces(text, folder, execution))
+        written = _absorb_results(text, job, *_split_into_pieces(text, folder, execution))
     else:
         written = text.map_sides(
             lambda *texts: _write_lines(folder, [_pack_sides(*texts)]), execution.pool
@@ -95,7 +95,7 @@ def store_ids(
     job = _Task(text.layout.unread(), partial(_parts_of_piece, folder, text.tokenizer), lines)
     split_runs = _split_into_runs(lines, folder, execution)
     wave, size = [], 2
-    for part in chain.from_iterable(_absorbed(text, job, *split_runs)):
+    for part in chain.from_iterable(_absorb_results(text, job, *split_runs)):
         advance(part.ids.size)
         wave.append(part)
         if len(wave) == size:
@@ -106,7 +106,10 @@ def store_ids(
 
 
 def _join(wave: Sequence[_Part], sides: Sequence[NumberedSide], pool: Threads) -> None:
-    """Only the words that no earlier wave had are numbered by one thread alone."""
+    """Give the words of a wave of parts their ids in the corpus.
+
+    Only the words that no earlier wave had are numbered by one thread alone.
+    """
 
     def look_up(indices: range) -> list[Found]:
         return [sides[wave[n].side].numbering.look_up(wave[n].words) for n in indices]
@@ -165,7 +168,7 @@ def _split_into_runs(
     return workers, list(_runs(lines, range(lines[0].size), size))
 
 
-def _absorbed(
+def _absorb_results(
     text: ParallelReader, job: _Task[Written], workers: Workers, pieces: Sequence[Piece | range]
 ) -> Iterator[Written]:
     for piece, (reader, written) in zip(pieces, workers.map(job, pieces), strict=True):
@@ -223,7 +226,7 @@ class Numbering:
         self._frequencies = np.zeros(0, np.int64)
 
     def add(self, block: Block) -> RaggedArray:
-        """The block's sentences, whose ids are changed to these."""
+        """Change a block's ids to these, and return its sentences."""
         ids = block.sentences.values
         table = self._vocabulary.add(block.words).values
         self._count(table, count_ids(ids, len(table)))
@@ -231,11 +234,12 @@ class Numbering:
         return block.sentences
 
     def look_up(self, words: bytes) -> Found:
-        """Threads may do this at once, while none adds or merges."""
+        """Find the ids of words. Threads may do this at once, while none adds or merges."""
         return self._vocabulary.find(words)
 
     def merge(self, known: Found, frequencies: NDArray[np.int64]) -> NDArray[np.int32]:
-        """The ids of distinct words that were looked up, and that occur so many more times."""
+        """Return the ids of distinct words that were looked up, and that occur so many more
+        times."""
         table, unknown = known
         table[table < 0] = self._vocabulary.add(unknown).values
         self._count(table, frequencies)

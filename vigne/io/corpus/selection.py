@@ -39,12 +39,12 @@ NOISE_CELLS, NOISE_SHARE = 300_000, 0.03
 
 
 def without_copies(corpus: StoredCorpus, execution: Execution) -> StoredCorpus:
-    """Return a view of `corpus`, as `without_lines` does, that has only the first of all copies."""
+    """Return a view of `corpus`, as `drop_lines` does, that has only the first of all copies."""
     is_copy = _find_copies_in_store(corpus.store, corpus.words, execution.pool)
-    return without_lines(corpus, is_copy, execution)
+    return drop_lines(corpus, is_copy, execution)
 
 
-def without_lines(
+def drop_lines(
     corpus: StoredCorpus, is_dropped: NDArray[np.bool_], execution: Execution
 ) -> StoredCorpus:
     """Return a view of the sentences and pins of `corpus` without the pairs that are marked.
@@ -117,7 +117,7 @@ def _cut(lines: range, size: int) -> list[range]:
     return [lines[start : start + size] for start in range(0, len(lines), size)]
 
 
-def without_noise(corpus: StoredCorpus, execution: Execution) -> StoredCorpus:
+def drop_noise(corpus: StoredCorpus, execution: Execution) -> StoredCorpus:
     """Return `corpus`, or a view of it that has only the first of too many pairs of rare words."""
     rare_words = list(map(_mark_rare_words, corpus.frequencies))
     sides = zip(corpus.frequencies, rare_words, strict=True)
@@ -136,7 +136,7 @@ def without_noise(corpus: StoredCorpus, execution: Execution) -> StoredCorpus:
 
     cells = np.concatenate(list(execution.pool.map(count_noisy_cells, corpus.chunks)))
     is_over_limit = np.cumsum(cells, dtype=np.int64) > max(NOISE_CELLS, NOISE_SHARE * corpus.cells)
-    return without_lines(corpus, is_over_limit & (cells > 0), execution)
+    return drop_lines(corpus, is_over_limit & (cells > 0), execution)
 
 
 def _mark_rare_words(frequencies: NDArray[np.int64]) -> NDArray[np.bool_]:

@@ -46,7 +46,7 @@ class Batch(NamedTuple):
 
     @property
     def is_pinned(self) -> NDArray[np.bool_]:
-        """By pair, whether anything is said of its links."""
+        """Whether anything is said of each pair's links."""
         return np.asarray(np.any([rows.lengths for rows in self.pins], axis=0))
 
     def part(self, pairs: range) -> "Batch":
@@ -99,7 +99,7 @@ class Store:
         return [side.lengths(lines) for side in self.sides]
 
     def cut_into_chunks(self, workers: Workers | None = None) -> tuple[int, list[range]]:
-        """The number of cells, and runs of lines that hold about equally many."""
+        """Return the number of cells, and runs of lines that hold about equally many."""
         pairs, run = self.sides[0].size, workers.map if workers else map
         windows = [range(pairs)[n : n + LINES_AT_ONCE] for n in range(0, pairs, LINES_AT_ONCE)]
         *before, total = accumulate(run(self._count_cells, windows), initial=0)

@@ -91,13 +91,13 @@ class StoredCorpus:
         return self.folder / f"{kind}-{os.urandom(6).hex()}"
 
     def warn_once(self, notes: Iterable[str]) -> None:
-        """Training and then aligning meet the same doubts."""
+        """Warn of the notes that are new, since training and then aligning meet the same doubts."""
         new = [note for note in notes if note not in self._warned]
         self._warned.update(new)
         warn(new)
 
     def store_links(self, links: "Links", role: str) -> RowFile:
-        """Links between words or character spans, checked and kept as links between tokens."""
+        """Check links between words or character spans, and store them as links between tokens."""
         from vigne.io.formats.links import blocks_with_spans
 
         return self._store_blocks(blocks_with_spans(links, pad_to=len(self)), links, role)
@@ -162,14 +162,18 @@ class StoredCorpus:
         return file
 
     def within(self, lines: range) -> Self:
-        """A view whose chunks cover only `lines`. Like all views, it lasts as long as this."""
+        """Return a view whose chunks cover only `lines`.
+
+        Like all views, it lasts as long as this.
+        """
         view = copy(self)
         cuts = (range(max(c.start, lines.start), min(c.stop, lines.stop)) for c in self.chunks)
         view.chunks = list(filter(None, cuts))
         return view
 
     def with_side(self, side: int, words: bytes, sentences: Iterable[RaggedArray]) -> Self:
-        """A view with only the text, and other tokens on one side, which are ids into `words`."""
+        """Return a view with only the text, and other tokens on one side, which are ids into
+        `words`."""
         if self.store.pins:
             raise VigneError(Message("{pin} does not fit text that is cut anew; leave it out"))
         file, counts = RowFile(self.new_path("ids")), np.zeros(words.count(b"\n"), np.int64)
@@ -221,7 +225,10 @@ class StoredCorpus:
         return view
 
     def _fill(self, text: ParallelReader, execution: Execution) -> None:
-        """The lines are stored first, since how to cut them is learnt from all over them."""
+        """Read the text.
+
+        Its lines are stored first, as how to cut them is learnt from all of them.
+        """
         with execution.progress("reading", None) as advance:
             texts, text = store_lines(text, self.folder, execution), text.unread()
             survey = partial(_survey_side, text.tokenizer)
@@ -266,7 +273,7 @@ class StoredCorpus:
 def store_corpus(
     text: ParallelReader | StoredCorpus, execution: Execution
 ) -> Iterator[StoredCorpus]:
-    """It is closed afterwards, unless it was stored already."""
+    """Provide the text as a StoredCorpus, which is closed afterwards unless it was one already."""
     if isinstance(text, StoredCorpus):
         yield text
         return
@@ -339,7 +346,7 @@ def get_stored(corpus: Corpus) -> StoredCorpus:
 def open_reader(
     corpus: Pairs, target: Source | None, reading: ReadOptions, offsets: bool = False
 ) -> ParallelReader | StoredCorpus:
-    """What a public function was given, with nothing read yet. It may need `offsets`."""
+    """Return the text that a public function was given, with nothing read yet."""
     if not isinstance(corpus, Corpus):
         return ParallelReader(
             corpus, target, **(reading | {"offsets": True} if offsets else reading)

@@ -59,7 +59,7 @@ def find_raw_lines(text: bytes) -> NDArray[np.bool_]:
 
 
 def has_token_lists(source: object, target: object) -> bool:
-    """Whether a list of pairs or of sentences starts with tokens in place of a string."""
+    """Tell whether a list of pairs or of sentences starts with tokens in place of a string."""
     for _ in range(1 if target is not None else 2):
         if not isinstance(source, list | tuple) or not source:
             return False

@@ -105,7 +105,10 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True)
 class Tokenizer:
-    """The OPTIONS are as in Corpus. Without `units`, it cuts as with `plain_units`."""
+    """Cuts lines into tokens.
+
+    The OPTIONS are as in Corpus. Without `units`, it cuts as with `plain_units`.
+    """
 
     tokenize: bool = False
     subwords: str | None = None
@@ -126,7 +129,7 @@ class Tokenizer:
 
     @classmethod
     def from_options(cls, options: Mapping[str, Any], has_parses: bool) -> Self:
-        """It splits unless it is told not to, or parses fix the tokens."""
+        """Make one that splits words, unless it is told not to or parses fix the tokens."""
         given = {name: options[name] for name in OPTIONS if options.get(name) is not None}
         if has_parses:
             given.setdefault("tokenize", False)
@@ -157,7 +160,7 @@ class Tokenizer:
         is_in_pieces = is_open and any(survey.pieces for survey in surveys)
         return replace(self, is_raw=tuple(is_raw), tokenize=self.tokenize and not is_in_pieces)
 
-    def knowing_tokenised(self) -> Self:
+    def mark_tokenised(self) -> Self:
         """Return one for text that came as lists of tokens, unless that was said to be raw."""
         return replace(self, is_raw=tuple(map(bool, self.is_raw)))
 
@@ -173,7 +176,7 @@ class Tokenizer:
                 raise VigneError(Message(problem, name, format="offsets", tokenize=False))
 
     def cuts_like(self, other: "Tokenizer") -> bool:
-        """Whether the two give the same tokens and spans for any text."""
+        """Tell whether the two give the same tokens and spans for any text."""
         return self._describe_cutting() == other._describe_cutting()  # noqa: SLF001
 
     def _describe_cutting(self) -> list[object]:

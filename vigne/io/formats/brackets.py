@@ -19,7 +19,10 @@ TRACE = "-NONE-"
 
 
 def read_trees(lines: Iterable[str]) -> Iterator[Tree | Failed]:
-    """Without traces, function tags, and a root that only wraps the tree. Raises a Fault."""
+    """Read bracketed trees, without traces, function tags, and a root that only wraps the tree.
+
+    Raises a Fault.
+    """
     tree = Tree(0, [], [], [])
     _, words, labels, numbers = tree
     node = -1  # the innermost one that is open

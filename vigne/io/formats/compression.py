@@ -34,7 +34,7 @@ LONGEST_MAGIC = 10
 WIDEST_ZSTD_WINDOW = 31  # bits; by default it refuses over 27
 
 
-def compressor_for(path: StrPath) -> Callable[[bytes | memoryview], bytes] | None:
+def choose_compressor(path: StrPath) -> Callable[[bytes | memoryview], bytes] | None:
     """Return the function that makes a member of such a file, if its name says that it is packed.
 
     In all four formats, members that follow each other are a valid file. The levels are quick
@@ -54,7 +54,7 @@ def compressor_for(path: StrPath) -> Callable[[bytes | memoryview], bytes] | Non
 
 
 def is_pipe(path: StrPath) -> bool:
-    """Whether more of it may be yet to come."""
+    """Tell whether more of a file may be yet to come."""
     try:
         status = os.fstat(sys.stdin.fileno()) if os.fspath(path) == "-" else Path(path).stat()
     except (AttributeError, OSError, ValueError):  # such as a closed standard input
@@ -69,7 +69,7 @@ class CopiedPipe(str):
 
 
 def read_bytes(path: StrPath) -> Iterator[bytes]:
-    """The unpacked content in pieces. From a plain pipe, a piece is what has arrived."""
+    """Yield a file's unpacked bytes in blocks. From a plain pipe, a block is what has arrived."""
     if not isinstance(path, str | os.PathLike):
         raise VigneError(f"a {type(path).__name__} is not a file; give a file's path")
     if os.fspath(path) == "-" and sys.stdin is None:

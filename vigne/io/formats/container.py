@@ -40,7 +40,7 @@ def write_container(write: Write, version: int, header: Mapping[str, Any], array
 def read_container(
     path: StrPath, newest: int, content: bytes | None = None
 ) -> tuple[dict[str, Any], Arrays]:
-    """The header, with the file's version as "format", and the flat arrays.
+    """Return the header, with the file's version as "format", and the flat arrays.
 
     They come from the file, or else from its `content`.
 

@@ -36,7 +36,7 @@ def parse_json(line: bytes) -> Any:
 
 
 def read_jsonl(path: StrPath, blocks: Iterable[bytes], layout: Layout) -> Iterator[TextChunk]:
-    """The first good row shows which fields are the sides."""
+    """Read pairs from JSON Lines. The first good row shows which fields are the sides."""
     reader = RowReader(layout, path)
     for block in blocks:
         if not reader.shape:
@@ -91,7 +91,7 @@ def _sides_of_records(records: Iterable[Record]) -> Sides:
 
 
 def is_parquet(path: StrPath) -> bool:
-    """Its index is at its end, so it must be a regular file."""
+    """Tell whether a file is Parquet. Its index is at its end, so it must be a regular file."""
     try:
         if os.fspath(path) == "-" or not Path(path).is_file():
             return False
@@ -102,7 +102,10 @@ def is_parquet(path: StrPath) -> bool:
 
 
 def read_parquet(path: StrPath, layout: Layout) -> Iterator[TextChunk]:
-    """Only the columns that hold the sides are read, so the types of the others do not matter."""
+    """Read pairs from a Parquet file.
+
+    Only the columns that hold the sides are read, so the types of the others do not matter.
+    """
     try:
         import pyarrow
         from pyarrow.parquet import ParquetFile

@@ -11,7 +11,7 @@ from vigne.runtime.errors import Fault
 
 
 def read_dependencies(lines: Iterable[str]) -> Iterator[Dependencies | Failed]:
-    """Without empty nodes. Raises a Fault.
+    """Read CoNLL-U parses, without empty nodes. Raises a Fault.
 
     The library reads the fields. Its reader of sentences would lose the numbers of the lines.
     """

@@ -29,7 +29,9 @@ Entries = Mapping[str, str | Iterable[str]]
 
 
 def read_dictionary(path: StrPath) -> Dictionary:
-    """The sides are parted by a tab, by |||, as in CSV, or else by a space. Further columns are
+    """Read a dictionary file.
+
+    The sides are parted by a tab, by |||, as in CSV, or else by a space. Further columns are
     ignored.
 
     An entry with several words on a side is left out: it does not say which go together.
@@ -50,7 +52,7 @@ def read_dictionary(path: StrPath) -> Dictionary:
 
 
 def _spreadsheet_delimiter(lines: list[str]) -> str | None:
-    """That of CSV, or of TSV in which every cell is quoted."""
+    """Return the delimiter of CSV, or of TSV in which every cell is quoted."""
     start = [line.encode() for line in lines[:FIRST_ROWS] if line.strip()]
     if all(map(QUOTED_ROW.fullmatch, start)):
         return "\t"
@@ -63,7 +65,7 @@ def _spreadsheet_delimiter(lines: list[str]) -> str | None:
 
 
 def load_dictionary(given: StrPath | Entries) -> Dictionary:
-    """From a file, or from a mapping of each source word to one translation or several."""
+    """Make a dictionary from a file, or from a mapping of words to one translation or several."""
     if not isinstance(given, Mapping):
         return read_dictionary(given)
     remedy = 'map a word to a word or a list of them, as in {"cat": "chat"}'
@@ -86,10 +88,13 @@ def _of_entries(name: StrPath, entries: Iterable[tuple[str, str]], remedy: str) 
     return Dictionary(*(fold(b"\n".join(side) + b"\n") for side in zip(*single, strict=True)))
 
 
-def dictionary_looks_wrong(
+def check_dictionary(
     entries: Sequence[bytes], words: Sequence[WordList], is_whole: bool
 ) -> list[str]:
-    """`is_whole` says that the words are a whole corpus's, and not those of a stream's start."""
+    """Return a note if the dictionary is reversed, or has no word of the text.
+
+    `is_whole` says that the words are a whole corpus's, and not those of a stream's start.
+    """
     columns = Vocabulary(), Vocabulary()
     for vocabulary, column in zip(columns, entries, strict=True):
         vocabulary.add(column)

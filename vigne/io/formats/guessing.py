@@ -18,7 +18,7 @@ JSON_DOCUMENT = re.compile(rb'\s*(?:\[\s*[{\[]\s*"|\{\s*\n\s*")')
 
 
 def guess_format(path: StrPath, start: bytes, layout: Layout) -> str:
-    """One of INPUT_FORMATS. Raises if it is none, and can tell what it is instead."""
+    """Return one of INPUT_FORMATS. Raises if it is none, and can tell what it is instead."""
     first = match[0] if (match := FIRST_LINE.search(start)) else b""
     sample, suffixes = start[:START_BYTES], Path(Path(path).name.lower()).suffixes
     is_delimited = b"\t" in first or b"|||" in first
@@ -44,7 +44,10 @@ def guess_format(path: StrPath, start: bytes, layout: Layout) -> str:
 
 
 def _by_later_lines(path: StrPath, sample: bytes, layout: Layout) -> str:
-    """The first line has no separator: it is a title, a bad row, or a row of CSV."""
+    """Guess the format from the lines after the first.
+
+    The first line has no separator: it is a title, a bad row, or a row of CSV.
+    """
     lines = list(filter(bytes.strip, sample.splitlines()))
     if 2 * sum(b"|||" in line for line in lines) >= len(lines):
         return "bars"

@@ -51,7 +51,7 @@ def has_wanted_names(row: Sequence[str], layout: Layout) -> bool:
 
 
 def under_titles(rows: Sequence[Sequence[str]]) -> int:
-    """The first row that has more than one cell filled."""
+    """Return the first row that has more than one cell filled."""
     return next((n for n, row in enumerate(rows[:FIRST_ROWS]) if len(_names(row)) > 1), 0)
 
 

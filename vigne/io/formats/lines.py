@@ -66,10 +66,12 @@ def read_blocks(path: StrPath, encoding: str | None = None) -> Iterator[bytes]:
     A byte-order mark or an XML declaration overrules `encoding`. A lone carriage return ends
     a line only in a file that has no line feeds. `decode` is left to check UTF-8.
     """
-    return blocks_in(path, read_text(path, encoding))
+    return cut_into_blocks(path, read_text(path, encoding))
 
 
-def blocks_in(path: StrPath, pieces: Iterable[bytes], skip_long: bool = False) -> Iterator[bytes]:
+def cut_into_blocks(
+    path: StrPath, pieces: Iterable[bytes], skip_long: bool = False
+) -> Iterator[bytes]:
     """Make the blocks of `read_blocks` from a text that has been read already."""
     line_end, pieces = find_line_end(iter(pieces))
     if line_end == b"\r":
@@ -141,7 +143,7 @@ def line_at(block: bytes, line: int) -> bytes:
 
 
 def read_lines(path: StrPath) -> Iterator[str]:
-    """The lines of a small file, without their ends."""
+    """Yield the lines of a small file, without their ends."""
     line = 0
     for block in read_blocks(path):
         try:
@@ -164,13 +166,13 @@ def decode(block: bytes, remedy: str = NAME_THE_ENCODING) -> str:
 
 
 def by_side(encoding: str | None) -> list[str | None]:
-    """Each of two files' encoding, from one name or two with a comma between them."""
+    """Return the encoding of each of two files, from one name or two with a comma between."""
     source, comma, target = (encoding or "").partition(",")
     return [source or None, (target if comma else source) or None]
 
 
 def peek(blocks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
-    """The first line that is not blank, if the first block has one, and all the blocks."""
+    """Return the first line that is not blank, if the first block has one, and all the blocks."""
     first = next(blocks, b"")
     start = first.rfind(b"\n", 0, len(first) - len(first.lstrip())) + 1
     return first[start : first.find(b"\n", start)], chain([first] if first else [], blocks)
@@ -202,7 +204,10 @@ def in_step(names: Sequence[StrPath], files: Sequence[Iterator[bytes]]) -> Itera
 
 
 def choose_encoding(start: bytes, given: str | None) -> str | None:
-    """A byte-order mark or an XML declaration overrules the one that was given."""
+    """Choose the encoding of a file by its start.
+
+    A byte-order mark or an XML declaration overrules the one that was given.
+    """
     if declared := DECLARED.match(start):
         given = declared[1].decode()
     given = declared_charset(start) or given

@@ -28,7 +28,7 @@ def rewritten(block: LinkBlock, format: str, possible: str) -> bytes:
 
 
 def grids(links: RaggedArray) -> bytes:
-    """What `atools -c display` prints."""
+    """Draw links as `atools -c display` does."""
     return "".join(map(_grid, iter_alignments(links))).encode()
 
 

@@ -132,7 +132,7 @@ class LinkReader:
             raise fault.at(self.file, line) from None
 
     def _json_links(self, line: int, text: bytes) -> bytes:
-        """As Pharaoh, from any object that has "links"."""
+        """Rewrite JSON Lines as Pharaoh, from any objects that have "links"."""
         try:
             links = parse_json(text)["links"] if text.strip() else ""
             if not isinstance(links, str):
@@ -146,7 +146,7 @@ class LinkReader:
 
 
 def _links_field(line: bytes) -> bytes:
-    """From XL-WA's three columns, or from what fast_align prints with -s or -f."""
+    """Take the links from XL-WA's three columns, or from what fast_align prints with -s or -f."""
     fields = line.split(b"|||" if b"|||" in line else b"\t")
     if len(fields) == 2 and re.fullmatch(rb"\s*-?(inf|nan|[\d.]+(e[-+]\d+)?)\s*", fields[1]):
         return fields[0]
@@ -156,7 +156,10 @@ def _links_field(line: bytes) -> bytes:
 def read_link_blocks(
     path: StrPath, pad_to: int = 0, allow_spans: bool = False
 ) -> Iterator[LinkBlock]:
-    """A file that numbers its pairs is taken to have at least `pad_to`."""
+    """Read a file of links in blocks.
+
+    A file that numbers its pairs is taken to have at least `pad_to`.
+    """
     reader, line = LinkReader(path, allow_spans=allow_spans), 0
     for block in reader:
         yield block
@@ -177,15 +180,14 @@ def iter_link_rows(links: Links, pad_to: int) -> Iterator[RaggedArray]:
 def blocks_with_spans(
     links: Links, pad_to: int
 ) -> Iterator[tuple[RaggedArray, RaggedArray | None]]:
-    """As iter_link_rows, but a file may link character spans. Each block comes with its
-    `span_ends`."""
+    """Yield blocks of links, each with its `span_ends` if the file links character spans."""
     if isinstance(links, str | os.PathLike):
         return ((block.links, block.span_ends) for block in read_link_blocks(links, pad_to, True))
     return ((rows, None) for rows in iter_link_rows(links, pad_to))
 
 
 def read_links(path: StrPath) -> list[Alignment]:
-    """The links of a file in any format, possible ones included."""
+    """Read the links of a file in any format, possible ones included."""
     return [
         Alignment(pair_up_links(row))
         for block in read_link_blocks(path)
@@ -194,7 +196,7 @@ def read_links(path: StrPath) -> list[Alignment]:
 
 
 def read_gold(path: StrPath) -> list[Gold]:
-    """The sure and the possible links of a file in any format."""
+    """Read the sure and the possible links of a file in any format."""
     return gold_from_blocks(read_link_blocks(path))
 
 

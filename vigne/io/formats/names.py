@@ -19,7 +19,7 @@ FIELD = re.compile(r"\d+|[^\W\d_]+")
 
 
 def suffix_among(path: StrPath, suffixes: str) -> str | None:
-    """The one that ends the name, before any of compression. `suffixes` is a pattern."""
+    """Return which of `suffixes`, a pattern, ends the name before any suffix of compression."""
     match = re.search(rf"\.({suffixes})(\.(gz|bz2|xz|zst))?$", os.fspath(path), re.IGNORECASE)
     return match[1].lower() if match else None
 
@@ -30,14 +30,17 @@ def format_in_name(path: StrPath) -> str | None:
 
 
 def misleading_name(path: StrPath, written: str, fitting: Collection[str] = ()) -> list[str]:
-    """A note, if an output is named for a format that is neither `written` nor `fitting`."""
+    """Return a note, if an output is named for a format that is neither `written` nor `fitting`."""
     if format_in_name(path) in (None, written, *fitting):
         return []
     return [f"{path}: it is written as {written}, whatever the name says"]
 
 
 def expand_pattern(path: StrPath) -> list[str]:
-    """By name, with 2 before 10. There are none if it is no pattern, or if a file is so called."""
+    """List the files that a pattern names, with 2 before 10.
+
+    There are none if it is no pattern, or if a file is so called.
+    """
     pattern = os.fspath(path)
     if os.path.isdir(pattern):  # noqa: PTH112
         return find_memories(pattern)
@@ -49,7 +52,7 @@ def expand_pattern(path: StrPath) -> list[str]:
 
 
 def list_shards(files: Sequence[StrPath], notes: list[str]) -> list[Sequence[StrPath]]:
-    """Each shard's file, or its two. Without a pattern, `files` are the one shard."""
+    """Return each shard's file, or its two. Without a pattern, `files` are the one shard."""
     matches = list(map(expand_pattern, files))
     if not any(matches):
         return [files]
@@ -69,7 +72,10 @@ def _by_numbers(name: str) -> list[object]:
 
 
 def _check_partners(patterns: Sequence[StrPath], sides: Sequence[Sequence[str]]) -> None:
-    """Shards mostly have equally many lines, so only names can show that one is missing."""
+    """Raise unless each shard has a partner on the other side.
+
+    Shards mostly have equally many lines, so only names can show that one is missing.
+    """
     marks = list(map(_marks, sides))
     are_alike = bool(set(marks[0]) & set(marks[1]))
     for index, (source, target) in enumerate(zip_longest(*marks)):
@@ -83,7 +89,7 @@ def _check_partners(patterns: Sequence[StrPath], sides: Sequence[Sequence[str]])
 
 
 def _marks(names: Sequence[str]) -> list[tuple[str, ...]]:
-    """What tells each name from the others."""
+    """Return what tells each name from the others."""
     columns = zip_longest(*map(FIELD.findall, names), fillvalue="")
     varying = [column for column in columns if len(set(column)) > 1]
     return [tuple(column[n].lstrip("0") for column in varying) for n in range(len(names))]

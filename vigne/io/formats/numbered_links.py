@@ -55,7 +55,10 @@ def read_naacl(path: StrPath, blocks: Iterable[bytes]) -> Numbered:
 
 
 def read_giza(parts: Iterable[tuple[StrPath, Iterable[bytes]]]) -> Numbered:
-    """The source is the side of a pair's third line. A repeated pair counts once."""
+    """Read the links of a GIZA++ A3 file.
+
+    The source is the side of a pair's third line. A repeated pair counts once.
+    """
     numbers_and_links, seen = array("i"), set()
     highest: tuple[int, StrPath, int] = 0, "", 0
     for path, blocks in parts:
@@ -88,7 +91,10 @@ def read_giza(parts: Iterable[tuple[StrPath, Iterable[bytes]]]) -> Numbered:
 
 
 def format_naacl(first_line: int, links: RaggedArray, sure: NDArray[np.bool_]) -> bytes:
-    """A pair without links gets one between the empty words, so that it is not lost."""
+    """Write links in the NAACL format.
+
+    A pair without links gets one between the empty words, so that it is not lost.
+    """
     lines, labels = [], iter(sure.tolist())
     for number, row in enumerate(links.lists(), first_line + 1):
         link_lines = [

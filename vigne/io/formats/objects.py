@@ -27,7 +27,7 @@ _ENDED = object()
 
 
 def read_object_chunks(source: Any, target: Any, layout: Layout) -> Iterator[TextChunk]:
-    """Of two sequences, or of one table, or of one sequence of rows."""
+    """Yield the chunks of two sequences, or of one table, or of one sequence of rows."""
     for name in ("header", "input_format", "encoding"):
         if getattr(layout, name):
             raise VigneError(Message("{} is about files, and has no effect here", Option(name)))

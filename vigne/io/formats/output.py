@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import BinaryIO, TextIO
 
 from vigne.io.formats._lines import concatenate
-from vigne.io.formats.compression import compressor_for
+from vigne.io.formats.compression import choose_compressor
 from vigne.io.formats.names import expand_pattern
 from vigne.runtime.errors import StrPath, VigneError, escape_controls, wrap_os_errors
 from vigne.runtime.leftovers import make_held
@@ -41,7 +41,8 @@ def check_outputs(outputs: Sequence[StrPath | None], inputs: Sequence[StrPath | 
 
 
 def find_part_files(path: StrPath) -> list[str]:
-    """The files that stand for one that is not there: MGIZA writes a part for each thread."""
+    """Return the files that stand for one that is not there: MGIZA writes a part for each
+    thread."""
     if os.access(path, os.F_OK):
         return []
     return sorted(glob.glob(glob.escape(str(path)) + ".part*"))  # noqa: PTH207
@@ -63,7 +64,7 @@ def _check_differs(output: StrPath, others: Iterable[StrPath | None]) -> None:
 
 
 def _identity(path: StrPath, standard: TextIO | None) -> tuple[int, int] | None:
-    """That of a regular file, whatever it is called. "-" is the `standard` stream."""
+    """Identify a regular file, whatever it is called. "-" is the `standard` stream."""
     with suppress(OSError, ValueError):
         status = os.stat(standard.fileno() if standard and os.fspath(path) == "-" else path)  # noqa: PTH116
         if stat.S_ISREG(status.st_mode):
@@ -141,7 +142,7 @@ def open_outputs(
         for path in paths:
             draft = drafts[replaced.index(path)] if path in replaced else None
             write = files.enter_context(_open_file(path, draft, durable))
-            if compress := compressor_for(path):
+            if compress := choose_compressor(path):
                 write = files.enter_context(_compressing(write, compress, pool or Threads(1)))
             writers.append(write)
         yield writers
@@ -237,7 +238,10 @@ def _drafting_all(paths: Sequence[StrPath]) -> Iterator[list[Path]]:
 
 @contextmanager
 def _hidden_file(final: Path) -> Iterator[Path]:
-    """If it is to replace a file, only its owner may read it until it does."""
+    """Provide a hidden file beside `final`, to write its new content in.
+
+    If it is to replace a file, only its owner may read it until it does.
+    """
     create = partial(Path.touch, mode=0o600 if final.exists() else 0o666)
     draft, release = make_held(final.parent, ".vigne-", create)
     try:
@@ -270,7 +274,10 @@ def _restorable(final: Path, draft: Path) -> Iterator[Callable[[], None]]:
 
 
 def _copy_permissions(old: Path, new: Path) -> None:
-    """What the old file's group could do must not pass to another group."""
+    """Give the new file the old one's permissions.
+
+    What the old file's group could do must not pass to another group.
+    """
     status = old.stat()
     mode = stat.S_IMODE(status.st_mode)
     if new.stat().st_gid != status.st_gid:

@@ -57,8 +57,11 @@ class Framing:
 
 @dataclass
 class Layout:
-    """The options are as in Corpus. Readers add `notes`, `skipped` pairs, `languages` and the
-    `framing`."""
+    """What a user says about the layout of parallel text, and what its readers find out.
+
+    The options are as in Corpus. Readers add `notes`, `skipped` pairs, `languages` and the
+    `framing`.
+    """
 
     encoding: str | None = None
     input_format: str | None = None
@@ -109,7 +112,7 @@ class Layout:
         return self.skip_bad or self.skip_long
 
     def unread(self, format: str | None = None) -> "Layout":
-        """The same options, for a piece of the text whose `format` may be known."""
+        """Return the same options, for a piece of the text whose `format` may be known."""
         format = self.shard_format or format
         return replace(
             self,
@@ -132,7 +135,7 @@ class Layout:
         self.skip(pair, error)
 
     def check_some_are_good(self, pairs: int) -> None:
-        """If next to every row is bad, the fault is not in the rows."""
+        """Raise if next to every row is bad, since the fault is then not in the rows."""
         bad = len(self.skipped)
         if self.first_skipped and pairs > 1 and bad > MOST_BAD * pairs:
             which = "every row is" if bad == pairs else f"{bad:,} of {pairs:,} rows are"
@@ -167,11 +170,11 @@ class Sides(NamedTuple):
 
     @classmethod
     def with_problems(cls, texts: Sequence[bytes], problems: dict[int, str]) -> "Sides":
-        """`problems` says what is wrong with each bad row, in the order of the rows."""
+        """Make sides with bad rows. `problems` says what is wrong with each, in the rows' order."""
         bad_rows = np.array(list(problems), np.int64)
         return cls(texts, bad_rows, lambda row: Fault(row, problems[row]), suggests_skipping=True)
 
-    def without_bad_rows(self, layout: Layout, checks_utf8: bool = False) -> "Sides":
+    def blank_bad_rows(self, layout: Layout, checks_utf8: bool = False) -> "Sides":
         """Empty the rows that the layout lets be skipped, and raise a Fault at any other bad row.
 
         If no row is bad or may be skipped, UTF-8 is by default left for the tokeniser to check.

@@ -14,7 +14,10 @@ class Failed(NamedTuple):
 
 
 class Tree(NamedTuple):
-    """Each node, in pre-order, has a label and three `numbers`: as in Batch.trees."""
+    """A constituency tree.
+
+    Each node, in pre-order, has a label and three `numbers`: as in Batch.trees.
+    """
 
     line: int
     words: list[str]
@@ -41,7 +44,7 @@ class Dependencies(NamedTuple):
     groups: Sequence[Group] = ()
 
     def depths(self) -> list[int]:
-        """By word, from 1. Raises a Fault unless every word leads to the root."""
+        """Return each word's depth, from 1. Raises a Fault unless every word leads to the root."""
         size = len(self.heads)
         depths = [0] + [-1] * size
         for word, head in enumerate(self.heads, 1):
@@ -61,7 +64,7 @@ class Dependencies(NamedTuple):
         return depths
 
     def readings(self) -> Iterator["Dependencies"]:
-        """It over each of the ways in which a sentence may have its words."""
+        """List the parse over each of the ways in which a sentence may have its words."""
         yield self
         if self.groups:
             yield self._on_surface()
@@ -70,7 +73,10 @@ class Dependencies(NamedTuple):
             yield self._on_surface().split_at_spaces()
 
     def _on_surface(self) -> "Dependencies":
-        """A token takes the arc of its highest word, so that no circle arises."""
+        """Return the parse over the tokens as they are written.
+
+        A token takes the arc of its highest word, so that no circle arises.
+        """
         depths, starting = self.depths(), {group.first: group for group in self.groups}
         words: list[str] = []
         highest, token_of = [], [0]
@@ -84,7 +90,10 @@ class Dependencies(NamedTuple):
         return Dependencies(self.line, words, heads, labels, tags)
 
     def split_at_spaces(self) -> "Dependencies":
-        """The later pieces of a word, such as `10 000`, hang from the first."""
+        """Return the parse with a word for each part between spaces.
+
+        The later pieces of a word, such as `10 000`, hang from the first.
+        """
         pieces = [word.split() or [word] for word in self.words]
         starts = [0, 1]
         for chunk in pieces:

@@ -65,7 +65,10 @@ def _of_text(number: int, text: str) -> Parse:
 
 
 def _of_document(number: int, tokens: list[Any]) -> Parse:
-    """A spaCy Doc or Span. A token of mere spaces joins the word before it, or the first."""
+    """Read the parse of a spaCy Doc or Span.
+
+    A token of mere spaces joins the word before it, or the first.
+    """
     words = [token.text for token in tokens]
     solid = [index for index, word in enumerate(words) if word.strip()]
     if not solid or not any(token.dep_ for token in tokens):

@@ -23,8 +23,8 @@ from vigne.io.formats.lines import (
     DECLARED,
     LONGEST_LINE,
     MARKS,
-    blocks_in,
     by_side,
+    cut_into_blocks,
     in_step,
     read_start,
     read_text,
@@ -75,7 +75,7 @@ class _Span(NamedTuple):
 
     def blocks(self) -> Iterator[bytes]:
         skip, size = self.skip, self.size
-        for block in blocks_in(self.file, self._bytes()):
+        for block in cut_into_blocks(self.file, self._bytes()):
             if skip or size is not None:
                 lines = count_lines(block)
                 last = lines if size is None else min(lines, skip + size)
@@ -121,7 +121,7 @@ def piece_size(total: int, threads: int) -> int:
 
 
 def is_worth_cutting(files: Sequence[StrPath], layout: Layout) -> bool:
-    """Whether one shard is more than a few blocks of lines that may be read in any order."""
+    """Tell whether one shard is more than a few blocks of lines that may be read in any order."""
     with suppress(OSError, VigneError):  # which the ordinary reader explains
         return (
             not layout.like_fast_align
@@ -149,7 +149,7 @@ def whole_shards(shards: Sequence[Sequence[StrPath]], layout: Layout) -> list[Pi
 def cut_into_pieces(
     shards: Sequence[Sequence[StrPath]], layout: Layout, workers: Workers
 ) -> Iterator[Piece]:
-    """In the order of each side's lines."""
+    """Cut the shards into pieces, in the order of each side's lines."""
     sizes = [sum(Path(file).stat().st_size for file in one if is_seekable(file)) for one in shards]
     total, format = sum(sizes), _common_format(shards, layout)
     size = piece_size(total, workers.count)
@@ -169,7 +169,10 @@ def _as_one_piece(shard: Sequence[StrPath], format: str | None) -> Piece:
 
 
 def _cut(shard: Sequence[StrPath], layout: Layout, size: int, workers: Workers) -> list[Piece]:
-    """No pieces, if it is to be read whole. What its start shows goes to `layout`."""
+    """Cut one shard, or return no pieces if it is to be read whole.
+
+    What its start shows goes to `layout`.
+    """
     if not is_worth_cutting(shard, layout):
         return []
     try:
@@ -227,7 +230,7 @@ def _spans(file: File, size: int) -> list[_Span]:
 
 
 def _is_plain(path: StrPath) -> bool:
-    """Whether its bytes are its text."""
+    """Tell whether a file's bytes are its text."""
     with Path(path).open("rb") as file:
         start = file.read(SEARCHED_BYTES)
     is_marked = start.startswith(tuple(MARKS.keys() - {codecs.BOM_UTF8})) or DECLARED.match(start)
@@ -245,7 +248,10 @@ def _detect_file_format(path: StrPath, layout: Layout) -> str | None:
 
 
 def _common_format(shards: Sequence[Sequence[StrPath]], layout: Layout) -> str | None:
-    """A later shard's first line is any line of the corpus, so it must not decide the format."""
+    """Return the format that the first shard shows for all.
+
+    A later shard's first line is any line of the corpus, so it must not decide the format.
+    """
     with suppress(VigneError):  # which the shard's own reader repeats
         files = (one[0] for one in shards if len(one) == 1 and is_seekable(one[0]))
         format = next(filter(None, (_detect_file_format(file, layout) for file in files)), None)

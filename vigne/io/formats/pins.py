@@ -20,7 +20,7 @@ Pins = StrPath | Iterable[Pin]  # a file, or an item per pair
 def pin_blocks(
     pins: Pins, pad_to: int
 ) -> Iterator[tuple[RaggedArray, RaggedArray | None, NDArray[np.bool_]]]:
-    """Some pairs' sure links, any `span_ends` of those, and whether each pair has a pin."""
+    """Yield blocks of sure links, with any `span_ends`, and whether each pair has a pin."""
     if isinstance(pins, str | os.PathLike):
         for block in read_link_blocks(pins, pad_to, allow_spans=True):
             is_given = block.links.lengths > 0

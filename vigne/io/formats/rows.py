@@ -22,7 +22,10 @@ _KEEP_WHOLE = str.maketrans(dict.fromkeys(" \t\n", "␣"))
 
 
 def make_record(line: int, source: Any, target: Any) -> Record:
-    """Each side is a string or its tokens: strings, or objects with a `text`."""
+    """Make the Record of a pair.
+
+    Each side is a string or its tokens: strings, or objects with a `text`.
+    """
     try:
         return Record(line, _as_line(source), _as_line(target))
     except UnicodeEncodeError:
@@ -156,7 +159,10 @@ def has_columns(names: Collection[Any], layout: Layout) -> bool:
 
 
 def _order_two_columns(names: Sequence[Any], layout: Layout) -> list[Any]:
-    """The first is the source, unless a name says otherwise. Languages must not be contradicted."""
+    """Order two columns as source and target.
+
+    The first is the source, unless a name says otherwise. Languages must not be contradicted.
+    """
     names = [name for name in names if name != SCORE_NAME]
     if has_columns(names, Layout(columns=("source", "target"))):
         return [find_column("source", names), find_column("target", names)]

@@ -10,7 +10,13 @@ from vigne.io.formats._lines import count_lines, skip_lines
 from vigne.io.formats._rows import Quoting
 from vigne.io.formats.delimited import BARS, Scan, Table
 from vigne.io.formats.guessing import guess_format
-from vigne.io.formats.lines import IDENTIFIER, blocks_in, cut_at_lines, read_start, sample_lines
+from vigne.io.formats.lines import (
+    IDENTIFIER,
+    cut_at_lines,
+    cut_into_blocks,
+    read_start,
+    sample_lines,
+)
 from vigne.io.formats.memories.detection import MEMORY_FORMATS
 from vigne.io.formats.parallel import BOTH, Layout, Sides, TextChunk, open_corpus_file
 from vigne.runtime.errors import Fault, Message, StrPath, VigneError, at_line
@@ -26,7 +32,7 @@ def read_one_file(path: StrPath, layout: Layout) -> Iterator[TextChunk]:
     start, pieces = read_start(path, open_corpus_file(path, layout.encoding, layout))
     format = layout.input_format or layout.shard_format or guess_format(path, start, layout)
     layout.framing.format = format
-    blocks = blocks_in(path, pieces, layout.skips)
+    blocks = cut_into_blocks(path, pieces, layout.skips)
     if format in ("bars", *MEMORY_FORMATS) and layout.columns:
         raise VigneError(Message("{}: not a table; leave {columns} out", path))
     if format in MEMORY_FORMATS:
@@ -121,7 +127,7 @@ def _read_quoted(
 
     for scan in table.scan_all(blocks):
         try:
-            sides = table.extract_sides(scan).without_bad_rows(layout, checks_utf8=True)
+            sides = table.extract_sides(scan).blank_bad_rows(layout, checks_utf8=True)
         except Fault as fault:
             raise locate(scan, fault) from None
         if fault_of_first := sides.first_fault():
@@ -145,7 +151,7 @@ def _read_as_fast_align(
         if has_tabs and b"|||" in text:
             sides = Sides([text])
         try:
-            texts = sides.without_bad_rows(Layout(), checks_utf8=True).texts
+            texts = sides.blank_bad_rows(Layout(), checks_utf8=True).texts
         except Fault as fault:
             texts = []
             if not is_noted:
@@ -156,7 +162,7 @@ def _read_as_fast_align(
 
 
 def _split_as_fast_align(text: bytes) -> list[bytes]:
-    """The first ||| or tab parts the sides, and each later one is a token."""
+    """Part the sides at the first ||| or tab. Each later one is a token."""
     pairs = []
     for line in text.decode(errors="backslashreplace").encode().split(b"\n")[:-1]:
         fields = FAST_ALIGN_SEPARATOR.split(line)

@@ -17,14 +17,15 @@ _SPANS_AS_LINKS = bytes.maketrans(b":-?", b"-  ")
 
 
 def has_span_links(text: bytes) -> bool:
-    """Whether the first link in these lines is between spans."""
+    """Tell whether the first link in these lines is between spans."""
     return bool(_STARTS_WITH_SPANS.match(text))
 
 
 def parse_span_links(
     text: bytes,
 ) -> tuple[RaggedArray, NDArray[np.bool_], Sequence[int], RaggedArray]:
-    """The spans' starts, whether each link is sure, the lines with only a dash, and the ends.
+    """Return the spans' starts, whether each link is sure, the lines with only a dash, and the
+    ends.
 
     Raises a Fault at the first line that holds anything else.
     """

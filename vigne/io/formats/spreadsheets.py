@@ -43,7 +43,10 @@ def find_delimiters(start: bytes, layout: Layout) -> list[str]:
         return headers.are_usual_names(top) or headers.has_wanted_names(top, layout)
 
     def is_unlike_prose(delimiter: str) -> bool:
-        """A sentence's comma or semicolon has a space after it."""
+        """Tell whether delimiters stand where punctuation would not.
+
+        A sentence's comma or semicolon has a space after it.
+        """
         spaced = sum(f"{delimiter} ".encode() in line for line in outside)
         return 2 * spaced < regular[delimiter]
 

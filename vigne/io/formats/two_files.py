@@ -11,8 +11,8 @@ from vigne.io.formats._lines import find_unequal_identifiers
 from vigne.io.formats.compression import is_pipe
 from vigne.io.formats.lines import (
     IDENTIFIER,
-    blocks_in,
     by_side,
+    cut_into_blocks,
     in_step,
     line_at,
     read_start,
@@ -41,7 +41,7 @@ CSV_LINE = re.compile(rb'".*"(?:[,;]|$)|.*[,;]\S')
 
 def read_two_files(paths: Sequence[StrPath], layout: Layout) -> Iterator[TextChunk]:
     files = [
-        blocks_in(path, open_corpus_file(path, encoding, layout), layout.skips)
+        cut_into_blocks(path, open_corpus_file(path, encoding, layout), layout.skips)
         for path, encoding in zip(paths, by_side(layout.encoding), strict=True)
     ]
     if all(map(is_pipe, paths)):  # one program may write both, and must not get stuck on either
@@ -161,5 +161,5 @@ def _find_sentence_column(lines: Sequence[bytes]) -> int:
 
 
 def _looks_like_csv(lines: Sequence[bytes]) -> bool:
-    """Its first line is a column's name, or some line has quotes or delimiters."""
+    """Tell whether the first line is a column's name, or some line has quotes or delimiters."""
     return b" " not in lines[0].strip() or any(map(CSV_LINE.match, lines))

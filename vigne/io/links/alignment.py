@@ -55,13 +55,13 @@ class Alignment(tuple[Link, ...]):
         return Alignment(set(self).difference(Alignment(other)))
 
     def _repr_html_(self) -> str | None:
-        """A grid for notebooks. Without one, they fall back on `repr`."""
+        """Draw a grid for notebooks. Without one, they fall back on `repr`."""
         from vigne.tools.pictures.page import links_as_fragment
 
         return links_as_fragment(self) if self and max(map(max, self)) < MAX_TOKENS else None
 
     def to_numpy(self, shape: tuple[int, int] | None = None) -> NDArray[np.bool_]:
-        """A source-by-target matrix, by default just large enough for the links."""
+        """Return a source-by-target matrix, by default just large enough for the links."""
         positions = np.array(self, np.intp).reshape(-1, 2)
         needed = positions.max(axis=0, initial=-1) + 1
         if shape is not None and np.any(needed > shape):
@@ -71,7 +71,7 @@ class Alignment(tuple[Link, ...]):
         return matrix
 
     def to_nltk(self) -> Any:
-        """An nltk.translate.Alignment."""
+        """Return an nltk.translate.Alignment."""
         try:
             from nltk.translate import Alignment as NltkAlignment
         except ImportError:
@@ -95,12 +95,12 @@ def is_reviewed(gold: Gold) -> bool:
 
 
 def pair_up_links(row: Sequence[int]) -> list[Link]:
-    """From the kernels' flat form: source, target, source, target ..."""
+    """Make links from the kernels' flat form: source, target, source, target ..."""
     return list(zip(row[::2], row[1::2], strict=True))
 
 
 def iter_alignments(links: RaggedArray) -> Iterator[Alignment]:
-    """From rows that are sorted already."""
+    """Yield an Alignment for each row. The rows must be sorted already."""
     return (tuple.__new__(Alignment, pair_up_links(row)) for row in links.lists())
 
 

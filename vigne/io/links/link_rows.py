@@ -9,7 +9,7 @@ def swapped(links: RaggedArray) -> RaggedArray:
 
 
 def sorted_links(links: RaggedArray) -> RaggedArray:
-    """Each row in order and without repeats, which is what a union with nothing gives."""
+    """Sort each row and drop its repeats, which is what a union with nothing does."""
     return join_links(
         links, RaggedArray.blank(links.size), whole_union=True, grow=False, outward=False, final=0
     )

@@ -11,12 +11,14 @@ from vigne.io.links.token_spans import locate_links
 from vigne.runtime.ragged import RaggedArray
 
 
-def with_pins(
+def apply_pins(
     probabilities: LinkProbabilities,
     pins: Sequence[RaggedArray],
     token_spans: Sequence[RaggedArray],
 ) -> LinkProbabilities:
-    """`pins` are as in a Batch. A pinned word has only its pinned links, and these are certain.
+    """Make links agree with those that the user has pinned.
+
+    `pins` are as in a Batch. A pinned word has only its pinned links, and these are certain.
 
     Pins link words. Of two words with several tokens, the tokens that were linked stay so; all
     are linked only if none were.
@@ -45,7 +47,7 @@ def with_pins(
 def _keys(
     matrices: LinkProbabilities, token_spans: Sequence[RaggedArray] = ()
 ) -> NDArray[np.int64]:
-    """A number for each cell, from its pair and its two words or, without spans, tokens."""
+    """Return a number for each cell, from its pair and its two words or, without spans, tokens."""
     cells = matrices.cells
     positions = (
         locate_links(cells, token_spans)[:, :, 0] if token_spans else cells.values.reshape(-1, 2)

@@ -39,7 +39,10 @@ class LinkProbabilities(NamedTuple):
         return self.only(self.chosen | (self.probabilities >= SMALLEST))
 
     def between_words(self, token_spans: Sequence[RaggedArray]) -> "LinkProbabilities":
-        """Two words are as likely to be linked as their likeliest tokens."""
+        """Merge tokens into words.
+
+        Two words are as likely to be linked as their likeliest tokens.
+        """
         if not token_spans or not len(self.chosen):
             return self
         return LinkProbabilities(
@@ -47,12 +50,12 @@ class LinkProbabilities(NamedTuple):
         )
 
     def tokens(self, sentences: Sequence[RaggedArray]) -> list[NDArray[np.int64]]:
-        """For each side, where in its `values` each cell's token is."""
+        """Return for each side where in its `values` each cell's token is."""
         pairs = self.pairs
         return [side.offsets[pairs] + self.cells.values[n::2] for n, side in enumerate(sentences)]
 
     def unlinked(self, sentences: Sequence[RaggedArray]) -> list[NDArray[np.float64]]:
-        """For each side, the probability that each token has no link."""
+        """Return for each side the probability that each token has no link."""
         logs = np.log(np.maximum(1 - self.probabilities, 1e-30))
         return [
             np.exp(np.bincount(tokens, logs, len(side.values)))
@@ -61,6 +64,6 @@ class LinkProbabilities(NamedTuple):
 
 
 def to_probabilities(gains: NDArray[Any], scale: float, shift: float) -> NDArray[Any]:
-    """The logistic function of the calibrated gains. A forbidden link has no chance."""
+    """Return the logistic function of the calibrated gains. A forbidden link gets 0."""
     odds = np.where(gains > -np.inf, scale * np.clip(gains, -1e30, 1e30) + shift, -np.inf)
     return np.asarray((1 + np.tanh(odds / 2)) / 2)

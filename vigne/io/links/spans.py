@@ -62,7 +62,8 @@ def _overlapping_tokens(
     token_spans: RaggedArray,
     side: int,
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """For each span of one side, the position of its first token and the number of its tokens."""
+    """Return for each span of one side the position of its first token and the number of its
+    tokens."""
     # With its pair in the high bits, an offset can be looked up in the whole batch at once.
     token_keys, span_keys = (
         rows.astype(np.int64) << 32 for rows in (token_spans.row_numbers(), pairs)

@@ -26,7 +26,10 @@ METHODS = {
 
 
 def join(forward: RaggedArray, reverse: RaggedArray, method: str) -> RaggedArray:
-    """In `forward` each target word has at most one link, in `reverse` each source word."""
+    """Join two directions' links by one of METHODS.
+
+    In `forward` each target word has at most one link, in `reverse` each source word.
+    """
     from vigne.io.links._symmetrize import join_links
     from vigne.io.links.link_rows import sorted_links, swapped
 

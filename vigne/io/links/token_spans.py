@@ -16,7 +16,7 @@ from vigne.runtime.ragged import RaggedArray
 
 
 def locate_links(links: RaggedArray, token_spans: Sequence[RaggedArray]) -> NDArray[np.int32]:
-    """By link, side, and the three numbers of its token's span."""
+    """Return the three numbers of each linked token's span, by link and side."""
     pairs, positions = links.row_numbers()[::2], links.values.reshape(-1, 2)
     sides = [
         side.values.reshape(-1, 3)[side.offsets[pairs] // 3 + positions[:, index]]
@@ -26,14 +26,14 @@ def locate_links(links: RaggedArray, token_spans: Sequence[RaggedArray]) -> NDAr
 
 
 def between_words(links: RaggedArray, token_spans: Sequence[RaggedArray]) -> RaggedArray:
-    """Two words are linked if any of their tokens are."""
+    """Turn links between tokens into links between the words that hold those tokens."""
     if not token_spans:
         return links
     return merge_cells(links, token_spans)[0]
 
 
 def words_of_cells(cells: list[Link], token_spans: Sequence[RaggedArray], pair: int) -> list[Link]:
-    """The two words of each of one pair's cells."""
+    """Return the two words of each of one pair's cells."""
     if not token_spans:
         return cells
     source, target = (side.values[side.offsets[pair] :: 3] for side in token_spans)
@@ -41,7 +41,7 @@ def words_of_cells(cells: list[Link], token_spans: Sequence[RaggedArray], pair: 
 
 
 def between_tokens(links: RaggedArray, token_spans: Sequence[RaggedArray]) -> RaggedArray:
-    """All tokens of two linked words are linked."""
+    """Turn links between words into links between all their tokens."""
     if not token_spans:
         return links
     return spread_links(links, list(map(find_tokens_of_words, token_spans)))
@@ -50,7 +50,7 @@ def between_tokens(links: RaggedArray, token_spans: Sequence[RaggedArray]) -> Ra
 def word_counts(
     sentences: Sequence[RaggedArray], token_spans: Sequence[RaggedArray]
 ) -> list[NDArray[np.int64]]:
-    """How many words each sentence of each side has."""
+    """Return how many words each sentence of each side has."""
     if not token_spans:
         return [side.lengths for side in sentences]
     last_words = (np.append([-1] * 3, side.values)[side.offsets[1:]] for side in token_spans)

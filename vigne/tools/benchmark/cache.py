@@ -44,7 +44,7 @@ class Cached:
             return None
 
     def save(self, run: Run) -> None:
-        """The record comes last, so an interrupted save leaves none."""
+        """Save a run. Its record comes last, so an interrupted save leaves none."""
         self._record.unlink(missing_ok=True)
         for path, links in zip(self._links, run.links, strict=True):
             write_all(path, read_bytes(links))

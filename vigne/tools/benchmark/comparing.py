@@ -136,7 +136,7 @@ def _check_options(
 def _find_rivals(
     names: Sequence[str], folders: Sequence[StrPath]
 ) -> tuple[dict[Rival, Programs], dict[str, str]]:
-    """The programs of each rival that has them all, and how to get each of the others."""
+    """Return the programs of each rival that has them all, and how to get each of the others."""
     names = [names] if isinstance(names, str) else names
     folders = [folders] if isinstance(folders, str | os.PathLike) else folders
     wanted = {name.lower(): name for name in names}

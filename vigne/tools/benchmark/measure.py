@@ -96,7 +96,7 @@ def _run_together(
 
 @contextmanager
 def _started(command: Command, folder: Path, threads: int, log: Path) -> Iterator[IO[bytes]]:
-    """The pipe on which the command's watcher reports."""
+    """Start the command, and provide the pipe on which its watcher reports."""
     environment = {
         "USER": "benchmark",  # without which GIZA++ crashes
         **os.environ,

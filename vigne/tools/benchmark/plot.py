@@ -64,7 +64,7 @@ def _error_rates(axes: "Axes", results: Sequence[Result]) -> None:
 
 
 def _is_crowded(result: Result, results: Sequence[Result]) -> bool:
-    """Whether a label on its right would run into another point, as GIZA++'s does MGIZA's."""
+    """Tell whether a label on its right would run into another point, as GIZA++'s does MGIZA's."""
     height = max(one.aer[one.usual] for one in results)
     return any(
         1 < (other.wall_seconds or 0) / (result.wall_seconds or 1) < 3

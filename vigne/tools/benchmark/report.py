@@ -12,7 +12,9 @@ SIGNIFICANCE = 0.05
 
 @dataclass(frozen=True)
 class Comparison:
-    """`results` are by aligner, with vigne first. `str` gives the table.
+    """The results of comparing aligners.
+
+    `results` are by aligner, with vigne first. `str` gives the table.
 
     Of the `pairs`, the rivals were given `rivals_pairs`, and links were compared on
     `compared_pairs`. `missing` says for each rival that was not found how to get it.

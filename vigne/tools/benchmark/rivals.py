@@ -25,8 +25,11 @@ REFERENCE_PAIRS, REFERENCE_CELLS = 100_343, 57_401_836
 
 @dataclass(frozen=True)
 class Rival:
-    """Its `stages`, for a number of threads, read the files `src` and `trg` or else `both`, and
-    write the `outputs`: the forward and the reverse links."""
+    """Another aligner, and how to run it.
+
+    Its `stages`, for a number of threads, read the files `src` and `trg` or else `both`, and write
+    the `outputs`: the forward and the reverse links.
+    """
 
     name: str
     programs: tuple[str, ...]
@@ -54,7 +57,7 @@ class Rival:
 
 
 def vigne_arguments(threads: int, preset: str | None) -> list[str]:
-    """vigne's own turn: it reads the files `source` and `target`, and writes `links`."""
+    """Return the arguments by which vigne reads `source` and `target`, and writes `links`."""
     model = ["--preset", preset] if preset else []
     return ["align", "source", "target", "-o", "links", "--threads", str(threads), *model]
 
@@ -74,7 +77,7 @@ def _fast_align(programs: Programs, threads: int) -> Stages:
 
 
 def _giza(programs: Programs, threads: int) -> Stages:
-    """It has no threads, so the two directions run side by side."""
+    """Plan a run of GIZA++. It has no threads, so the two directions run side by side."""
     cooccurrences = [
         Command([programs["snt2cooc.out"], *_giza_files(*sides)], f"{direction}.cooc")
         for direction, *sides in GIZA_DIRECTIONS
@@ -84,7 +87,7 @@ def _giza(programs: Programs, threads: int) -> Stages:
 
 
 def _mgiza(programs: Programs, threads: int) -> Stages:
-    """Each direction in turn has all the threads."""
+    """Plan a run of MGIZA. Each direction in turn has all the threads."""
     cooccurrences = [
         Command([programs["snt2cooc"], f"{direction}.cooc", *_giza_files(*sides)])
         for direction, *sides in GIZA_DIRECTIONS
@@ -172,13 +175,16 @@ def find_programs(rival: Rival, folders: Sequence[StrPath]) -> Programs:
         for depth in range(DEEPEST_PROGRAMS + 1)
         for path in sorted(Path(folder).glob("*/" * depth) if depth else [Path(folder)])
     ]
-    places = [*map(str, subfolders), *os.get_exec_path(), str(Path(sys.executable).parent)]
-    paths = {name: shutil.which(name, path=os.pathsep.join(places)) for name in rival.programs}
+    search_path = [*map(str, subfolders), *os.get_exec_path(), str(Path(sys.executable).parent)]
+    paths = {name: shutil.which(name, path=os.pathsep.join(search_path)) for name in rival.programs}
     return {name: str(Path(path).absolute()) for name, path in paths.items() if path}
 
 
 def find_version(program: str) -> str:
-    """No rival tells its version. eflomal's package does; a checksum stands for the others'."""
+    """Identify a rival's version.
+
+    No rival tells its version. eflomal's package does; a checksum stands for the others'.
+    """
     path = Path(program).resolve()
     if path.name == "eflomal-align":
         folders = list(map(str, path.parent.parent.glob("lib*/python*/*-packages")))

@@ -47,7 +47,7 @@ class Runner:
         return self.execution.pool.count
 
     def run_vigne(self, preset: str | None, runs: int) -> Outcome:
-        """The whole command, as a rival's is. Its cost is that of the median run."""
+        """Run vigne as a whole command, as a rival is run. Its cost is that of the median run."""
         self.workload.write_for_vigne([self.folder / "source", self.folder / "target"])
         arguments = vigne_arguments(self.threads, preset)
         stages, measured = [[vigne_command(*arguments)]], _now()
@@ -66,7 +66,8 @@ class Runner:
         return Outcome(result, [links])
 
     def reused(self, rival: Rival, programs: Programs) -> Outcome | None:
-        """From an earlier run of the same programs, with the same text, threads and processor."""
+        """Return the outcome of an earlier run with the same programs, text, threads and
+        processor."""
         cached = self._cached(rival, programs)
         if cached and not self.fresh and (run := cached.load()):
             with suppress(VigneError):  # its files are damaged, so it must run again

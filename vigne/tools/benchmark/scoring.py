@@ -23,8 +23,10 @@ WAYS = [USUAL, *(name for name in METHODS if name != USUAL), *DIRECTIONS]  # to 
 def scored(
     outcomes: Sequence[Outcome], gold: GoldSet | None, token_spans: Sequence[RaggedArray]
 ) -> dict[str, Result]:
-    """vigne's outcome is the first. `token_spans` are the gold pairs', if their words were
-    split."""
+    """Score each aligner's links.
+
+    vigne's outcome is the first. `token_spans` are the gold pairs', if their words were split.
+    """
     finished = [outcome for outcome in outcomes if outcome.links]
     usual = {one.result.aligner: _link_set(symmetrised(one.links, USUAL)) for one in finished}
     results = {outcome.result.aligner: outcome.result for outcome in outcomes}
@@ -54,7 +56,7 @@ def scored(
 
 
 def symmetrised(links: Sequence[RaggedArray], way: str) -> RaggedArray:
-    """`links` are two directions', or vigne's, which need no joining."""
+    """Join two directions' `links`. Those of vigne need no joining."""
     if len(links) == 1:
         return links[0]
     return links[DIRECTIONS.index(way)] if way in DIRECTIONS else join(links[0], links[1], way)

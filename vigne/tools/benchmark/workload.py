@@ -35,7 +35,7 @@ class RivalsText(NamedTuple):
 
 
 class Workload:
-    """Of the first `limit` pairs and the `gold_lines`:
+    """The text that all aligners get, which is the first `limit` pairs and the `gold_lines`.
 
     lines           all of them, which vigne aligns
     clean_lines     those that the rivals align, with their number of `cells`
@@ -60,14 +60,14 @@ class Workload:
         self._compared_lengths = np.column_stack([source, target])[self.compared_lines]
 
     def write_for_vigne(self, paths: Iterable[Path]) -> None:
-        """The tokens as they are."""
+        """Write the tokens as they are."""
         for side, path in enumerate(paths):
             with open_output(path) as write:
                 for block in self._sentences(side, self._corpus.words[side].as_list, self.lines):
                     write(b"".join(sentence + b"\n" for sentence in block))
 
     def write_for_rivals(self, folder: Path) -> RivalsText:
-        """Each side and both together, in lower case."""
+        """Write each side and both together, in lower case."""
         sides = []
         for side, words in enumerate(self._corpus.words):
             plain = [SEPARATORS.sub("_", word.decode().lower()).encode() for word in words.as_list]
@@ -83,7 +83,10 @@ class Workload:
         return RivalsText(files, checksum.hexdigest())
 
     def compared_links(self, path: Path, lines: Lines) -> RaggedArray:
-        """From a file with links for `lines`, a row for each compared line. Raises a Failure."""
+        """Read a row for each compared line from a file with links for `lines`.
+
+        Raises a Failure.
+        """
         is_compared = np.isin(lines, self.compared_lines)
         lines_by_key: dict[int, list[int]] = {}
         size = 0
@@ -102,7 +105,7 @@ class Workload:
         return rows
 
     def _sentences(self, side: int, words: list[bytes], lines: Lines) -> Iterator[list[bytes]]:
-        """A list for each of the corpus's chunks."""
+        """Yield a list for each of the corpus's chunks."""
         for chunk in self._corpus.chunks:
             start, stop = np.searchsorted(lines, [chunk.start, chunk.stop])
             if start < stop:

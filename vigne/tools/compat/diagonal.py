@@ -51,13 +51,14 @@ class WordTable:
         return cls(given, generated, [rows, counted.columns], counted.counts / totals[rows])
 
     def ids(self, words: Sequence[bytes]) -> list[NDArray[np.int32]]:
-        """The ids here of a given and a generated word list."""
+        """Return the ids here of a given and a generated word list."""
         return [self.given.find(words[0])[0], self.generated.find(words[1])[0]]
 
     def align(
         self, ids: Sequence[NDArray[np.int32]], sentences: Sequence[RaggedArray], settings: Settings
     ) -> tuple[RaggedArray, NDArray[np.float64]]:
-        """Links and a log probability per pair, for sentences that are indices into `ids`."""
+        """Return links and a log probability per pair, for sentences that are indices into
+        `ids`."""
         given, generated = (
             RaggedArray(side.offsets, table_ids[side.values])
             for table_ids, side in zip(ids, sentences, strict=True)

@@ -88,7 +88,8 @@ def one_link_per_word(aligned: LinkedBatch, side: int) -> RaggedArray:
 
 
 def surprisal(aligned: LinkedBatch, side: int) -> NDArray[np.float64]:
-    """For each pair, the mean over that side's words of -ln P(the other side accounts for it).
+    """Return for each pair the mean over that side's words of -ln P(the other side accounts for
+    it).
 
     A link counts as far as the statistics support it, as position alone links unknown words.
     A pair with an empty side, or one that was skipped, has the worst score.

@@ -54,7 +54,7 @@ class FastAlign:
         return settings
 
     def _length_ratio(self, corpus: StoredCorpus) -> float:
-        """The mean of generated length over given length."""
+        """Return the mean of generated length over given length."""
         total, pairs = 0.0, 0
         for lines in corpus.chunks:
             given, generated = self._given_first(corpus.store.lengths(lines))
@@ -94,7 +94,7 @@ class FastAlign:
         counter: Counter | None,
         scorer: WordTable | None,
     ) -> Iterator[bytes]:
-        """Each pair's links, with its score under `scorer`. `counter` counts the links."""
+        """Print each pair's links, with its score under `scorer`. `counter` counts the links."""
         ids = scorer.ids(self._spellings(corpus)) if scorer else []
 
         def finish(aligned: LinkedBatch) -> bytes:
@@ -113,7 +113,7 @@ class FastAlign:
         return decode_stored(self._limited(model), corpus, finish, self.execution, "aligning")
 
     def forced_lines(self, table: WordTable, text: ParallelReader) -> Iterator[bytes]:
-        """source ||| target ||| links ||| score, by the table alone."""
+        """Print source ||| target ||| links ||| score, by the table alone."""
 
         def job(blocks: list[Block]) -> bytes:
             words, sentences = [b.words for b in blocks], [b.sentences for b in blocks]

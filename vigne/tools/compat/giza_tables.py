@@ -49,9 +49,12 @@ def import_giza(
     *,
     smoothing: float = MOSES_SMOOTHING,
 ) -> Aligner:
-    """`forward` starts the names of the run in which the source generates the target, such as
+    """Make an aligner of the tables of GIZA++'s two runs.
+
+    `forward` starts the names of the run in which the source generates the target, such as
     FORWARD.t3.final. Each vocabulary has its .classes file beside it. `smoothing` is the runs'
-    model4smoothfactor, which their tables do not record."""
+    model4smoothfactor, which their tables do not record.
+    """
     if not 1e-6 <= smoothing <= 0.999:
         raise VigneError(f"the smoothing is {smoothing}; give a number between 0 and 1")
     vocabularies = [_read_vocabulary(path) for path in (source_vocabulary, target_vocabulary)]
@@ -66,7 +69,7 @@ def import_giza(
 
 
 def _records(path: StrPath, *kinds: Callable[[str], Any]) -> Iterator[list[Any]]:
-    """Each line's fields, each made by its own function."""
+    """Yield each line's fields, each made by its own function."""
     is_empty = True
     for line, text in enumerate(read_lines(path)):
         if not (fields := [field.decode() for field in text.encode().split()]):
@@ -119,7 +122,7 @@ def _read_vocabulary(path: StrPath) -> _Vocabulary:
 def _distortions(
     prefix: StrPath, given: _Vocabulary, generated: _Vocabulary
 ) -> Iterator[list[Any]]:
-    """The class of the cept before, the word's own class, a step and its probability."""
+    """Read the class of the cept before, the word's own class, a step and its probability."""
     path = f"{prefix}.D4.final"
     if len(next(read_lines(path), "").split()) != MGIZA_FIELDS:
         yield from _records(path, _class_before, _class, int, _probability)
@@ -171,7 +174,7 @@ def _read_direction(prefix: StrPath, side: int, vocabularies: Sequence[_Vocabula
 
     rows = _records(f"{prefix}.t3.final", speaker, generated.look_up_id, _probability)
     table = np.fromiter((row for row in rows if row[0] >= 0 and row[1]), (np.float64, 3))
-    keys, places = np.unique(pair_keys(table[:, 0], table[:, 1]), return_inverse=True)
+    keys, indices = np.unique(pair_keys(table[:, 0], table[:, 1]), return_inverse=True)
 
     fertility = np.full((given.stems.size, FERTILITIES), math.nan)
     for word, *shares in _records(f"{prefix}.n3.final", speaker, *[_probability] * FERTILITIES):
@@ -191,7 +194,7 @@ def _read_direction(prefix: StrPath, side: int, vocabularies: Sequence[_Vocabula
         if before < size and word_class < size and abs(step) <= DISPLACEMENTS // 2:
             distortions[before, word_class, step + DISPLACEMENTS // 2] = share
     arrays = {
-        **sparse_arrays("translation", keys, np.bincount(places, table[:, 2])),
+        **sparse_arrays("translation", keys, np.bincount(indices, table[:, 2])),
         "floors": np.full(given.stems.size, LEAST),
         "fertility": fertility,
         "heads": distortions[:-1],

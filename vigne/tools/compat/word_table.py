@@ -34,7 +34,10 @@ def read_word_table(path: StrPath) -> WordTable:
 
 
 def write_word_table(write: Write, table: WordTable, threshold: float) -> None:
-    """An entry stays if its ln p is at least -threshold times that of its given word's best."""
+    """Write a table of word translations as fast_align does.
+
+    An entry stays if its ln p is at least -threshold times that of its given word's best.
+    """
     given, generated = (side.words().split(b"\n") for side in (table.given, table.generated))
     rows, logs = table.partners.row_numbers(), np.log(table.probabilities)
     best = np.full(len(given), -np.inf)

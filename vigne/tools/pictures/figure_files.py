@@ -159,7 +159,10 @@ def _register_new_fonts() -> None:
 
 
 def _is_truetype(font: "FT2Font") -> bool:
-    """OpenType's maxp table has version 1.0 with TrueType outlines, and 0.5 with PostScript's."""
+    """Tell whether a font has TrueType outlines.
+
+    OpenType's maxp table has version 1.0 with TrueType outlines, and 0.5 with PostScript's.
+    """
     table = font.get_sfnt_table("maxp")
     return table is not None and table["version"] == (1, 0)
 

@@ -31,7 +31,10 @@ class LabelledBatch(NamedTuple):
 
     @classmethod
     def from_linked(cls, aligned: LinkedBatch, by_words: bool = False) -> Self:
-        """With `by_words`, the labels are the words between spaces even in raw text."""
+        """Label the pairs of a batch.
+
+        With `by_words`, the labels are the words between spaces even in raw text.
+        """
         batch = aligned.batch
         if by_words or not (isinstance(aligned, DecodedBatch) or "links" in batch.span_roles):
             token_spans = [

@@ -185,7 +185,7 @@ def _spell(aligned: LinkedBatch, side: int, row: int, tokens: list[int]) -> str:
 
 
 def _touches_previous(batch: Batch, side: int, token: int) -> bool:
-    """Whether a token of the batch starts where the one before it ends."""
+    """Tell whether a token of the batch starts where the one before it ends."""
     if not batch.token_spans:
         return False
     token_spans = batch.token_spans[side].values

@@ -142,7 +142,10 @@ class _Column(NamedTuple):
     is_right_to_left: bool
 
     def format_sentence(self, text: str) -> str:
-        """A sentence runs the way of its own letters, or without any, the way of its column."""
+        """Write a sentence as HTML.
+
+        A sentence runs the way of its own letters, or without any, the way of its column.
+        """
         attributes = f' lang="{escape_text(self.language)}"' if self.language else ""
         if is_right_to_left(text) if LETTER.search(text) else self.is_right_to_left:
             attributes += " dir=rtl"

@@ -47,7 +47,10 @@ class Effort(NamedTuple):
 
 
 def choose_effort(sentences: int) -> Effort:
-    """A large collection needs less work per sentence, since its statistics are better."""
+    """Choose the effort of training.
+
+    A large collection needs less work per sentence, since its statistics are better.
+    """
     if sentences <= 15_000:
         return Effort(folds=(2, 2, 2, 6), margin=4)
     if sentences <= 80_000:

@@ -39,7 +39,9 @@ class Learnt(NamedTuple):
 
 
 class Packed:
-    """`corpus` starts as the `original`. Its packs' ids follow those of the original words.
+    """A corpus in which runs of words are fused into packs.
+
+    `corpus` starts as the `original`. Its packs' ids follow those of the original words.
 
     Each round trains and aligns with `weights`.
     """
@@ -61,7 +63,10 @@ class Packed:
         may_join: Callable[[bytes], bool] = bool,
         links: Links | None = None,
     ) -> None:
-        """`may_join` says which original words can be in a pack. `links` serve the first round."""
+        """Learn packs in rounds.
+
+        `may_join` says which original words can be in a pack. `links` serve the first round.
+        """
         for rule in rounds:
             side = SIDES.index(rule.side)
             runs, words = self._runs[side], self.original.words[side].as_list
@@ -114,14 +119,17 @@ class Packed:
         self.corpus = corpus
 
     def _spellings(self, side: int) -> bytes:
-        """A pack starts with its rarest word, whose stems it then shares."""
+        """Spell the packs. Each starts with its rarest word, whose stems it then shares."""
         words, counts = self.original.words[side].as_list, self.original.frequencies[side]
         ordered = (sorted(run, key=counts.__getitem__) for run in self._runs[side])
         return b"".join(b"_".join(words[word] for word in run) + b"\n" for run in ordered)
 
 
 def unpacked(sizes: Sequence[NDArray[np.int64]], aligned: LinkedBatch) -> RaggedArray:
-    """`sizes` are, by side, how many tokens each word stands for."""
+    """Turn links between packs into links between their words.
+
+    `sizes` are, by side, how many tokens each word stands for.
+    """
     links = aligned.links()
     pairs, starts, lengths = links.row_numbers()[::2], [], []
     for side, sentences in enumerate(aligned.batch.sentences):

@@ -82,7 +82,7 @@ def packing(
     links: Links | None,
     execution: Execution,
 ) -> Iterator[Packed]:
-    """The corpus after all rounds, for as long as the block lasts."""
+    """Provide the corpus after all rounds, for as long as the block lasts."""
     rules, weights = checked(rounds, longest), Configuration.of(system).weights
     with (
         store_corpus(text, execution) as corpus,
@@ -95,7 +95,10 @@ def packing(
 
 
 def list_packs(packed: Packed) -> list[Pack]:
-    """The most often linked first. Each has the counts of the round that first accepted it."""
+    """List the packs, the most often linked first.
+
+    Each has the counts of the round that first accepted it.
+    """
     packs: dict[tuple[str, str], Pack] = {}
     for side, run, partner, linked, pairs in packed.learnt:
         runs = (partner, run) if side else (run, partner)

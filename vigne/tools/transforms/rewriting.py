@@ -9,14 +9,14 @@ from vigne.runtime.ragged import RaggedArray
 
 
 def ranges(starts: NDArray[Any], lengths: NDArray[Any]) -> NDArray[np.int64]:
-    """The numbers of each range, one range after another."""
+    """Return the numbers of each range, one range after another."""
     ends = np.cumsum(lengths, dtype=np.int64)
     shifts: NDArray[np.int64] = np.repeat(starts + lengths - ends, lengths)
     return np.arange(len(shifts), dtype=np.int64) + shifts
 
 
 def running(sizes: NDArray[Any]) -> NDArray[np.int64]:
-    """The sum before each item, and after the last."""
+    """Return the sum before each item, and after the last."""
     return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
 
 
@@ -26,7 +26,7 @@ def joined(
     lengths: NDArray[np.int64],
     words: NDArray[np.int32],
 ) -> RaggedArray:
-    """Each of some runs that do not overlap as one token."""
+    """Make one token of each of some runs that do not overlap."""
     values, kept = sentences.values.copy(), np.ones(len(sentences.values), bool)
     values[starts], kept[ranges(starts + 1, lengths - 1)] = words, False
     return RaggedArray(running(kept)[sentences.offsets], values[kept])

@@ -30,7 +30,10 @@ class Round(NamedTuple):
 
 
 def checked(rounds: Iterable[Any], longest: int, side: str | None = None) -> list[Round]:
-    """Each is a tuple, or text with commas. It starts with its side, unless that is given."""
+    """Check the settings of the rounds.
+
+    Each is a tuple, or text with commas. It starts with its side, unless that is given.
+    """
     if not 2 <= longest <= MAX_TOKENS:
         raise VigneError(f"the longest run is {longest}; give a number from 2 to {MAX_TOKENS:,}")
     return [_round(given, [side] if side else []) for given in rounds]
@@ -58,7 +61,7 @@ class Accepted(NamedTuple):
 
 
 def accepted(text: LinkedCorpus, rule: Round, longest: int, barred: NDArray[np.bool_]) -> Accepted:
-    """`barred` marks the words that no run may hold."""
+    """Return the runs that a round accepts. `barred` marks the words that no run may hold."""
     side, candidates, linked = SIDES.index(rule.side), Trie(), np.zeros(0, np.int64)
     for entries, in_pairs in text.map(partial(_candidates, side, longest), "aligning"):
         numbers = _once_a_pair(candidates.add(entries), in_pairs)
@@ -80,8 +83,11 @@ def accepted(text: LinkedCorpus, rule: Round, longest: int, barred: NDArray[np.b
 def fused(
     text: LinkedCorpus, side: int, runs: Accepted, words: NDArray[np.int32]
 ) -> Iterator[RaggedArray]:
-    """The sentences of `side`, with each entry's word for its run wherever its partner is in the
-    pair. The higher confidence wins an overlap, or else the longer run, or else the first."""
+    """Return the sentences of `side`, with each entry's word for its run wherever its partner is in
+    the pair.
+
+    The higher confidence wins an overlap, or else the longer run, or else the first.
+    """
     lengths = runs.entries.lengths - 1
     keys = np.column_stack([-runs.linked / runs.pairs, -lengths])
     ranks = np.unique(keys, axis=0, return_inverse=True)[1].ravel()

@@ -51,7 +51,7 @@ class Learning:
     def read(
         self, text: ParallelReader | StoredCorpus, execution: Execution
     ) -> AbstractContextManager[StoredCorpus]:
-        """With the unspaced side as units."""
+        """Read a corpus with the unspaced side as units."""
         if not isinstance(text, ParallelReader):
             raise VigneError("a Corpus is cut into words already; give its files or its pairs")
         text.tokenizer = UnitTokenizer(
@@ -61,7 +61,7 @@ class Learning:
 
     @contextmanager
     def packed(self, corpus: StoredCorpus, execution: Execution) -> Iterator[Packed]:
-        """`corpus` comes from `read`."""
+        """Learn the words of a `corpus` that comes from `read`."""
         side, weights = SIDES.index(self.side), self.weights
         if not any(map(may_join, corpus.words[side].as_list[:-1])):
             raise VigneError(
@@ -151,11 +151,11 @@ class Segmenter:
         write_text(path, [b"".join(format_list(self.words))])
 
     def segment(self, sentence: str) -> list[str]:
-        """The words of the best path."""
+        """Return the words of the best path."""
         return self._sentence(sentence, "text").split()
 
     def lattice(self, sentence: str) -> str:
-        """All paths, in Moses's PLF."""
+        """Return all paths, in Moses's PLF."""
         return self._sentence(sentence, "plf")
 
     def write(
@@ -199,7 +199,7 @@ class Segmenter:
 def segmented(
     words: Gains, corpus: StoredCorpus, side: int, format: str, pool: Threads
 ) -> Iterator[bytes]:
-    """What Segmenter.write gives, for a side that was read as units."""
+    """Return what Segmenter.write gives, for a side that was read as units."""
 
     def job(lines: range) -> bytes:
         sentences = corpus.store.read(lines).sentences[side]

@@ -60,7 +60,7 @@ class WordCandidates:
         self.evidence = np.stack([np.ones(runs.size), np.log(counts / total), further, shares], 1)
 
     def words(self, weights: Evidence = WEIGHTS) -> dict[str, float]:
-        """Those on a best path, with their gains, the most used first."""
+        """List the words on a best path, with their gains, the most used first."""
         gains = np.rint((self.evidence @ weights - self._apart) * GAIN_UNIT).astype(np.int64)
         uses = self._counts(gains)
         order = np.argsort(-uses, kind="stable")[: np.count_nonzero(uses)].astype(np.int64)
@@ -71,7 +71,7 @@ class WordCandidates:
         }
 
     def _counts(self, gains: NDArray[np.int64] | None) -> NDArray[np.int64]:
-        """How often each run occurs: anywhere, or with gains on a best path."""
+        """Return how often each run occurs: anywhere, or with gains on a best path."""
         corpus, counts = self._packed.original, np.zeros(self.runs.size, np.int64)
         job = partial(_found, corpus.store, self._side, self._trie, self.runs.lengths, gains)
         for runs in self._workers.map(job, corpus.chunks):

@@ -73,7 +73,10 @@ class Matcher:
         self._gains = None if np.isnan(gains).any() else np.rint(gains * GAIN_UNIT).astype(np.int64)
 
     def formatted(self, sentences: RaggedArray, units: bytes, format: str) -> bytes:
-        """`units` is the word list that the ids of `sentences` count."""
+        """Write sentences as words or as lattices.
+
+        `units` is the word list that the ids of `sentences` count.
+        """
         ids = self._units.find(units)[0]
         ids[ids < 0] = len(self._units)
         starts, words = self._trie.search(RaggedArray(sentences.offsets, ids[sentences.values]))

@@ -29,7 +29,7 @@ class Interval(NamedTuple):
 
 
 class Difference(NamedTuple):
-    """As Interval, for one score minus another. `p` is two-sided."""
+    """An interval for one score minus another. `p` is two-sided."""
 
     value: float
     low: float
@@ -50,15 +50,17 @@ def interval(counts: ArrayLike, measure: str | Measure, *, seed: int = 0) -> Int
 def compare(
     counts: ArrayLike, other_counts: ArrayLike, measure: str | Measure, *, seed: int = 0
 ) -> Difference:
-    """The first score minus the other, both on the same samples of pairs."""
+    """Return the first score minus the other, both on the same samples of pairs."""
     rate = named(measure) if isinstance(measure, str) else measure
     ours, theirs = np.split(resampled(np.hstack([counts, other_counts]), seed), 2, axis=1)
     return difference(rate(ours), rate(theirs))
 
 
 def resampled(counts: ArrayLike, seed: int = 0) -> NDArray[np.float64]:
-    """The sums of the whole corpus, then those of each sample. Equally many pairs are sampled
-    alike."""
+    """Return the sums of the whole corpus, then those of each sample.
+
+    Equally many pairs are sampled alike.
+    """
     table = np.asarray(counts, np.float64)
     size, random = len(table), np.random.default_rng(seed)
     sums, step = [table.sum(axis=0, keepdims=True)], max(DRAWS_AT_ONCE // size, 1)
@@ -70,7 +72,7 @@ def resampled(counts: ArrayLike, seed: int = 0) -> NDArray[np.float64]:
 
 
 def spread(scores: NDArray[np.float64]) -> Interval:
-    """From the scores of what `resampled` returns."""
+    """Return the interval of the scores of what `resampled` returns."""
     return Interval(float(scores[0]), *np.quantile(scores[1:], TAILS).tolist())
 
 

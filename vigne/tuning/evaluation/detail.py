@@ -37,7 +37,9 @@ Output = Sequence[Iterable[Link]]
 
 @dataclass(frozen=True)
 class DetailedEvaluation:
-    """Each table is by "links", and by "against" if that was given. Scores are fractions.
+    """Scores with their intervals, and tables of where the errors are.
+
+    Each table is by "links", and by "against" if that was given. Scores are fractions.
 
     scores       by output and measure: (value, low, high)
     differences  by measure, links minus against: (value, low, high, p)
@@ -69,7 +71,7 @@ def evaluate_detail(
     partial_gold: bool = False,
     **reading: Unpack[ReadOptions],
 ) -> DetailedEvaluation:
-    """As `evaluate`, in detail. `against` is another output for the same lines as `links`.
+    """Evaluate links in detail. `against` is another output for the same lines as `links`.
 
     `text`, with `target` and the reading options, has those lines too. Without it, a sentence ends
     at its last word that has any link. If it has trees of one side, the measures include "rule_f".
@@ -141,7 +143,7 @@ def evaluate_detail(
 def _samples(
     gold: GoldSet, judges: Sequence[Judge], output: Output, alpha: float
 ) -> dict[str, NDArray[np.float64]]:
-    """Each measure of the whole output, and then of each sample of its pairs."""
+    """Return each measure of the whole output, and then of each sample of its pairs."""
     counts = [
         list(map(Judge.count, judges, output)),
         list(map(fully_connected_counts, gold, output)),
@@ -157,7 +159,7 @@ def _agreement(one: Output, other: Output) -> float:
 
 
 def _spans(outputs: Sequence[Output]) -> list[list[int]]:
-    """Each pair's lengths, as far as links tell."""
+    """Return each pair's lengths, as far as links tell."""
     pairs = ([(-1, -1), *chain(*pair_outputs)] for pair_outputs in zip(*outputs, strict=True))
     return [[max(side) + 1 for side in zip(*links, strict=True)] for links in pairs]
 

@@ -91,14 +91,15 @@ class GoldSet:
         return gold_set
 
     def read_batch(self, corpus: StoredCorpus, lines: slice | None) -> Batch:
-        """The pairs that the gold is about. Raises if a link falls outside its pair."""
+        """Return the pairs that the gold is about. Raises if a link falls outside its pair."""
         if self.span_gold:
             problem = "this needs gold between words, as in 3-4, and not between character spans"
             raise VigneError(f"{self.name}: {problem}")
         return self.fit(corpus, lines)[0]
 
     def fit(self, corpus: StoredCorpus, lines: slice | None) -> tuple[Batch, list[Gold]]:
-        """As read_batch, with the gold: between words, or between tokens if it joins spans."""
+        """Read the gold's pairs with its links: between words, or between tokens if it joins
+        spans."""
         batch = corpus.store.read(self.lines_in(corpus.names[0], len(corpus), lines))
         if self.span_gold:
             try:
@@ -113,7 +114,7 @@ class GoldSet:
         return batch, self.pairs
 
     def links_in(self, links: Links, lines: slice | None) -> list[list[Link]]:
-        """The links of the pairs that the gold is about."""
+        """Return the links of the pairs that the gold is about."""
         name = links if isinstance(links, str | os.PathLike) else "the links"
         if self.span_gold:
             spans = read_span_links(links)
@@ -172,7 +173,7 @@ class GoldSet:
         return has_gold if are_left_out else [True] * len(has_gold)
 
     def lines_in(self, name: StrPath, size: int, lines: slice | None) -> range:
-        """The lines that the gold is about, of the `size` that `name` has.
+        """Return the lines that the gold is about, of the `size` that `name` has.
 
         Blank lines that end a file of gold are dropped here, if they are beyond those lines.
         """

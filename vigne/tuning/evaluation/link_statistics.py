@@ -10,7 +10,10 @@ from vigne.tuning.evaluation.link_types import partners
 
 
 class Label(NamedTuple):
-    """`ratio` is its share of all `paired` arcs, and `nratio` its share of paired / arcs."""
+    """How often the arcs of one label are paired by links.
+
+    `ratio` is its share of all `paired` arcs, and `nratio` its share of paired / arcs.
+    """
 
     arcs: int
     paired: int  # arcs between the two words that are all the sure links of some word
@@ -25,7 +28,7 @@ class Tag(NamedTuple):
 
 
 def labels(batch: Batch, side: int, gold: Iterable[Gold]) -> dict[str, Label]:
-    """The most informative first."""
+    """List the statistics of the labels, the most informative first."""
     arcs, paired = Counter[str](), Counter[str]()
     for parse, pair in zip(_parses(batch, side), gold, strict=True):
         groups = list(partners(pair.sure, 1 - side).values())
@@ -44,7 +47,7 @@ def labels(batch: Batch, side: int, gold: Iterable[Gold]) -> dict[str, Label]:
 def tags(
     batch: Batch, side: int, gold: Iterable[Gold], output: Sequence[Iterable[Link]]
 ) -> dict[str, Tag]:
-    """The most frequent first."""
+    """List the statistics of the tags, the most frequent first."""
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     for parse, pair, links in zip(_parses(batch, side), gold, output, strict=True):
         wanted, given = partners(pair.sure, side), partners(links, side)
@@ -61,7 +64,7 @@ def tags(
 
 
 def _parses(batch: Batch, side: int) -> Iterator[list[tuple[int, str, str]]]:
-    """Each word's head (-1 for the root), label and tag."""
+    """Yield each word's head (-1 for the root), label and tag."""
     for row in batch.arcs[side].lists():
         yield [
             (head - 1, batch.symbols.get(label, "_"), batch.symbols.get(tag, "_"))

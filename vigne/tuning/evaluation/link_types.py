@@ -22,7 +22,7 @@ OUTCOMES = ("correct", "redundant", "incomplete-missing", "incomplete-redundant"
 
 
 def link_types(links: Iterable[Link], lengths: Sequence[int]) -> Counter[str]:
-    """How many of a pair's connected groups of words are of each of TYPES."""
+    """Return how many of a pair's connected groups of words are of each of TYPES."""
     groups = components(links)
     type_counts = Counter(_classify_link(*group) for group in groups)
     for side, name in enumerate(TYPES[:2]):
@@ -31,7 +31,7 @@ def link_types(links: Iterable[Link], lengths: Sequence[int]) -> Counter[str]:
 
 
 def outcomes(gold: Gold, links: Iterable[Link], side: int) -> Iterator[tuple[str, str]]:
-    """One of GOLD_TYPES and one of OUTCOMES for each word of `side` with 1 or 2 sure links.
+    """Return one of GOLD_TYPES and one of OUTCOMES for each word of `side` with 1 or 2 sure links.
 
     A link that is merely possible is neither right nor wrong.
     """

@@ -38,7 +38,8 @@ class Judge:
         return len(output), len(self.sure), len(output & self.sure), len(output & self.possible)
 
     def verdicts(self, links: Sequence[Link]) -> list[tuple[bool, bool, bool]]:
-        """For each link on its own: whether it is judged, whether sure, and whether possible."""
+        """Tell for each link on its own whether it is judged, whether sure, and whether
+        possible."""
         judged = self.heeded(links)
         return [(link in judged, link in self.sure, link in self.possible) for link in links]
 
@@ -49,7 +50,7 @@ class Judge:
 
 
 def components(links: Iterable[Link]) -> list[tuple[set[int], set[int]]]:
-    """The source and the target positions of each group of words that links connect."""
+    """Return the source and the target positions of each group of words that links connect."""
     partners: list[dict[int, set[int]]] = [{}, {}]
     for source, target in links:
         partners[0].setdefault(source, set()).add(target)
@@ -67,17 +68,18 @@ def components(links: Iterable[Link]) -> list[tuple[set[int], set[int]]]:
 
 
 def completed(links: Iterable[Link]) -> set[Link]:
-    """All source-target pairs of each connected group."""
+    """Return all source-target pairs of each connected group."""
     return {link for sources, targets in components(links) for link in product(sources, targets)}
 
 
 def fully_connected_counts(gold: Gold, links: Iterable[Link]) -> tuple[int, int, int, int]:
-    """A Judge's counts after completing the links and the sure gold (Fossum et al. 2008)."""
+    """Return a Judge's counts after completing the links and the sure gold (Fossum et al. 2008)."""
     return Judge(Gold(list(completed(gold.sure)), gold.possible), False).count(completed(links))
 
 
 def rates(counts: NDArray[Any], alpha: float) -> NDArray[np.float64]:
-    """The fields of Evaluation along the first axis, from a Judge's counts along the last."""
+    """Return the fields of Evaluation along the first axis, from a Judge's counts along the
+    last."""
     output, sure, sure_hits, possible_hits = np.moveaxis(counts, -1, 0)
 
     def ratio(part: Any, whole: Any) -> Any:

@@ -19,7 +19,7 @@ from vigne.tuning.evaluation.gold import GoldSet
 def rule_counts(
     corpus: StoredCorpus, gold: StrPath | Iterable[Gold], links: Links, lines: slice | None = None
 ) -> NDArray[np.int64]:
-    """For each gold pair, counts of rules in the form of a Judge's, for `rates`.
+    """Return for each gold pair counts of rules in the form of a Judge's, for `rates`.
 
     The gold's rules are those of its sure links. `lines` are those that the gold is about, in
     `links`, and in `corpus` unless it has just those.

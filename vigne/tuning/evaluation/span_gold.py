@@ -21,7 +21,7 @@ class SpanGold:
 
     @classmethod
     def from_links(cls, sure: Sequence[SpanLink], possible: Sequence[SpanLink]) -> Self:
-        """The possible links include the sure ones."""
+        """Make gold from links between spans. The possible links include the sure ones."""
         spans = [sorted({link[side] for link in possible}) for side in (0, 1)]
         sources, targets = ({span: n for n, span in enumerate(side)} for side in spans)
         numbered = (
@@ -56,7 +56,7 @@ class SpanGold:
 
 
 def read_span_gold(blocks: Sequence[LinkBlock], name: StrPath) -> list[SpanGold]:
-    """Each line's gold, from the blocks of a file."""
+    """Return each line's gold, from the blocks of a file."""
     gold = []
     for block in blocks:
         is_sure = iter(block.sure.tolist())
@@ -68,7 +68,7 @@ def read_span_gold(blocks: Sequence[LinkBlock], name: StrPath) -> list[SpanGold]
 
 
 def read_span_links(links: Links) -> list[list[SpanLink]]:
-    """Each pair's links, from a file in the offsets format or from Aligner.align_offsets."""
+    """Return each pair's links, from a file in the offsets format or from Aligner.align_offsets."""
     if isinstance(links, str | os.PathLike):
         blocks = read_link_blocks(links, allow_spans=True)
         return [pair for block in blocks for pair in _span_links(block, links)]
@@ -79,8 +79,10 @@ def read_span_links(links: Links) -> list[list[SpanLink]]:
 
 
 def gold_between_tokens(gold: Sequence[SpanGold], token_spans: Sequence[RaggedArray]) -> list[Gold]:
-    """The same gold between the tokens that `token_spans` locate. Raises a Fault if it does not
-    fit."""
+    """Return the same gold between the tokens that `token_spans` locate.
+
+    Raises a Fault if it does not fit.
+    """
 
     def token_links(kind: int) -> Iterator[list[int]]:
         starts, ends = (
