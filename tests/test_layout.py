@@ -83,3 +83,14 @@ def test_aligning_two_files_takes_few_modules(tmp_path):
     assert [name for name in loaded if name.removeprefix("vigne.").startswith(UNNEEDED)] == []
     assert len(loaded) <= 88, sorted(loaded)
     assert len(running) <= 49, sorted(running)
+
+
+def test_the_guides_name_only_files_that_exist():
+    guides = [ROOT / "docs" / name for name in ("architecture.md", "developing.md")]
+    text = "".join(guide.read_text("utf-8") for guide in guides)
+    names = set(re.findall(r"`(\w[a-z_/2]*\.(?:pyx?|px[di]|toml|h))`", text))
+    folders = [ROOT / name for name in ("vigne", "tests", "training", "scripts")]
+    paths = [*ROOT.iterdir(), *(path for folder in folders for path in folder.rglob("*.*"))]
+    spelt = [path.as_posix() for path in paths]
+    assert len(names) > 50
+    assert [name for name in names if not any(path.endswith(f"/{name}") for path in spelt)] == []

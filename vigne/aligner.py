@@ -78,9 +78,9 @@ class Aligner:
 
     def __getstate__(self) -> bytes | tuple[bytes, dict[str, FeatureFunction]]:
         """Return a model file, so that a pickle lasts as long as one, and any custom features."""
-        pieces: list[bytes | memoryview] = []
-        write_model(pieces.append, self._model)
-        data, functions = b"".join(pieces), self._model.custom.functions
+        buffers: list[bytes | memoryview] = []
+        write_model(buffers.append, self._model)
+        data, functions = b"".join(buffers), self._model.custom.functions
         return (data, functions) if functions else data
 
     def __setstate__(self, state: bytes | tuple[bytes, dict[str, FeatureFunction]]) -> None:

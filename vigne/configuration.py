@@ -1,6 +1,6 @@
 """Turning a caller's options for a model into its weights and its dictionary."""
 
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import astuple, dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from vigne.decode.custom import CustomFeatures
@@ -20,7 +20,12 @@ if TYPE_CHECKING:
     from vigne.io.formats.dictionary import Dictionary, Entries
 
 
-SETTINGS = ("beam", "min_probability", "direction", "encode_sample")  # of Weights
+# The options that simply replace the setting of the same name. `encoder` changes features too.
+SETTINGS = [
+    setting.name
+    for setting in fields(Weights)
+    if setting.name in ModelOptions.__annotations__.keys() - {"features", "encoder"}
+]
 
 
 @dataclass(frozen=True)

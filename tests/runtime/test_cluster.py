@@ -42,7 +42,7 @@ def client():
 def files(tmp_path, monkeypatch):
     monkeypatch.setattr("vigne.io.corpus.store.CHUNK_CELLS", (1 << 13, 1 << 13))
     monkeypatch.setattr("vigne.io.corpus.stored.LINES_AT_ONCE", 0)
-    monkeypatch.setattr("vigne.io.formats.pieces.PIECE_BYTES", (4000, 4000))
+    monkeypatch.setattr("vigne.io.formats.sections.SECTION_BYTES", (4000, 4000))
     monkeypatch.setattr("vigne.decode.output.writing.STRIPE_BYTES", 4096)
     return write_pairs(tmp_path, cipher(2000)[0])
 

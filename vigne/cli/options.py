@@ -21,8 +21,14 @@ if TYPE_CHECKING:
 
 Add = Callable[..., object]  # the `add_argument` of a parser or of a group
 
-# The options that the stand-ins for other tools have too.
-LAYOUT = ("unicode_spaces", "encoding", "input_format", "columns", "header", "languages")
+# Some ReadOptions have a place of their own in the help. All others are listed under "reading".
+LAYOUT_OPTIONS = (  # which the stand-ins for other tools have too
+    *("unicode_spaces", "encoding", "input_format", "columns", "header", "languages"),
+    *("skip_bad", "temp_dir"),
+)
+PARSE_OPTIONS = ("source_parse", "target_parse", "parsed")
+LINK_OPTIONS = ("hints", "pin", "partial_pin")
+PYTHON_OPTIONS = ("offsets", "features")  # which no command takes
 
 
 FILES = (
@@ -37,8 +43,7 @@ def add_options(add: Add, *names: str) -> None:
         kind, (text, value) = get_args(JobOptions.__annotations__[name])
         flag = "--" + FLAGS.get(name, name).replace("_", "-")
         if value is None:
-            is_negatable = kind is not bool  # as it may be None, which leaves the choice to vigne
-            action = argparse.BooleanOptionalAction if is_negatable else "store_true"
+            action = argparse.BooleanOptionalAction if _is_negatable(name) else "store_true"
             add(flag, action=action, help=text)
             continue
         parse = next((number for number in (int, float) if number in get_args(kind)), str)
@@ -46,6 +51,11 @@ def add_options(add: Add, *names: str) -> None:
         if choices := preset_names() if name == "preset" else how.get("choices"):
             text += f" Choose from {', '.join(choices)}."
         add(flag, metavar=value, help=text, **how)
+
+
+def _is_negatable(name: str) -> bool:
+    """Tell whether a switch may also be None, which leaves the choice to vigne."""
+    return bool(get_args(JobOptions.__annotations__[name])[0] == bool | None)
 
 
 def add_corpus(parser: argparse.ArgumentParser, parses: bool = True) -> None:
@@ -59,9 +69,8 @@ def add_corpus(parser: argparse.ArgumentParser, parses: bool = True) -> None:
     )
     parser.add_argument("target", metavar="TRG", nargs="?", help="Their translations, by line.")
     add = parser.add_argument_group("reading").add_argument
-    add_options(add, "tokenize", "plain_units", "subwords")
-    add_reading(add)
-    add_options(add, "skip_long")
+    elsewhere = *PARSE_OPTIONS, *LINK_OPTIONS, *PYTHON_OPTIONS
+    add_options(add, *(name for name in ReadOptions.__annotations__ if name not in elsewhere))
     if parses:
         add_parses(parser)
     add_running(parser)
@@ -69,7 +78,7 @@ def add_corpus(parser: argparse.ArgumentParser, parses: bool = True) -> None:
 
 def add_parses(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("parses (CoNLL-U or bracketed trees)").add_argument
-    add_options(add, "source_parse", "target_parse", "parsed")
+    add_options(add, *PARSE_OPTIONS)
 
 
 def add_running(parser: argparse.ArgumentParser) -> None:
@@ -84,7 +93,7 @@ def add_report(add: Add) -> None:
 
 
 def add_reading(add: Add) -> None:
-    add_options(add, *LAYOUT, "skip_bad", "temp_dir")
+    add_options(add, *LAYOUT_OPTIONS)
 
 
 def add_output(parser: argparse.ArgumentParser, what: str) -> None:
@@ -101,8 +110,8 @@ def add_model(parser: argparse.ArgumentParser, model_help: str = "") -> None:
     """Add a saved model, and the options that shape one."""
     add = parser.add_argument_group("the model").add_argument
     add("--model", metavar="M", help=model_help or "Use this saved model, and do not train one.")
-    shaping = [name for name in ModelOptions.__annotations__ if name != "features"]  # Python only
-    add_options(add, *shaping, "hints", "pin", "partial_pin")
+    shaping = [name for name in ModelOptions.__annotations__ if name not in PYTHON_OPTIONS]
+    add_options(add, *shaping, *LINK_OPTIONS)
     add_link_options(parser, "hint", "pin")
 
 
@@ -223,11 +232,8 @@ def given_options(options: argparse.Namespace) -> dict[str, Any]:
     ] or None
     if given["pin"] is not None:
         given["pin"] = link_file(options, "pin")
-    unset = {name for name, value in given.items() if value is False} - {
-        "header",
-        "tokenize",
-        "unicode_spaces",
-    }
+    # A switch that has no --no- form is False when it was not given.
+    unset = {name for name, value in given.items() if value is False and not _is_negatable(name)}
     return {name: value for name, value in given.items() if value is not None and name not in unset}
 
 

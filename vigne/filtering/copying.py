@@ -47,9 +47,9 @@ def copy_text(
     if encoding and not is_quoted and b"\n".decode(encoding, "replace") == "\n":
         encoding = None  # its lines can be told apart as they are, which keeps every byte
     file = Transcription(path.copy if isinstance(path, CopiedPipe) else path, encoding)
-    line_end, pieces = (table.line_end, file.pieces) if is_quoted else find_line_end(file.pieces)
+    line_end, buffers = (table.line_end, file.pieces) if is_quoted else find_line_end(file.pieces)
     table = replace(table, line_end=line_end)
-    head, blocks = _split_head(cut_at_lines(path, pieces, line_end, "keep"), framing, table)
+    head, blocks = _split_head(cut_at_lines(path, buffers, line_end, "keep"), framing, table)
 
     separator = BEFORE_SCORE.get(framing.format, table.delimiter).encode()
     place = ScorePlace.IN_JSON if framing.format == "jsonl" else ScorePlace.IN_NEW_COLUMN

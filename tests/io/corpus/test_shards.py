@@ -1,4 +1,4 @@
-"""Pieces and shards, against the same text read as one stream."""
+"""Sections and shards, against the same text read as one stream."""
 
 import gzip
 import json
@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from vigne import Corpus, VigneError
 from vigne.io.corpus import parts, store
 from vigne.io.corpus.stored import get_stored
-from vigne.io.formats import compression, pieces
+from vigne.io.formats import compression, sections
 from vigne.io.formats.names import expand_pattern
 from vigne.runtime.workers import Threads
 
@@ -91,7 +91,7 @@ def damaged(pairs, data, most):
 @pytest.mark.parametrize("kind", ["two", "tables", "bars", "tsv", "header", "jsonl"])
 @settings(max_examples=25)
 @given(corpora, readings, st.sampled_from([b"\n", b"\r\n"]), st.integers(12, 40), st.data())
-def test_pieces_give_what_a_stream_gives(tmp_path, kind, pairs, options, end, size, data):
+def test_sections_give_what_a_stream_gives(tmp_path, kind, pairs, options, end, size, data):
     is_lenient = options.keys() >= {"skip_bad", "skip_long"}
     files, more = files_of(damaged(pairs, data, 4 if is_lenient else 1), kind, end)
     paths = [tmp_path / name for name in ("one", "other")][: len(files)]
@@ -100,7 +100,7 @@ def test_pieces_give_what_a_stream_gives(tmp_path, kind, pairs, options, end, si
         path.write_bytes(text.removesuffix(end) if lines[-1] != end and size % 2 else text)
     whole = outcome(*paths, **options, **more)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pieces, "PIECE_BYTES", (size, size))
+        patch.setattr(sections, "SECTION_BYTES", (size, size))
         patch.setattr(parts, "PART_TOKENS", 3)
         if len(files) == 2:
             patch.setattr(compression, "BLOCK_BYTES", 31)
@@ -109,7 +109,7 @@ def test_pieces_give_what_a_stream_gives(tmp_path, kind, pairs, options, end, si
 
 @pytest.fixture
 def cut(monkeypatch):
-    monkeypatch.setattr(pieces, "PIECE_BYTES", (200, 200))
+    monkeypatch.setattr(sections, "SECTION_BYTES", (200, 200))
 
 
 @pytest.mark.parametrize("kind", ["two", "tables", "bars", "tsv", "header", "jsonl"])
@@ -163,7 +163,7 @@ def test_shards_are_their_concatenation(tmp_path_factory, kind, pairs, options, 
             (folder / f"part-{n:02}.{side}").write_bytes(text)
     whole = outcome(*(folder / f"whole.{side}" for side in range(len(files))), **options)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pieces, "PIECE_BYTES", (20, 20))
+        patch.setattr(sections, "SECTION_BYTES", (20, 20))
         found = outcome(*(folder / f"part-*.{side}" for side in range(len(files))), **options)
     for result in found, whole:  # A note names the shard and its own line, as later tests check.
         if isinstance(result, dict):
@@ -277,7 +277,7 @@ def test_filter_finds_the_header_of_a_cut_file_and_refuses_shards(vigne, cut):
     vigne("filter", "p?", "--header", fails=["filter each"])
 
 
-def test_an_uneven_row_has_its_line_in_any_piece(tmp_path, cut):
+def test_an_uneven_row_has_its_line_in_any_section(tmp_path, cut):
     rows = ["en\tfr\tscore", *["the house\tla maison\t1"] * 200]
     rows[150] = rows[190] = "la maison\t1"
     (path := tmp_path / "a").write_text("\n".join(rows))

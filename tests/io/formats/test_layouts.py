@@ -199,7 +199,7 @@ def test_a_numbered_first_sentence_is_a_sentence(tmp_path):
 @pytest.mark.parametrize("longer", ["s", "t"])
 def test_blank_lines_may_end_one_of_two_files(vigne, model, monkeypatch, block, longer):
     monkeypatch.setattr(compression, "BLOCK_BYTES", block)
-    monkeypatch.setattr("vigne.io.formats.pieces.PIECE_BYTES", (2 * block, 2 * block))
+    monkeypatch.setattr("vigne.io.formats.sections.SECTION_BYTES", (2 * block, 2 * block))
     texts = {"s": "red\nhouse\n" * 3, "t": "rouge\nmaison\n" * 3}
     for name, text in texts.items():
         Path(name).write_text(text + "\n \n" * 9 * (name == longer))

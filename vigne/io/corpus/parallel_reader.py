@@ -1,4 +1,4 @@
-"""Parallel text on its way in: read once, as a stream or in pieces."""
+"""Parallel text on its way in: read once, as a stream or in sections."""
 
 import os
 import re
@@ -17,7 +17,7 @@ from vigne.io.formats._lines import count_lines
 from vigne.io.formats.compression import is_pipe
 from vigne.io.formats.names import list_shards
 from vigne.io.formats.parallel import Layout, Sides, TextChunk
-from vigne.io.formats.pieces import Piece, chunks_of_files, is_worth_cutting, whole_shards
+from vigne.io.formats.sections import Section, chunks_of_files, is_worth_cutting, whole_shards
 from vigne.io.links.alignment import MAX_TOKENS
 from vigne.options import ReadOptions, check_options
 from vigne.runtime.errors import Fault, Message, Option, StrPath, VigneError, at_line
@@ -76,7 +76,7 @@ class Origin(NamedTuple):
 class ParallelReader:
     """The one reader of parallel text. `pairs`, `skipped` and the notes grow as it is read.
 
-    It is `read` as a stream. Or workers read its pieces, and it `absorb`s their Readers in order.
+    It is `read` as a stream. Or workers read its sections, and it `absorb`s their Readers in order.
     """
 
     def __init__(
@@ -100,7 +100,7 @@ class ParallelReader:
         self.skipped: set[int] = set()
         self._odd_space: tuple[int, int] | None = None  # line and side
         self._origins: list[Origin] = []
-        self._noted: set[str] = set()  # the notes of pieces, without their files' names
+        self._noted: set[str] = set()  # the notes of sections, without their files' names
         self._sides: list[list[str]] | None = None  # the shards' columns and languages
         self.files = [path for path in (source, target) if isinstance(path, str | os.PathLike)]
         self.names: list[StrPath] = (self.files * 2)[:2] or [PAIRS_NAME] * 2
@@ -167,7 +167,7 @@ class ParallelReader:
             yield from enumerate(texts)
 
     @property
-    def has_pieces(self) -> bool:
+    def has_sections(self) -> bool:
         """Whether workers can read it."""
         files = self.shards[0]
         return self.is_sharded or (bool(files) and is_worth_cutting(files, self.layout))
@@ -180,7 +180,7 @@ class ParallelReader:
         return unread
 
     def absorb(self, reader: "Reader", opens: Sequence[StrPath] = ()) -> None:
-        """Take over what the next piece's reader has met. It may be the first of a shard."""
+        """Take over what the next section's reader has met. It may be the first of a shard."""
         first = self.pairs
         if opens:
             self._origins.append(Origin(first, [*opens] * 2, reader.unit, reader.above))
@@ -200,7 +200,7 @@ class ParallelReader:
         self.pairs += reader.pairs
 
     def finish(self) -> None:
-        """Check what only the whole text can show, after its last piece."""
+        """Check what only the whole text can show, after its last section."""
         self.layout.check_some_are_good(self.pairs)
         self.layout.memory.check_translated()
 
@@ -240,49 +240,49 @@ class ParallelReader:
         return notes
 
     def _streams(self, pool: Threads) -> Iterator[tuple["Reader", Iterator[TextChunk]]]:
-        """Yield each shard as one piece, and absorb it once the caller has read it."""
+        """Yield each shard as one section, and absorb it once the caller has read it."""
         options = self.layout.unread()  # without the languages that the first shard will show
         if self.is_sharded:
-            pieces = whole_shards(self.shards, options)
+            sections = whole_shards(self.shards, options)
         else:
-            pieces = [Piece(lambda layout: self._chunks(), self.names)]
-        for piece in pieces:
+            sections = [Section(lambda layout: self._chunks(), self.names)]
+        for section in sections:
             reader = Reader(options.unread() if self.is_sharded else self.layout)
             reader.layout.reads_ahead = pool.count > 1
-            yield reader, piece.chunks(reader.layout)
-            self.absorb(reader, piece.opens)
+            yield reader, section.chunks(reader.layout)
+            self.absorb(reader, section.opens)
         self.finish()
 
     def _locate(self, fault: Fault) -> VigneError:
-        """Return the error for a Fault of the piece that follows the pairs read so far."""
+        """Return the error for a Fault of the section that follows the pairs read so far."""
         origin = self._find_place(pair := self.pairs + fault.line)
         line = origin.number(pair) - 1
         return at_line(origin.names[fault.side], line, fault.problem, origin.unit)
 
-    def _absorb_layout(self, piece: Layout) -> None:
+    def _absorb_layout(self, section: Layout) -> None:
         layout, first, names = self.layout, self.pairs, self._origins[-1].names
-        for note in piece.notes:  # a thousand shards are not worth a thousand notes
+        for note in section.notes:  # a thousand shards are not worth a thousand notes
             kind = re.sub(r"\d+", "", note.replace(str(names[0]), "").replace(str(names[1]), ""))
             if kind not in self._noted:
                 layout.notes.append(note)
             self._noted.add(kind)
-        layout.memory.extend(piece.memory)
-        if piece.first_skipped:
-            layout.skip(first + piece.first_skipped[0], piece.first_skipped[1])
-            layout.skipped.update(first + pair for pair in piece.skipped)
+        layout.memory.extend(section.memory)
+        if section.first_skipped:
+            layout.skip(first + section.first_skipped[0], section.first_skipped[1])
+            layout.skipped.update(first + pair for pair in section.skipped)
 
-    def _check_sides(self, shard: StrPath, piece: Layout) -> None:
+    def _check_sides(self, shard: StrPath, section: Layout) -> None:
         """Raise if a shard has other sides than those before it, as each names its own."""
         from vigne.io.formats.language_codes import primary_language
 
-        sides = [list(piece.chosen), list(map(primary_language, piece.languages or ()))]
+        sides = [list(section.chosen), list(map(primary_language, section.languages or ()))]
         self._sides = self._sides or sides
-        self.layout.languages = self.layout.languages or piece.languages
+        self.layout.languages = self.layout.languages or section.languages
         for both in zip(sides, self._sides, strict=True):
             if both[0] != both[1]:
                 here, before = (" and ".join(map(repr, names)) or "unnamed" for names in both)
                 remedy = "give each shard the same header, or name the {columns} or the {languages}"
-                if piece.memory:
+                if section.memory:
                     remedy = "choose one pair with {languages}"
                 problem = "{}: its sides are {}, but {} in the shards before it; " + remedy
                 raise VigneError(Message(problem, shard, here, before))
@@ -300,9 +300,9 @@ def _is_sentence(given: StrPath) -> bool:
 
 
 class Reader:
-    """Reads a piece, which may be a whole stream, and counts its pairs from 0.
+    """Reads a section, which may be a whole stream, and counts its pairs from 0.
 
-    It stops at a `fault`. Whoever knows where the piece starts must report that, and likewise
+    It stops at a `fault`. Whoever knows where the section starts must report that, and likewise
     `first_skipped` and `first_doubt`. A Reader is small, so a worker can send it back.
     """
 
@@ -334,12 +334,12 @@ class Reader:
             results = pool.map(work, chunks, is_live) if pool else map(work, chunks)
             for sides, pairs, result in results:
                 self.layout.skipped.update((self.pairs + sides.bad_rows).tolist())
-                self.first_skipped = self.first_skipped or self._in_piece(sides.first_fault())
-                self.first_doubt = self.first_doubt or self._in_piece(sides.doubt)
+                self.first_skipped = self.first_skipped or self._in_section(sides.first_fault())
+                self.first_doubt = self.first_doubt or self._in_section(sides.doubt)
                 yield result
                 self.pairs += pairs
         except Fault as fault:
-            self.fault = self._in_piece(fault)
+            self.fault = self._in_section(fault)
 
     def read(
         self,
@@ -363,6 +363,6 @@ class Reader:
                     self.odd_space = min(place, self.odd_space or place)
             yield result
 
-    def _in_piece(self, fault: Fault | None) -> Fault | None:
-        """Count a Fault of the present chunk from the start of the piece."""
+    def _in_section(self, fault: Fault | None) -> Fault | None:
+        """Count a Fault of the present chunk from the start of the section."""
         return fault and Fault(self.pairs + fault.line, fault.problem, fault.side)

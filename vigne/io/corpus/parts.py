@@ -1,7 +1,7 @@
-"""A text on its way into temporary files: by workers if it has pieces, or else as a stream.
+"""A text on its way into temporary files: by workers if it has sections, or else as a stream.
 
-A worker writes a piece in ids of the piece's own, and sends back only its word list. Those lists
-are merged in order, so the corpus's ids do not depend on where it was cut.
+A worker writes a section in ids of the section's own, and sends back only its word list. Those
+lists are merged in order, so the corpus's ids do not depend on where it was cut.
 """
 
 import os
@@ -21,7 +21,7 @@ from vigne.io.corpus.store import LINES_AT_ONCE
 from vigne.io.corpus.tokens import Block, Tokenizer
 from vigne.io.formats.compression import BLOCK_BYTES
 from vigne.io.formats.parallel import BOTH, Layout, TextChunk
-from vigne.io.formats.pieces import Piece, cut_into_pieces, is_seekable, piece_size
+from vigne.io.formats.sections import Section, cut_into_sections, is_seekable, section_size
 from vigne.runtime._text import Vocabulary, count_ids, renumber
 from vigne.runtime.errors import holding_warnings
 from vigne.runtime.execution import Advance, Execution
@@ -69,9 +69,9 @@ def store_lines(text: ParallelReader, folder: Path, execution: Execution) -> lis
     """Store each side's lines, as `pack_lines` packs them."""
     if text.is_live or not text.files:  # whose chunks may be too small for files of their own
         return _write_lines(folder, text.map_sides(_pack_sides, execution.pool))
-    if text.has_pieces:
-        job = _Task(text.layout.unread(), partial(_lines_of_piece, folder))
-        written = _absorb_results(text, job, *_split_into_pieces(text, folder, execution))
+    if text.has_sections:
+        job = _Task(text.layout.unread(), partial(_lines_of_section, folder))
+        written = _absorb_results(text, job, *_split_into_sections(text, folder, execution))
     else:
         written = text.map_sides(
             lambda *texts: _write_lines(folder, [_pack_sides(*texts)]), execution.pool
@@ -92,7 +92,7 @@ def store_ids(
 ) -> list[NumberedSide]:
     """Cut the stored `lines` of a text into tokens, and store those."""
     sides = [NumberedSide(folder) for _ in BOTH]
-    job = _Task(text.layout.unread(), partial(_parts_of_piece, folder, text.tokenizer), lines)
+    job = _Task(text.layout.unread(), partial(_parts_of_section, folder, text.tokenizer), lines)
     split_runs = _split_into_runs(lines, folder, execution)
     wave, size = [], 2
     for part in chain.from_iterable(_absorb_results(text, job, *split_runs)):
@@ -132,18 +132,18 @@ def _join(wave: Sequence[_Part], sides: Sequence[NumberedSide], pool: Threads) -
 
 @dataclass(frozen=True)
 class _Task(Generic[Written]):
-    """Reads a piece, or a run of stored `lines`. Each attempt writes files of its own."""
+    """Reads a section, or a run of stored `lines`. Each attempt writes files of its own."""
 
     layout: Layout
     write: Callable[[Reader, Iterator[TextChunk]], Written]
     lines: Sequence[RowFile] = ()
 
-    def __call__(self, piece: Piece | range) -> tuple[Reader, Written]:
+    def __call__(self, section: Section | range) -> tuple[Reader, Written]:
         reader = Reader(self.layout.unread())
-        if isinstance(piece, Piece):
-            chunks = piece.chunks(reader.layout)
+        if isinstance(section, Section):
+            chunks = section.chunks(reader.layout)
         else:
-            runs = _runs(self.lines, piece, BLOCK_BYTES)
+            runs = _runs(self.lines, section, BLOCK_BYTES)
             chunks = (
                 TextChunk(BOTH, [unpack_lines(s.read(run)) for s in self.lines]) for run in runs
             )
@@ -151,28 +151,28 @@ class _Task(Generic[Written]):
             return reader, self.write(reader, chunks)
 
 
-def _split_into_pieces(
+def _split_into_sections(
     text: ParallelReader, folder: Path, execution: Execution
-) -> tuple[Workers, list[Piece]]:
+) -> tuple[Workers, list[Section]]:
     files = list(chain(*text.shards))
     may_run_again = all(map(is_seekable, files))
     workers = execution.workers_that_see(folder, files) if may_run_again else execution.pool
-    return workers, list(cut_into_pieces(text.shards, text.layout, workers))
+    return workers, list(cut_into_sections(text.shards, text.layout, workers))
 
 
 def _split_into_runs(
     lines: Sequence[RowFile], folder: Path, execution: Execution
 ) -> tuple[Workers, list[range]]:
     workers = execution.workers(folder)
-    size = piece_size(4 * sum(side.cells for side in lines), workers.count)
+    size = section_size(4 * sum(side.cells for side in lines), workers.count)
     return workers, list(_runs(lines, range(lines[0].size), size))
 
 
 def _absorb_results(
-    text: ParallelReader, job: _Task[Written], workers: Workers, pieces: Sequence[Piece | range]
+    text: ParallelReader, job: _Task[Written], workers: Workers, sections: Sequence[Section | range]
 ) -> Iterator[Written]:
-    for piece, (reader, written) in zip(pieces, workers.map(job, pieces), strict=True):
-        text.absorb(reader, piece.opens if isinstance(piece, Piece) else ())
+    for section, (reader, written) in zip(sections, workers.map(job, sections), strict=True):
+        text.absorb(reader, section.opens if isinstance(section, Section) else ())
         yield written
     text.finish()
 
@@ -186,7 +186,7 @@ def _runs(texts: Sequence[RowFile], lines: range, size: int) -> Iterator[range]:
             yield window[first:end]
 
 
-def _parts_of_piece(
+def _parts_of_section(
     folder: Path, tokenizer: Tokenizer, reader: Reader, chunks: Iterator[TextChunk]
 ) -> list[_Part]:
     parts, sides = [], [NumberedSide(folder) for _ in BOTH]
@@ -198,7 +198,7 @@ def _parts_of_piece(
     return parts + [sides[side].as_part(side) for side in BOTH if sides[side].ids.size]
 
 
-def _lines_of_piece(folder: Path, reader: Reader, chunks: Iterator[TextChunk]) -> list[RowFile]:
+def _lines_of_section(folder: Path, reader: Reader, chunks: Iterator[TextChunk]) -> list[RowFile]:
     return _write_lines(folder, reader.map_sides(chunks, _pack_sides))
 
 

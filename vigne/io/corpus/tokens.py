@@ -5,7 +5,7 @@ Text has few distinct words, so each is split once per block, and the result is 
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -33,9 +33,6 @@ MOST_GRAPHEMES = 600_000  # that are learnt from
 
 
 SUBWORDS = ("sentencepiece", "bpe")
-
-
-OPTIONS = ("tokenize", "subwords", "unicode_spaces", "offsets", "skip_long", "plain_units")
 
 
 class Units:
@@ -107,7 +104,8 @@ class Block(NamedTuple):
 class Tokenizer:
     """Cuts lines into tokens.
 
-    The OPTIONS are as in Corpus. Without `units`, it cuts as with `plain_units`.
+    A field that is named like one of the ReadOptions is set by it. Without `units`, it cuts as with
+    `plain_units`.
     """
 
     tokenize: bool = False
@@ -130,7 +128,8 @@ class Tokenizer:
     @classmethod
     def from_options(cls, options: Mapping[str, Any], has_parses: bool) -> Self:
         """Make one that splits words, unless it is told not to or parses fix the tokens."""
-        given = {name: options[name] for name in OPTIONS if options.get(name) is not None}
+        names = [field.name for field in fields(cls)]
+        given = {name: options[name] for name in names if options.get(name) is not None}
         if has_parses:
             given.setdefault("tokenize", False)
         is_raw = True if given.get("tokenize") or given.get("subwords") == "sentencepiece" else None

@@ -69,7 +69,7 @@ class CopiedPipe(str):
 
 
 def read_bytes(path: StrPath) -> Iterator[bytes]:
-    """Yield a file's unpacked bytes in blocks. From a plain pipe, a block is what has arrived."""
+    """Yield a file's unpacked bytes in buffers. From a plain pipe, one is what has arrived."""
     if not isinstance(path, str | os.PathLike):
         raise VigneError(f"a {type(path).__name__} is not a file; give a file's path")
     if os.fspath(path) == "-" and sys.stdin is None:
@@ -80,38 +80,38 @@ def read_bytes(path: StrPath) -> Iterator[bytes]:
         if os.fspath(path) == "-"
         else Path(path).open("rb", buffering=0) as file,
     ):
-        pieces = _read_available(file, gather=os.name == "posix" and is_pipe(path))
+        buffers = _read_available(file, gather=os.name == "posix" and is_pipe(path))
         first = b""
-        while len(first) < LONGEST_MAGIC and b"\n" not in first and (more := next(pieces, b"")):
+        while len(first) < LONGEST_MAGIC and b"\n" not in first and (more := next(buffers, b"")):
             first += more
-        pieces = chain([first] if first else [], pieces)
+        buffers = chain([first] if first else [], buffers)
         module = next((name for magic, name in MODULES.items() if re.match(magic, first)), None)
-        pieces = _unpack(path, module, pieces) if module else pieces
-        yield from _copy_to_file(pieces, path.copy) if isinstance(path, CopiedPipe) else pieces
+        buffers = _unpack(path, module, buffers) if module else buffers
+        yield from _copy_to_file(buffers, path.copy) if isinstance(path, CopiedPipe) else buffers
 
 
-def _copy_to_file(pieces: Iterator[bytes], copy: Path) -> Iterator[bytes]:
-    for piece in pieces:
+def _copy_to_file(buffers: Iterator[bytes], copy: Path) -> Iterator[bytes]:
+    for buffer in buffers:
         with writing_in(copy.parent), copy.open("ab") as file:
-            file.write(piece)
-        yield piece
+            file.write(buffer)
+        yield buffer
 
 
 def _read_available(file: IO[bytes], gather: bool) -> Iterator[bytes]:
-    while piece := file.read(BLOCK_BYTES):
-        parts, size = [piece], len(piece)
+    while buffer := file.read(BLOCK_BYTES):
+        parts, size = [buffer], len(buffer)
         # A pipe holds little. A writer that has just filled it is worth a moment's wait.
-        while gather and len(piece) >= 4096 and size < BLOCK_BYTES:
-            piece = file.read(BLOCK_BYTES) if select.select([file], [], [], 0.002)[0] else b""
-            parts.append(piece)
-            size += len(piece)
+        while gather and len(buffer) >= 4096 and size < BLOCK_BYTES:
+            buffer = file.read(BLOCK_BYTES) if select.select([file], [], [], 0.002)[0] else b""
+            parts.append(buffer)
+            size += len(buffer)
         yield b"".join(parts)
 
 
-def _unpack(path: StrPath, module_name: str, pieces: Iterator[bytes]) -> Iterator[bytes]:
+def _unpack(path: StrPath, module_name: str, buffers: Iterator[bytes]) -> Iterator[bytes]:
     module, parts, size = import_module(module_name), [], 0
     try:
-        for part in _unpack_members(module, pieces):
+        for part in _unpack_members(module, buffers):
             parts.append(part)
             if (size := size + len(part)) >= BLOCK_BYTES:
                 yield concatenate(parts)
@@ -126,15 +126,15 @@ def _unpack(path: StrPath, module_name: str, pieces: Iterator[bytes]) -> Iterato
         yield concatenate(parts)
 
 
-def _unpack_members(module: Any, pieces: Iterator[bytes]) -> Iterator[bytes]:
+def _unpack_members(module: Any, buffers: Iterator[bytes]) -> Iterator[bytes]:
     """Unpack one member after another. Zero bytes may follow each.
 
     The `open` of bz2 and of lzma would take a damaged later member for the end of the file.
     """
     decompressor = None
-    for piece in pieces:
-        for start in range(0, len(piece), PACKED_BYTES):
-            packed = piece[start : start + PACKED_BYTES]
+    for buffer in buffers:
+        for start in range(0, len(buffer), PACKED_BYTES):
+            packed = buffer[start : start + PACKED_BYTES]
             while packed or (decompressor and not decompressor.needs_input):
                 if decompressor is None:
                     if not (packed := packed.lstrip(b"\0")):

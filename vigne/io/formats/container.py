@@ -47,11 +47,11 @@ def read_container(
     Raises VigneError for a damaged envelope. A sound one round a senseless header raises
     whatever Python does.
     """
-    pieces = read_bytes(path) if content is None else iter([content])
-    data = next(pieces, b"")
+    buffers = read_bytes(path) if content is None else iter([content])
+    data = next(buffers, b"")
     if not MAGIC.startswith(data[: len(MAGIC)]):
         raise VigneError(f"{path}: not a vigne model; `vigne train` makes one")
-    data = b"".join([data, *pieces])
+    data = b"".join([data, *buffers])
     again = "copy or train the model again"
     if len(data) < PREFIX.size:
         raise VigneError(f"{path}: cut short, at {len(data)} bytes; {again}")

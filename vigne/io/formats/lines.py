@@ -70,70 +70,70 @@ def read_blocks(path: StrPath, encoding: str | None = None) -> Iterator[bytes]:
 
 
 def cut_into_blocks(
-    path: StrPath, pieces: Iterable[bytes], skip_long: bool = False
+    path: StrPath, buffers: Iterable[bytes], skip_long: bool = False
 ) -> Iterator[bytes]:
     """Make the blocks of `read_blocks` from a text that has been read already."""
-    line_end, pieces = find_line_end(iter(pieces))
+    line_end, buffers = find_line_end(iter(buffers))
     if line_end == b"\r":
-        pieces = (piece.replace(b"\r", b"\n") for piece in pieces)
-    for block in cut_at_lines(path, pieces, b"\n", "skip" if skip_long else "refuse"):
+        buffers = (buffer.replace(b"\r", b"\n") for buffer in buffers)
+    for block in cut_at_lines(path, buffers, b"\n", "skip" if skip_long else "refuse"):
         yield clean_lines(block if block.endswith(b"\n") else block + b"\n")
 
 
-def find_line_end(pieces: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
+def find_line_end(buffers: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
     """Return what ends a text's lines, and the text. It is CR only if no line feed comes."""
     start, size = [], 0
-    for piece in pieces:
-        start.append(piece)
-        if b"\n" in piece:
-            return b"\n", chain(start, pieces)
-        if (size := size + len(piece)) > LONGEST_LINE:
+    for buffer in buffers:
+        start.append(buffer)
+        if b"\n" in buffer:
+            return b"\n", chain(start, buffers)
+        if (size := size + len(buffer)) > LONGEST_LINE:
             break
-    return b"\r" if any(b"\r" in piece for piece in start) else b"\n", chain(start, pieces)
+    return b"\r" if any(b"\r" in buffer for buffer in start) else b"\n", chain(start, buffers)
 
 
 def cut_at_lines(
-    path: StrPath, pieces: Iterable[bytes], line_end: bytes, long_lines: LongLines
+    path: StrPath, buffers: Iterable[bytes], line_end: bytes, long_lines: LongLines
 ) -> Iterator[bytes]:
     """Yield a text in blocks of whole lines. The last line may lack its end."""
     unfinished: list[bytes] = []
     line = size = 0
-    for piece in pieces:
-        first_end = piece.find(line_end)
-        size += len(piece) if first_end < 0 else first_end
+    for buffer in buffers:
+        first_end = buffer.find(line_end)
+        size += len(buffer) if first_end < 0 else first_end
         if size > LONGEST_LINE and long_lines != "keep":
             if long_lines == "refuse":
                 raise at_line(path, line, TOO_LONG)
-            unfinished, piece = [LONG_LINE], b"" if first_end < 0 else piece[first_end:]
+            unfinished, buffer = [LONG_LINE], b"" if first_end < 0 else buffer[first_end:]
         if first_end >= 0:
-            end = piece.rfind(line_end) + 1
-            yield concatenate([*unfinished, memoryview(piece)[:end]])
-            line += count_lines(piece, line_end[0])
-            unfinished, piece, size = [], piece[end:], len(piece) - end
-        unfinished.append(piece)
+            end = buffer.rfind(line_end) + 1
+            yield concatenate([*unfinished, memoryview(buffer)[:end]])
+            line += count_lines(buffer, line_end[0])
+            unfinished, buffer, size = [], buffer[end:], len(buffer) - end
+        unfinished.append(buffer)
     if rest := b"".join(unfinished):
         yield rest
 
 
-def read_start(path: StrPath, pieces: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
+def read_start(path: StrPath, buffers: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
     """Return enough of a text to tell its layout by, and the whole text.
 
     A pipe's writer may be waiting for an answer, so there the first line must do.
     """
     parts, size, opening, has_line = [], 0, b"", False
     is_live = is_pipe(path)
-    for piece in pieces:
-        parts.append(piece)
-        size, opening = size + len(piece), (opening + piece[:100]).lstrip()[:2]
+    for buffer in buffers:
+        parts.append(buffer)
+        size, opening = size + len(buffer), (opening + buffer[:100]).lstrip()[:2]
         # The root of XML, or the first entry of a catalogue, may be some lines down.
         is_markup = opening in (b"<?", b"<!") or opening.rstrip() in (b"#", b"#,", b"#.", b"#:")
-        has_line = has_line or b"\n" in piece
+        has_line = has_line or b"\n" in buffer
         if size > (START_BYTES if is_markup or has_line else LONGEST_LINE):
             break
         if is_live and has_line and not is_markup:
             break
     start = b"".join(parts)
-    return start, chain([start] if start else [], pieces)
+    return start, chain([start] if start else [], buffers)
 
 
 def line_at(block: bytes, line: int) -> bytes:
@@ -215,7 +215,7 @@ def choose_encoding(start: bytes, given: str | None) -> str | None:
 
 
 def read_text(path: StrPath, encoding: str | None, lenient: bool = False) -> Iterator[bytes]:
-    """Yield the `pieces` of a Transcription. The file is opened when the first is asked for."""
+    """Yield the `buffers` of a Transcription. The file is opened when the first is asked for."""
     yield from Transcription(path, encoding, lenient).pieces
 
 
@@ -226,15 +226,15 @@ class Transcription:
     """
 
     def __init__(self, path: StrPath, encoding: str | None, lenient: bool = True) -> None:
-        pieces = read_bytes(path)
-        first = next(pieces, b"")
+        buffers = read_bytes(path)
+        first = next(buffers, b"")
         for magic, kind in NOT_TEXT.items():
             if re.match(magic, first, re.DOTALL):
                 raise VigneError(f"{path}: {kind}")
         self._path, self._is_declared = path, choose_encoding(first, None) is not None
         self._encoding = _exact_encoding(path, choose_encoding(first, encoding) or "utf-8")
         self.mark = next(filter(first.startswith, MARKS), b"")
-        self.pieces: Iterator[bytes] = chain([first[len(self.mark) :]], pieces)
+        self.pieces: Iterator[bytes] = chain([first[len(self.mark) :]], buffers)
         if self._encoding != "utf-8":
             self.pieces = self._transcribe(self.pieces, lenient)
         elif first.count(b"\0", 0, 200) > 1 + len(first[:200]) / 10:
@@ -251,16 +251,16 @@ class Transcription:
             problem = f"some bytes are not {self._encoding}, and cannot be copied"
             raise VigneError(f"{self._path}: {problem}; save it as UTF-8") from None
 
-    def _transcribe(self, pieces: Iterator[bytes], lenient: bool) -> Iterator[bytes]:
+    def _transcribe(self, buffers: Iterator[bytes], lenient: bool) -> Iterator[bytes]:
         encoding, line = self._encoding, 0
         decoder = codecs.getincrementaldecoder(encoding)(KEEP_BAD_BYTES)
         may_be_utf8 = not codecs.lookup(encoding).name.startswith("utf")
-        for piece in chain(filter(None, pieces), [b""]):
-            if may_be_utf8 and not piece.isascii():
+        for buffer in chain(filter(None, buffers), [b""]):
+            if may_be_utf8 and not buffer.isascii():
                 may_be_utf8 = False
-                self._refuse_utf8(piece)
+                self._refuse_utf8(buffer)
             try:
-                text = decoder.decode(piece, final=not piece)
+                text = decoder.decode(buffer, final=not buffer)
                 utf8 = text.encode(errors="surrogatepass" if lenient else "strict")
             except UnicodeError as error:
                 if isinstance(error, UnicodeEncodeError):
@@ -270,10 +270,10 @@ class Transcription:
             line += count_lines(utf8)
             yield utf8
 
-    def _refuse_utf8(self, piece: bytes) -> None:
+    def _refuse_utf8(self, buffer: bytes) -> None:
         """Text in another encoding is hardly ever valid UTF-8 too, but the reverse is the rule."""
         with suppress(UnicodeDecodeError):
-            if codecs.getincrementaldecoder("utf-8")().decode(piece).isascii():
+            if codecs.getincrementaldecoder("utf-8")().decode(buffer).isascii():
                 return
             remedy: str = Message(
                 "leave that option out, or give each of two files its own, as in {encoding}",

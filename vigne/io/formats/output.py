@@ -81,18 +81,18 @@ def _check_writable(path: StrPath) -> None:
         raise _Abandoned
 
 
-def write_text(path: StrPath, pieces: Iterable[bytes], pool: Threads | None = None) -> None:
+def write_text(path: StrPath, buffers: Iterable[bytes], pool: Threads | None = None) -> None:
     """Write whole lines to a file that `open_text` opens."""
     with open_text(path, pool) as write:
-        for piece in pieces:
-            write(piece)
+        for buffer in buffers:
+            write(buffer)
 
 
-def write_all(path: StrPath, pieces: Iterable[bytes], pool: Threads | None = None) -> None:
+def write_all(path: StrPath, buffers: Iterable[bytes], pool: Threads | None = None) -> None:
     """Write any bytes to a file that `open_output` opens."""
     with open_output(path, pool) as write:
-        for piece in pieces:
-            write(piece)
+        for buffer in buffers:
+            write(buffer)
 
 
 @contextmanager

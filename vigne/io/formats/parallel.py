@@ -31,7 +31,7 @@ Columns = Sequence[int | str]  # two names, or two numbers counted from 1
 
 BOTH = (0, 1)
 PAIRS_PER_CHUNK = 2000
-PIECES_AHEAD = 4  # of a file's text, that may wait to be used
+BUFFERS_AHEAD = 4  # of a file's text, that may wait to be used
 
 
 class Record(NamedTuple):
@@ -112,7 +112,7 @@ class Layout:
         return self.skip_bad or self.skip_long
 
     def unread(self, format: str | None = None) -> "Layout":
-        """Return the same options, for a piece of the text whose `format` may be known."""
+        """Return the same options, for a section of the text whose `format` may be known."""
         format = self.shard_format or format
         return replace(
             self,
@@ -225,8 +225,8 @@ def find_bad_bytes(row: int, lines: Sequence[bytes]) -> Fault | None:
 
 def open_corpus_file(path: StrPath, encoding: str | None, layout: Layout) -> Iterator[bytes]:
     """Start to read a file of a corpus, as UTF-8."""
-    pieces = read_text(path, encoding, layout.skip_bad)
-    return read_ahead(pieces, PIECES_AHEAD) if layout.reads_ahead else pieces
+    buffers = read_text(path, encoding, layout.skip_bad)
+    return read_ahead(buffers, BUFFERS_AHEAD) if layout.reads_ahead else buffers
 
 
 def chunks_of_records(

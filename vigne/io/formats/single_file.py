@@ -29,16 +29,16 @@ def read_one_file(path: StrPath, layout: Layout) -> Iterator[TextChunk]:
         layout.framing.format = "parquet"
         yield from datasets.read_parquet(path, layout)
         return
-    start, pieces = read_start(path, open_corpus_file(path, layout.encoding, layout))
+    start, buffers = read_start(path, open_corpus_file(path, layout.encoding, layout))
     format = layout.input_format or layout.shard_format or guess_format(path, start, layout)
     layout.framing.format = format
-    blocks = cut_into_blocks(path, pieces, layout.skips)
+    blocks = cut_into_blocks(path, buffers, layout.skips)
     if format in ("bars", *MEMORY_FORMATS) and layout.columns:
         raise VigneError(Message("{}: not a table; leave {columns} out", path))
     if format in MEMORY_FORMATS:
         from vigne.io.formats.memories.reading import read_chunks
 
-        yield from read_chunks(path, format, pieces, layout)
+        yield from read_chunks(path, format, buffers, layout)
     elif format == "jsonl":
         yield from datasets.read_jsonl(path, blocks, layout)
     elif layout.like_fast_align and format in ("bars", "tsv") and not _has_table_options(layout):
@@ -47,7 +47,7 @@ def read_one_file(path: StrPath, layout: Layout) -> Iterator[TextChunk]:
         _check_bars(path, start, layout)
         yield from (TextChunk(BOTH, [text], BARS, is_typical=True) for text in blocks)
     elif (table := _choose_dialect(path, format, start, layout)).quoting == Quoting.QUOTED:
-        blocks = cut_at_lines(path, pieces, table.line_end, "skip" if layout.skips else "refuse")
+        blocks = cut_at_lines(path, buffers, table.line_end, "skip" if layout.skips else "refuse")
         yield from _read_quoted(path, *_read_header(path, table, blocks, layout), layout)
     else:
         table, blocks = _read_header(path, table, blocks, layout)

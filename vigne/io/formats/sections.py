@@ -1,6 +1,6 @@
-"""Parallel text in pieces that any thread or machine can read, each on its own.
+"""Parallel text in sections that any thread or machine can read, each on its own.
 
-A piece is a whole shard, or a run of lines of a plain file. The ordinary reader takes the start
+A section is a whole shard, or a run of lines of a plain file. The ordinary reader takes the start
 of such a file first, and so settles how each line is unwrapped.
 """
 
@@ -34,8 +34,8 @@ from vigne.io.formats.parallel import Layout, TextChunk
 from vigne.runtime.errors import NOT_PAIRS, StrPath, VigneError, unequal_lengths, wrap_os_errors
 from vigne.runtime.workers import Workers
 
-PIECE_BYTES = (1 << 21, 1 << 24)  # the least and the most; a piece cannot hold a line too long
-PIECES_PER_THREAD = 4
+SECTION_BYTES = (1 << 21, 1 << 24)  # the least and the most; a section cannot hold a line too long
+SECTIONS_PER_THREAD = 4
 SEARCHED_BYTES = 1 << 14  # for the end of a line
 
 Chunks = Callable[[Layout], Iterator[TextChunk]]
@@ -59,9 +59,9 @@ class File:
         return self.name
 
 
-class Piece(NamedTuple):
+class Section(NamedTuple):
     chunks: Chunks
-    opens: Sequence[StrPath] = ()  # the files of the shard that it is the first piece of
+    opens: Sequence[StrPath] = ()  # the files of the shard that it is the first section of
 
 
 class _Span(NamedTuple):
@@ -95,13 +95,13 @@ class _Span(NamedTuple):
             wrap_os_errors(f"{self.file}: cannot be read", "check the path"),
             Path(self.file).open("rb", buffering=0) as file,
         ):
-            left, piece = self.stop - file.seek(self.start), b""
+            left, buffer = self.stop - file.seek(self.start), b""
             while left:
-                if not (piece := file.read(min(left, compression.BLOCK_BYTES))):
+                if not (buffer := file.read(min(left, compression.BLOCK_BYTES))):
                     raise VigneError(f"{self.file}: it has shrunk while being read; try again")
-                left -= len(piece)
-                yield piece
-        if not piece.endswith(b"\n"):
+                left -= len(buffer)
+                yield buffer
+        if not buffer.endswith(b"\n"):
             yield b"\n"
 
 
@@ -116,8 +116,8 @@ def chunks_of_files(files: Sequence[StrPath], layout: Layout) -> Iterator[TextCh
     return read_one_file(files[0], layout)
 
 
-def piece_size(total: int, threads: int) -> int:
-    return int(np.clip(total // (PIECES_PER_THREAD * threads), *PIECE_BYTES))
+def section_size(total: int, threads: int) -> int:
+    return int(np.clip(total // (SECTIONS_PER_THREAD * threads), *SECTION_BYTES))
 
 
 def is_worth_cutting(files: Sequence[StrPath], layout: Layout) -> bool:
@@ -127,7 +127,7 @@ def is_worth_cutting(files: Sequence[StrPath], layout: Layout) -> bool:
             not layout.like_fast_align
             and set(by_side(layout.encoding)) <= {None, "utf-8"}
             and all(map(is_seekable, files))
-            and sum(Path(file).stat().st_size for file in files) > 2 * PIECE_BYTES[0]
+            and sum(Path(file).stat().st_size for file in files) > 2 * SECTION_BYTES[0]
             and all(map(_is_plain, files))
             and (
                 len(files) == 2 or _detect_file_format(files[0], layout) in ("bars", "tsv", "jsonl")
@@ -141,35 +141,35 @@ def is_seekable(path: StrPath) -> bool:
     return not is_stream and Path(path).is_file()
 
 
-def whole_shards(shards: Sequence[Sequence[StrPath]], layout: Layout) -> list[Piece]:
+def whole_shards(shards: Sequence[Sequence[StrPath]], layout: Layout) -> list[Section]:
     format = _common_format(shards, layout)
-    return [_as_one_piece(shard, format) for shard in shards]
+    return [_as_one_section(shard, format) for shard in shards]
 
 
-def cut_into_pieces(
+def cut_into_sections(
     shards: Sequence[Sequence[StrPath]], layout: Layout, workers: Workers
-) -> Iterator[Piece]:
-    """Cut the shards into pieces, in the order of each side's lines."""
+) -> Iterator[Section]:
+    """Cut the shards into sections, in the order of each side's lines."""
     sizes = [sum(Path(file).stat().st_size for file in one if is_seekable(file)) for one in shards]
     total, format = sum(sizes), _common_format(shards, layout)
-    size = piece_size(total, workers.count)
+    size = section_size(total, workers.count)
     for shard, own_size in zip(shards, sizes, strict=True):
-        pieces, start = [], layout.unread(format)
-        if own_size * PIECES_PER_THREAD * workers.count > total:
-            pieces = _cut(shard, start, size, workers)
-        if pieces:
-            yield Piece(partial(_opening, start, pieces[0].chunks), shard)
-            yield from pieces[1:]
+        sections, start = [], layout.unread(format)
+        if own_size * SECTIONS_PER_THREAD * workers.count > total:
+            sections = _cut(shard, start, size, workers)
+        if sections:
+            yield Section(partial(_opening, start, sections[0].chunks), shard)
+            yield from sections[1:]
         else:
-            yield _as_one_piece(shard, format)
+            yield _as_one_section(shard, format)
 
 
-def _as_one_piece(shard: Sequence[StrPath], format: str | None) -> Piece:
-    return Piece(partial(_whole, list(map(File.of, shard)), format), shard)
+def _as_one_section(shard: Sequence[StrPath], format: str | None) -> Section:
+    return Section(partial(_whole, list(map(File.of, shard)), format), shard)
 
 
-def _cut(shard: Sequence[StrPath], layout: Layout, size: int, workers: Workers) -> list[Piece]:
-    """Cut one shard, or return no pieces if it is to be read whole.
+def _cut(shard: Sequence[StrPath], layout: Layout, size: int, workers: Workers) -> list[Section]:
+    """Cut one shard, or return no sections if it is to be read whole.
 
     What its start shows goes to `layout`.
     """
@@ -184,11 +184,11 @@ def _cut(shard: Sequence[StrPath], layout: Layout, size: int, workers: Workers) 
         return []
     read = partial(_read_spans, model._replace(texts=()))
     if len(shard) == 2:
-        return [Piece(partial(read, pair)) for pair in _pair_spans(shard, spans, workers)]
+        return [Section(partial(read, pair)) for pair in _pair_spans(shard, spans, workers)]
     if model.above and spans[0][0].count_lines() <= model.above:
         return []
     spans[0][0] = spans[0][0]._replace(skip=model.above)
-    return [Piece(partial(read, [span])) for span in spans[0]]
+    return [Section(partial(read, [span])) for span in spans[0]]
 
 
 def _pair_spans(
