@@ -20,7 +20,7 @@ from corpora import Text, assemble, lines_of
 from tables import heading, machine, row
 
 from vigne import Corpus, evaluate
-from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.stored import get_stored
 from vigne.io.formats.output import check_outputs
 from vigne.tools.benchmark.measure import Command, Cost, measure, vigne_command
 from vigne.tools.benchmark.plot import check_plot

@@ -157,7 +157,7 @@ def report(files: list[Path], links: Path) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder, paths = Path(name), [path.resolve() for path in [*files, links]]
         script = [sys.executable, Path(__file__).resolve(), *paths, "--trace", folder / "trace"]
-        gil = sample_gil(Command(script), Path())
+        gil = sample_gil(Command(list(map(str, script))), Path())
         rounds, decompressing = pickle.loads((folder / "trace").read_bytes())
         total_one = total_many = measure_start_up(folder)
     heading("stage", "tasks", "seconds on one core", "of which serial", f"on {CORES} cores")

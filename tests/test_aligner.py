@@ -9,8 +9,7 @@ from generated import cipher
 import vigne
 from vigne import Aligner, Corpus, Gold, VigneError, evaluate
 from vigne.em import schedule
-from vigne.runtime.cores import usable_cores
-from vigne.runtime.cpu import variants
+from vigne.runtime.workers import usable_cores, variants
 
 
 def test_fifty_pairs_are_enough(tiny):

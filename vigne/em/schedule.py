@@ -22,12 +22,12 @@ from vigne.runtime.words import WHOLE_WORDS, StemScheme
 
 # A frequent word has counts enough of its own, and a rare one shares its stem's. With 20
 # occurrences, a word's commonest translation has been seen several times. Where this is the only
-# view, more words need their stem's counts.
+# stem scheme, more words need their stem's counts.
 BY_FREQUENCY, BY_HIGH_FREQUENCY = StemScheme(5, whole_from=20), StemScheme(5, whole_from=200)
 
-# Up to here, about 25,000 pairs, most words are rare, and four views pool their counts.
+# Up to here, about 25,000 pairs, most words are rare, and four stem schemes pool their counts.
 SMALL_CORPUS = 15_000_000
-# From here, about 250,000 pairs, most tokens are of frequent words, which one view serves.
+# From here, about 250,000 pairs, most tokens are of frequent words, which one stem scheme serves.
 LARGE_CORPUS = 150_000_000
 
 WHOLE_PASSES_UP_TO = 8_000_000  # about 13,000 pairs
@@ -59,9 +59,9 @@ OWN_COUNT_DISCOUNT = 0.9
 # Those of the batches are the only ones of their pairs' rare words, and must last.
 KEEP_IN_WARM_UP, KEEP_WARM_UP, KEEP_BATCHES = 0.3, 0.5, 0.9
 
-# A model that goes on training gets the views of a corpus so many times smaller than all its text.
-# That has more views than a new model of all the text, which makes up for the old text not being
-# aligned again, and does not multiply the tables of a very large model.
+# A model that goes on training gets the stem schemes of a corpus so many times smaller than all its
+# text. That has more stem schemes than a new model of all the text, which makes up for the old text
+# not being aligned again, and does not multiply the tables of a very large model.
 OLD_TEXT_DISCOUNT = 8
 
 
@@ -110,7 +110,7 @@ def _choose_views(size: float) -> list[StemScheme]:
 
 
 def views_to_go_on_with(cells: int, pairs: int, old_pairs: int, effort: float) -> list[StemScheme]:
-    """Return the views that a model of `old_pairs` needs, beside its last, for a new corpus."""
+    """Return the stem schemes that a model of `old_pairs` needs for a corpus, besides its last."""
     all_cells = cells * (old_pairs + pairs) / max(pairs, 1)
     views = _choose_views(max(cells, all_cells / OLD_TEXT_DISCOUNT) / effort)[:-1]
     return sorted(views, reverse=True) if pairs else []

@@ -19,7 +19,7 @@ from vigne.runtime.lanes cimport (
 )
 from vigne.em._posteriors cimport Posteriors, Side, posterior
 from vigne.em._table cimport Table, TranslationTable, pair_count
-from vigne.decode._candidates cimport Candidates
+from vigne._gain cimport Candidates
 from vigne.decode._groups cimport FeatureGroup, emit, precedes
 
 include "inputs.pxi"

@@ -1,3 +1,3 @@
-"""The lattice kernels, compiled for AVX2."""
+"""The posteriors kernels, compiled for AVX2."""
 
 include "posteriors.pxi"

@@ -1,3 +1,3 @@
-"""The lattice kernels, compiled for AVX-512."""
+"""The posteriors kernels, compiled for AVX-512."""
 
 include "posteriors.pxi"

@@ -1,3 +1,3 @@
-"""The lattice kernels, compiled for any CPU: SSE2 on x86-64, NEON on Arm."""
+"""The posteriors kernels, compiled for any CPU: SSE2 on x86-64, NEON on Arm."""
 
 include "posteriors.pxi"
