@@ -5,11 +5,8 @@ import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from itertools import chain
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 from corpora import Text, assemble, pairs_of, set_names
 from tables import heading, machine, row
 
@@ -17,63 +14,61 @@ from vigne import Aligner, Corpus, align, evaluate
 from vigne.encoder.loading import get_encoder
 from vigne.io.formats.links import read_gold
 from vigne.io.links.alignment import Link
-from vigne.tuning.evaluation.bootstrap import named, resampled, spread
-from vigne.tuning.evaluation.metrics import Judge
 
 HANSARDS = "hansards:100000"
 SMALL_CORPUS = 100
-LARGEST_SAMPLE, SAMPLE_SHARE = 1000, 0.2
+LARGEST_SAMPLE, SAMPLE_SHARE = 2000, 0.2
+LABSE = "sentence-transformers/LaBSE"
 
 Pairs = list[tuple[str, str]]
-Found = Iterable[Iterable[Link]]
+Alignments = Iterable[Iterable[Link]]
 
 
 def pairs_of_test(text: Text) -> Pairs:
     return pairs_of(text, text.parts["test"].lines)
 
 
-def systems(text: Text) -> dict[str, Found]:
-    """The test lines' links by each."""
-    pairs, sample = pairs_of_test(text), min(LARGEST_SAMPLE, int(SAMPLE_SHARE * text.pairs))
-    with Corpus(text.source, text.target) as corpus:
-        plain, taught = Aligner.train(corpus), Aligner.train(corpus, encode_sample=sample)
-    small = (pairs[start : start + SMALL_CORPUS] for start in range(0, len(pairs), SMALL_CORPUS))
-    return {
-        "--encoder": plain.using(encoder=True).align(pairs),
-        "encoder-linear": plain.using(preset="encoder-linear").align(pairs),
-        f"{SMALL_CORPUS} pairs": chain.from_iterable(align(some, encoder=True) for some in small),
-        "one pair": Aligner.train([], encoder=True).align(pairs),
-        "--encode-sample": taught.align(pairs),
-        "no encoder": plain.align(pairs),
-    }
+def align_in_small_corpora(pairs: Pairs) -> Alignments:
+    for start in range(0, len(pairs), SMALL_CORPUS):
+        yield from align(pairs[start : start + SMALL_CORPUS], encoder=True)
 
 
-def report(name: str, rates: dict[str, Any]) -> None:
-    """A system has its AER, and then that of each bootstrap sample."""
-    _, low, high = spread(rates["--encoder"])
-    row(name, *(f"{some[0]:.2f}" for some in rates.values()), f"{low:.1f} to {high:.1f}")
+def train_with_teacher(text: Text) -> Aligner:
+    sample = min(LARGEST_SAMPLE, int(SAMPLE_SHARE * text.pairs))
+    return Aligner.train(text.source, text.target, encode_sample=sample)
 
 
-def accuracy(data: Path, names: Sequence[str]) -> None:
-    found: dict[str, dict[str, Any]] = {}
-    for seed, name in enumerate(names):
+# Each system aligns the test pairs, given the whole text and the default model of it.
+SYSTEMS: dict[str, Callable[[Text, Aligner, Pairs], Alignments]] = {
+    "default": lambda text, plain, pairs: plain.align(pairs),
+    "encoder": lambda text, plain, pairs: plain.using(encoder=True).align(pairs),
+    "linear": lambda text, plain, pairs: plain.using(preset="encoder-linear").align(pairs),
+    "small": lambda text, plain, pairs: align_in_small_corpora(pairs),
+    "alone": lambda text, plain, pairs: Aligner.from_encoder().align(pairs),
+    "sample": lambda text, plain, pairs: train_with_teacher(text).align(pairs),
+    "labse": lambda text, plain, pairs: plain.using(encoder=LABSE).align(pairs),
+    "labse-alone": lambda text, plain, pairs: Aligner.from_encoder(LABSE).align(pairs),
+}
+
+
+def accuracy(data: Path, names: Sequence[str], systems: Sequence[str]) -> None:
+    """Print each system's test AER, and the CPU time that it takes once the default model is trained."""
+    heading("set", *systems)
+    for name in names:
         with tempfile.TemporaryDirectory() as folder:
-            text = assemble(data, name, Path(folder))
-            links = systems(text)
-        judges = [Judge(pair, False) for pair in read_gold(text.parts["test"].gold)]
-        found[name] = {
-            system: 100 * named("aer")(resampled(list(map(Judge.count, judges, some)), seed))
-            for system, some in links.items()
-        }
-        if len(found) == 1:
-            heading("set", *links, "95% interval of the first")
-        report(name, found[name])
-    if xlwa := [rates for name, rates in found.items() if name.startswith("xlwa")]:
-        report("XL-WA mean", {key: np.mean([some[key] for some in xlwa], axis=0) for key in links})
+            text, cells = assemble(data, name, Path(folder)), []
+            plain, pairs = Aligner.train(text.source, text.target), pairs_of_test(text)
+            for system in systems:
+                started = time.process_time()
+                links = list(SYSTEMS[system](text, plain, pairs))
+                seconds = time.process_time() - started
+                aer = 100 * evaluate(text.parts["test"].gold, links).aer
+                cells.append(f"{aer:.2f} ({seconds:.1f} s)")
+        row(name, *cells)
 
 
 def speed(data: Path, size: int, threads: int) -> None:
-    """On Hansards test pairs, with every model loaded beforehand."""
+    """Time each aligner on Hansards test pairs, with every model loaded beforehand."""
     import torch
     from simalign import SentenceAligner
 
@@ -86,10 +81,10 @@ def speed(data: Path, size: int, threads: int) -> None:
     get_encoder(full.weights)
     torch.set_num_threads(threads)
     rival = SentenceAligner("google-bert/bert-base-multilingual-cased", matching_methods="a")
-    runs: dict[str, Callable[[Pairs], Found]] = {
-        "SimAlign (mBERT, argmax)": lambda some: (rival.get_word_aligns(*p)["inter"] for p in some),
-        "--encoder": lambda some: quick.align(some, threads=threads),
-        "--encoder, full precision": lambda some: full.align(some, threads=threads),
+    runs: dict[str, Callable[[Pairs], Alignments]] = {
+        "SimAlign (mBERT, argmax)": lambda part: (rival.get_word_aligns(*p)["inter"] for p in part),
+        "--encoder": lambda part: quick.align(part, threads=threads),
+        "--encoder, full precision": lambda part: full.align(part, threads=threads),
     }
     heading(f"{len(pairs)} pairs, threads: {threads}", "AER", "pairs a second", "times")
     rates = []
@@ -108,13 +103,14 @@ def main() -> None:
     add("job", choices=["accuracy", "speed"])
     add("--data", type=Path, required=True, metavar="DIR")
     add("--sets", nargs="+", metavar="SET", help="default: all; SET:N cuts one")
+    add("--systems", nargs="+", choices=SYSTEMS, default=list(SYSTEMS), help="default: all")
     add("--pairs", type=int, default=447, help="to time")
     add("--threads", type=int, default=1, help="to time")
     options = parser.parse_args()
     names = options.sets or [HANSARDS if n == "hansards" else n for n in set_names(options.data)]
     print(machine())
     if options.job == "accuracy":
-        accuracy(options.data, names)
+        accuracy(options.data, names, options.systems)
     else:
         speed(options.data, options.pairs, options.threads)
 

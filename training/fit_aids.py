@@ -1,4 +1,4 @@
-"""Fit a preset's weights for a dictionary and for hints to dev links, with all others as they are.
+"""Fit the presets' weights for a dictionary and for hints to dev links, with all others as they are.
 
 The dictionary is FreeDict's English-French one. The hints are the links of other presets: ibm4
 stands for GIZA++, and encoder for an aligner that is better than the default.
@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import mean
 
 from climbing import Point, climb
-from corpora import assemble, pairs_of
+from corpora import assemble, is_open, pairs_of
 
 from vigne import Aligner, Corpus, Gold, Weights, evaluate, read_gold
 from vigne.weights import PRESETS
@@ -25,8 +25,15 @@ FRENCH = (
     "alibi-fren:0",
     "alibi-fren",
 )
-HINTED = ("hansards:10000", "encs:2000", "roen:2000", "xlwa-enes", "xlwa-enhu", "xlwa-enru")
-MOST_PAIRS = 300
+HINTED = ("hansards:10000", "encs:2000", "roen:2000", "cdt-daen", "cdt-daes", "cdt-dait")
+MOST_PAIRS = 200
+DICTIONARY, HINTS = ("dictionary", "rare_dictionary"), ("hint", "hint_missing")
+
+# The presets that are fitted, each with those that get the same weights.
+FOLLOWERS = {
+    "default": ("accurate", "encoder", "encoder-labse"),
+    "linear": ("fast", "encoder-linear", "encoder-alone"),
+}
 
 Case = tuple[Aligner, Corpus, list[Gold]]
 
@@ -42,10 +49,11 @@ def with_dictionary(data: Path, name: str, preset: str, folder: Path) -> Case:
 
 
 def with_hints(data: Path, name: str, preset: str, hinter: str, folder: Path) -> Case:
-    text, hint = assemble(data, name, folder), folder / "hint"
+    text, hint = assemble(data, name, folder), folder / f"{name}.{hinter}".replace(":", "-")
     aligner, dev = Aligner.train(text.source, text.target, preset=preset), text.parts["dev"]
     pairs = pairs_of(text, dev.lines)[:MOST_PAIRS]
-    Aligner.train(text.source, text.target, preset=hinter).write_links(pairs, hint)
+    if not hint.exists():
+        Aligner.train(text.source, text.target, preset=hinter).write_links(pairs, hint)
     return aligner, Corpus(pairs, hints=[hint]), read_gold(dev.gold)[:MOST_PAIRS]
 
 
@@ -69,30 +77,38 @@ def fitted(weights: Weights, names: Sequence[str], aids: Mapping[str, list[Case]
     return having(best)
 
 
+def write_aids(preset: str, fit: Weights) -> None:
+    """Give a preset the fitted weights of those aids that it has."""
+    weights, path = Weights.preset(preset), PRESETS / f"{preset}.toml"
+    aids = {name: fit.features[name] for name in DICTIONARY + HINTS if name in weights.features}
+    header = path.read_text().partition("format =")[0]
+    path.write_text(header + str(replace(weights, features={**weights.features, **aids})))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, metavar="DIR")
-    parser.add_argument("--preset", default="default")
+    parser.add_argument("--presets", nargs="+", choices=FOLLOWERS, default=list(FOLLOWERS))
     parser.add_argument("--french", nargs="+", default=FRENCH, metavar="SET")
     parser.add_argument("--hinted", nargs="+", default=HINTED, metavar="SET")
     parser.add_argument("--hinters", nargs="+", default=["ibm4", "encoder"], metavar="PRESET")
-    parser.add_argument("--write", action="store_true", help="put the weights into the preset")
+    parser.add_argument("--write", action="store_true", help="put the weights into the presets")
     options = parser.parse_args()
-    data, preset = options.data, options.preset
+    if options.write and not all(map(is_open, [*options.french, *options.hinted])):
+        parser.error("--write takes only sets whose terms allow commercial use")
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        french = [with_dictionary(data, one, preset, folder) for one in options.french]
-        hinted = {
-            hinter: [with_hints(data, one, preset, hinter, folder) for one in options.hinted]
-            for hinter in options.hinters
-        }
-        weights = Weights.preset(preset)
-        weights = fitted(weights, ("dictionary", "rare_dictionary"), {"FreeDict": french})
-        weights = fitted(weights, ("hint", "hint_missing"), hinted)
-    if options.write:
-        path = PRESETS / f"{options.preset}.toml"
-        comment = path.read_text().partition("format =")[0]
-        path.write_text(comment + str(weights))
+        data, folder = options.data, Path(name)
+        for preset in options.presets:
+            print(preset)
+            french = [with_dictionary(data, one, preset, folder) for one in options.french]
+            hinted = {
+                hinter: [with_hints(data, one, preset, hinter, folder) for one in options.hinted]
+                for hinter in options.hinters
+            }
+            weights = fitted(Weights.preset(preset), DICTIONARY, {"FreeDict": french})
+            weights = fitted(weights, HINTS, hinted)
+            for follower in (preset, *FOLLOWERS[preset]) if options.write else ():
+                write_aids(follower, weights)
 
 
 if __name__ == "__main__":

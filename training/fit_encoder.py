@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from corpora import set_names
-from encoder import HANSARDS
-from fit_weights import dev_problem, error_rates, fit
+from fit_weights import dev_problem, error_rates, fit, write_preset
 from tables import heading, row
 
 from vigne import Weights
 from vigne.features import needs_statistics
 from vigne.weights import PRESETS
+
+SETS = ("cdt-daen", "cdt-daes", "encs", "ges-ensv", "hansards:100000", "kftt:20000", "roen")
+MOST_PAIRS = 250  # of a set's dev pairs
 
 
 def refit(data: Path, names: Sequence[str], folder: Path) -> None:
@@ -28,22 +29,20 @@ def refit(data: Path, names: Sequence[str], folder: Path) -> None:
         start = replace(
             old, tuner=Weights.preset("linear").tuner, features={**gained, **old.features}
         )
-        problems = [dev_problem(data, name, start) for name in names]
+        problems = [dev_problem(data, name, start, MOST_PAIRS) for name in names]
         weights = fit(problems)
         rates = error_rates(problems, problems[0].to_vector(weights))
         row(preset, *(f"{100 * rate:.2f}" for rate in rates))
-        comment = f"# Fitted by training/fit_encoder.py to the dev links of:\n# {' '.join(names)}\n"
-        (folder / f"{preset}.toml").write_text(comment + str(weights))
+        write_preset(folder / f"{preset}.toml", weights, "Fitted by training/fit_encoder.py", names)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, metavar="DIR")
-    parser.add_argument("--sets", nargs="+", metavar="SET", help="default: all; SET:N cuts one")
+    parser.add_argument("--sets", nargs="+", default=SETS, metavar="SET", help="SET:N cuts one")
     parser.add_argument("-o", type=Path, default=PRESETS, metavar="DIR", help="default: presets")
     options = parser.parse_args()
-    names = options.sets or [HANSARDS if n == "hansards" else n for n in set_names(options.data)]
-    refit(options.data, names, options.o)
+    refit(options.data, options.sets, options.o)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Fit the link scorer of the preset `default` or `encoder` to dev links, or cross-validate it.
+"""Fit the link scorer of `default` or of an encoder's preset to dev links, and cross-validate it.
 
 Gold sets differ in which function words they link. So that the network does not learn to tell the
 sets apart by their text, many examples say which set they are from. Those inputs are dropped
@@ -7,6 +7,7 @@ scores choose the threshold. Sets whose terms forbid commercial use are only sco
 """
 
 import argparse
+import math
 import pickle
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 from corpora import assemble, is_open, pairs_of, set_names
+from fit_weights import write_preset
 from probabilities import calibration_error
 from tables import heading, row
 
@@ -43,15 +45,17 @@ from vigne.weights import PRESETS, shipped_networks
 
 
 class Design(NamedTuple):
-    most_pairs: int  # of a set
+    most_pairs: int  # of a set's dev pairs
+    most_test_pairs: int
     units: int
     schedule: Schedule
     named_share: float  # of the examples, which say their set
 
 
 DESIGNS = {
-    "default": Design(600, 32, Schedule(6000, 512, 6e-3, 0.15), 0.9),
-    "encoder": Design(700, 128, Schedule(6000, 512, 6e-3, 0.3), 0.5),
+    "default": Design(600, 1000, 32, Schedule(6000, 512, 6e-3, 0.15), 0.9),
+    "encoder": Design(700, 600, 64, Schedule(6000, 512, 6e-3, 0.3), 0.5),
+    "encoder-labse": Design(700, 50, 64, Schedule(6000, 512, 6e-3, 0.3), 0.5),
 }
 SHIFTS = np.arange(-0.4, 1.0, 0.1).round(1)
 LARGEST_SHARE = 1 / 1500  # of a set's weight, for one sure link
@@ -89,13 +93,13 @@ def make_samples(data: Path, name: str, preset: str) -> Iterator[Sample]:
     with tempfile.TemporaryDirectory() as folder:
         text = assemble(data, name, Path(folder))
         aligner = Aligner.train(text.source, text.target, preset=preset)
-        (pairs, gold), test = (
+        (pairs, gold), (test_pairs, test_gold) = (
             (pairs_of(text, part.lines), read_gold(part.gold)) for part in text.parts.values()
         )
-    step = slice(None, None, -(-len(pairs) // DESIGNS[preset].most_pairs))
+    step = slice(None, None, math.ceil(len(pairs) / DESIGNS[preset].most_pairs))
     yield make_sample(name, aligner, pairs[step], gold[step])._replace(weight=SMALLER.get(name, 1))
     for size, number, weight in () if name in SMALLER else TINY:
-        if preset == "encoder" and min(size, len(pairs)) < FEWEST_PAIRS:
+        if preset != "default" and min(size, len(pairs)) < FEWEST_PAIRS:
             continue  # encoder-alone aligns such a corpus
         cuts = [slice(n, n + size) for n in range(0, min(size * number, len(pairs)), size)]
         parts = [
@@ -110,15 +114,16 @@ def make_samples(data: Path, name: str, preset: str) -> Iterator[Sample]:
         examples = Examples.join([part.examples for part in parts])
         yield Sample(f"{name}:{size} alone", examples, sum(p.sure for p in parts), weight)
     if name not in SMALLER:
-        yield make_sample(name, aligner, *test)._replace(weight=0)
+        step = slice(None, None, math.ceil(len(test_pairs) / DESIGNS[preset].most_test_pairs))
+        yield make_sample(name, aligner, test_pairs[step], test_gold[step])._replace(weight=0)
 
 
 def mirrored(*blocks: tuple[int, int]) -> Indices:
     """Each block has so many inputs that are the same from either side, then so many for each."""
     order, start = [], 0
     for same, each in blocks:
-        own = np.arange(start, start := start + same + 2 * each)
-        order += [own[:same], np.roll(own[same:], each)]
+        block = np.arange(start, start := start + same + 2 * each)
+        order += [block[:same], np.roll(block[same:], each)]
     return np.concatenate(order)
 
 
@@ -151,8 +156,8 @@ def log_odds(network: Network, examples: Examples) -> Floats:
 
 
 def aer(sample: Sample, gains: Floats) -> float:
-    found, sure, possible = sample.examples.verdicts[gains > 0].sum(axis=0)
-    return float(100 * (1 - (sure + possible) / (found + sample.sure)))
+    links, sure, possible = sample.examples.verdicts[gains > 0].sum(axis=0)
+    return float(100 * (1 - (sure + possible) / (links + sample.sure)))
 
 
 def weights_for(
@@ -196,7 +201,7 @@ def report(columns: Mapping[str, Mapping[str, Weights]], samples: Sequence[Sampl
             )
         row(sample.name, *(f"{rate:.2f}" for rate in table[-1]))
     row("mean", *(f"{rate:.2f}" for rate in np.mean(table, axis=0)))
-    errors = (calibration_error(*np.concatenate(some).T) for some in claims.values())
+    errors = (calibration_error(*np.concatenate(parts).T) for parts in claims.values())
     row("calibration error, pooled", *(f"{error:.3f}" for error in errors))
 
 
@@ -233,9 +238,8 @@ def main() -> None:
     if options.name:
         (PRESETS / f"{options.name}.network").write_bytes(parse_network(weights.network).to_bytes())
         shipped_networks.cache_clear()
-        sets = " ".join(filter(is_open, names))
-        comment = f"# Fitted by training/fit_scorer.py to the dev links of:\n# {sets}\n"
-        (PRESETS / f"{options.preset}.toml").write_text(comment + str(weights))
+        path, origin = PRESETS / f"{options.preset}.toml", "Fitted by training/fit_scorer.py"
+        write_preset(path, weights, origin, list(filter(is_open, names)))
         if options.preset == "default":
             accurate = replace(weights, effort=Weights.preset("accurate").effort)
             comment = "# The preset default, with more effort.\n"
@@ -249,10 +253,10 @@ def main() -> None:
 def cached_samples(options: argparse.Namespace, name: str) -> list[Sample]:
     path = options.cache and options.cache / f"{options.preset}-{name.replace(':', '-')}"
     if not path or not path.exists():
-        found = list(make_samples(options.data, name, options.preset))
+        samples = list(make_samples(options.data, name, options.preset))
         if not path:
-            return found
-        path.write_bytes(pickle.dumps(list(map(tuple, found))))
+            return samples
+        path.write_bytes(pickle.dumps(list(map(tuple, samples))))
     return [Sample(*fields) for fields in pickle.loads(path.read_bytes())]
 
 

@@ -46,7 +46,8 @@ def train_model(corpus: StoredCorpus, weights: Weights, execution: Execution) ->
         model = _train_with_teacher(corpus, weights, execution)
     else:
         model = _train_tables(corpus, weights, execution)
-    return _record_pins(replace(model, weights=for_corpus(weights, len(corpus))), corpus)
+        model = replace(model, weights=for_corpus(weights, len(corpus)))
+    return _record_pins(model, corpus)
 
 
 def train_further(
@@ -116,8 +117,8 @@ def _record_pins(model: LinearModel, corpus: StoredCorpus) -> LinearModel:
 def _train_with_teacher(
     corpus: StoredCorpus, weights: Weights, execution: Execution
 ) -> LinearModel:
-    """Train as usual, and then count the links that an encoder gives a sample of the pairs."""
-    from vigne.encoder.teaching import count_sample_links
+    """Train as usual, and then learn from the links that an encoder gives a sample of the pairs."""
+    from vigne.tuning.teaching import teach
 
     student_weights = for_corpus(weights, len(corpus))
     teacher_weights = for_corpus(make_teacher(weights), len(corpus))
@@ -128,9 +129,8 @@ def _train_with_teacher(
     check_encoder(teacher_weights)
     all_features = {**teacher_weights.features, **student_weights.features}
     model = _train_tables(corpus, replace(student_weights, features=all_features), execution)
-    teacher = replace(model, weights=teacher_weights)
-    statistics = count_sample_links(teacher, weights.encode_sample, corpus, execution)
-    return replace(model, statistics=statistics)
+    student, teacher = (replace(model, weights=w) for w in (student_weights, teacher_weights))
+    return teach(student, teacher, weights.encode_sample, corpus, execution)
 
 
 def _train_tables(corpus: StoredCorpus, weights: Weights, execution: Execution) -> LinearModel:

@@ -34,7 +34,10 @@ TUNERS = ("mert", "logistic", "network", "perceptron", "svm")  # each is a modul
 
 # A weights file of vigne 0.2 may name a network that was fitted to non-commercial data, and is no
 # longer shipped. By its name, these are its successor and the start of its SHA-256.
-FORMER_NETWORKS = {"general-1": ("general-2", "c082227a9a6808b2")}
+FORMER_NETWORKS = {
+    "general-1": ("general-2", "c082227a9a6808b2"),
+    "encoder-1": ("encoder-2", "f6e903ad109f463f"),
+}
 
 
 class _Successor(str):
@@ -228,8 +231,8 @@ class Weights:
                 raise _BadValue("weights", "no [weights] table; `vigne weights` prints one")
             return cls(features, **settings)
         except _BadValue as error:
-            found = re.search(rf"^[ \t\[\"']*{re.escape(error.key)}\b", text, re.MULTILINE)
-            line = text.count("\n", 0, found.start()) if found else 0
+            place = re.search(rf"^[ \t\[\"']*{re.escape(error.key)}\b", text, re.MULTILINE)
+            line = text.count("\n", 0, place.start()) if place else 0
             raise at_line(path, line, str(error)) from None
         except (RecursionError, ValueError):  # in showing such a value
             raise VigneError(f"{path}: a value is far too large; give a plain number") from None

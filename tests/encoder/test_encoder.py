@@ -18,8 +18,9 @@ from vigne.encoder._chain import chain_posteriors
 from vigne.encoder.encoder import LONGEST_SENTENCE, _shortened, windows
 from vigne.encoder.features import Products
 from vigne.encoder.loading import LIGHT
-from vigne.encoder.settings import has_encoder
+from vigne.encoder.settings import for_corpus, has_encoder, with_encoder
 from vigne.io.formats.links import read_gold
+from vigne.weights import parse_weights
 
 needs_extra = pytest.mark.skipif(
     not all(map(find_spec, LIGHT)), reason="needs the encoder extra: pip install '.[encoder]'"
@@ -100,9 +101,9 @@ def test_a_pair_gets_the_same_whatever_comes_with_it(encoding, tiny, monkeypatch
     monkeypatch.setattr("vigne.encoder.features.WORDS_AT_ONCE", 100)
     pairs = [("", "a"), *tiny.pairs[:20], ("a", ""), ("\u200b <s> " + "x" * 999, "<pad> \x00 �")]
 
-    def weighed(some, threads):
+    def weighed(part, threads):
         return [
-            (one.links, one.probabilities) for one in encoding.align_weighted(some, threads=threads)
+            (one.links, one.probabilities) for one in encoding.align_weighted(part, threads=threads)
         ]
 
     alone = [weighed([pair], 1)[0] for pair in pairs]
@@ -115,7 +116,7 @@ def test_either_language_may_be_the_source(encoding, tiny):
     alone = encoding.using(weights=Weights.preset("encoder-alone"))
     pairs = tiny.pairs[:20]
     turned = alone.align([pair[::-1] for pair in pairs])
-    assert [{(i, j) for j, i in some} for some in turned] == list(map(set, alone.align(pairs)))
+    assert [{(i, j) for j, i in links} for links in turned] == list(map(set, alone.align(pairs)))
 
 
 @needs_extra
@@ -125,8 +126,8 @@ def test_a_pair_beyond_the_encoders_limit(encoding, tiny):
         expected |= {tuple((at + link).tolist()) for link in links.sure}
         at += [len(side.split()) for side in pair]
     assert at.min() > 512
-    found = set(encoding.align_pair(*map(" ".join, zip(*pairs, strict=True))))
-    assert len(found & expected) > 0.7 * max(len(found), len(expected))
+    linked = set(encoding.align_pair(*map(" ".join, zip(*pairs, strict=True))))
+    assert len(linked & expected) > 0.7 * max(len(linked), len(expected))
 
 
 @needs_extra
@@ -192,3 +193,26 @@ def test_the_default_encoder_is_pinned(aligner):
     name, revision = pinned.split("@")
     assert re.fullmatch("[0-9a-f]{40}", revision)
     assert aligner.using(encoder=name).weights.encoder == pinned
+
+
+@pytest.mark.filterwarnings("error::vigne.VigneWarning")
+def test_each_encoder_gets_the_scorer_that_suits_it(monkeypatch):
+    monkeypatch.setattr("vigne.encoder.settings.check_encoder", lambda weights: None)
+    usual, labse = Weights.preset("encoder"), Weights.preset("encoder-labse")
+    name, revision = labse.encoder.split("@")
+    assert name == "sentence-transformers/LaBSE" and re.fullmatch("[0-9a-f]{40}", revision)
+    assert labse.network != usual.network
+    assert with_encoder(Weights.default(), name) == with_encoder(usual, name) == labse
+    assert with_encoder(labse, True) == labse
+    assert with_encoder(labse, usual.encoder) == usual
+    assert with_encoder(usual, f"{name}@main") == replace(labse, encoder=f"{name}@main")
+    assert with_encoder(labse, "other/encoder") == replace(usual, encoder="other/encoder")
+    assert for_corpus(labse, 1) == replace(Weights.preset("encoder-alone"), encoder=labse.encoder)
+    tuned = replace(usual, features={**usual.features, "link_count": 3.0})
+    assert with_encoder(tuned, name) == replace(tuned, encoder=labse.encoder)
+
+
+def test_a_weights_file_that_names_the_former_network_gets_its_successor():
+    preset = Weights.preset("encoder")
+    assert '"encoder-2"' in str(preset)
+    assert parse_weights(str(preset).replace('"encoder-2"', '"encoder-1"'), "old") == preset

@@ -12,6 +12,9 @@ from vigne.weights import Weights, adopt_features, weights_are
 
 FEWEST_PAIRS = 50  # for statistics to help an encoder
 
+# Each names an encoder, and has a link scorer that was fitted to it. The first serves any other.
+SCORER_PRESETS = ("encoder", "encoder-labse")
+
 
 def has_encoder(weights: Weights) -> bool:
     if SCORER in weights.features and parse_network(weights.network).extra:
@@ -28,19 +31,42 @@ def name_and_revision(encoder: str) -> tuple[str, str | None]:
 
 
 def is_default_encoder(encoder: str) -> bool:
-    """Of whichever revision."""
-    return name_and_revision(encoder)[0] == name_and_revision(Weights.preset("encoder").encoder)[0]
+    """Return whether it is the default one, in whichever revision."""
+    return _is_encoder_of(Weights.preset("encoder"), encoder)
+
+
+def _is_encoder_of(preset: Weights, encoder: str) -> bool:
+    return name_and_revision(encoder)[0] == name_and_revision(preset.encoder)[0]
+
+
+def _find_scorer_preset(encoder: str) -> Weights:
+    """Return the preset whose link scorer suits an encoder best."""
+    presets = list(map(Weights.preset, SCORER_PRESETS))
+    return next((preset for preset in presets if _is_encoder_of(preset, encoder)), presets[0])
+
+
+def _resolve_encoder(name: StrPath) -> str:
+    """Return a folder's absolute path, or a name, with the revision of any preset that has it."""
+    if not isinstance(name, str) or name.startswith(".") or os.path.lexists(name):
+        return str(Path(name).absolute())
+    pinned = _find_scorer_preset(name).encoder
+    return pinned if name == name_and_revision(pinned)[0] else name
 
 
 def with_encoder(weights: Weights, name: StrPath | bool) -> Weights:
     """The encoder's weights in place of the default model's. Raises unless the encoder loads.
 
-    Weights that have an encoder's features keep them, and their encoder unless `name` is one.
+    Weights that have an encoder's features keep their encoder unless `name` is one. They keep the
+    features too, but for a shipped scorer, which gives way to the one that suits the new encoder.
     Those without the link scorer get the linear preset, as their model has no tables for it.
     """
     if not isinstance(name, str | os.PathLike | bool):
         raise VigneError(f"encoder is {name!r}; give True, a Hugging Face name or a folder")
-    preset = Weights.preset("encoder" if SCORER in weights.features else "encoder-linear")
+    chosen = weights.encoder or Weights.preset("encoder").encoder
+    if name and name is not True:
+        chosen = _resolve_encoder(name)
+    has_scorer = SCORER in weights.features
+    preset = _find_scorer_preset(chosen) if has_scorer else Weights.preset("encoder-linear")
     if not has_encoder(weights):
         if submodels_for(weights.features) or not MOVES[weights.moves].is_standard:
             raise VigneError(
@@ -50,17 +76,13 @@ def with_encoder(weights: Weights, name: StrPath | bool) -> Weights:
                     preset="encoder",
                 )
             )
-        if not any(weights_are(weights, name) for name in ("default", "linear")):
+        is_taught = weights.encode_sample and weights.features == Weights.default().features
+        if not is_taught and not any(weights_are(weights, name) for name in ("default", "linear")):
             note = "the encoder's weights replace the model's own; to fit them, tune with {encoder}"
             warn([Message(note, encoder=True)])
         weights = replace(adopt_features(weights, preset), encode_sample=0)
-    chosen = weights.encoder or preset.encoder
-    if name and name is not True:
-        path = Path(name)
-        is_name = isinstance(name, str) and not name.startswith(".") and not os.path.lexists(name)
-        chosen = str(name if is_name else path.absolute())
-        if chosen == name_and_revision(preset.encoder)[0]:
-            chosen = preset.encoder
+    elif chosen != weights.encoder and any(weights_are(weights, name) for name in SCORER_PRESETS):
+        weights = adopt_features(weights, preset)
     check_encoder(weights := replace(weights, encoder=chosen))
     return weights
 
@@ -81,7 +103,7 @@ def for_corpus(weights: Weights, pairs: int) -> Weights:
         return weights
     if weights.encode_sample:
         return adopt_features(weights, Weights.default())
-    is_preset = any(weights_are(weights, name) for name in ("encoder", "encoder-linear"))
+    is_preset = any(weights_are(weights, name) for name in (*SCORER_PRESETS, "encoder-linear"))
     if pairs < FEWEST_PAIRS and is_preset:
         return adopt_features(weights, Weights.preset("encoder-alone"))
     return weights
@@ -90,7 +112,7 @@ def for_corpus(weights: Weights, pairs: int) -> Weights:
 def make_teacher(weights: Weights) -> Weights:
     """The weights that align the sample."""
     if not has_encoder(weights):
-        preset = Weights.preset("encoder")
+        preset = _find_scorer_preset(weights.encoder)
         weights = replace(
             adopt_features(weights, preset), encoder=weights.encoder or preset.encoder
         )

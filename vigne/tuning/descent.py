@@ -1,4 +1,4 @@
-"""Fitting one of the scorer's rounds to examples, by AdamW on the log loss."""
+"""Fitting the link scorer's network to examples, by AdamW on the log loss."""
 
 from collections.abc import Sequence
 from importlib import import_module
@@ -23,13 +23,13 @@ def _kernels() -> Any:
 
 
 def table_inputs(table: Floats) -> Inputs:
-    """From a row for each example."""
+    """Return the inputs of a table that has a row for each example."""
     inputs: Inputs = _kernels().Inputs(table)
     return inputs
 
 
 def first_inputs(examples: Examples, words: NDArray[np.uint64], vectors: Floats) -> Inputs:
-    """The first round's. It has a copy of the `vectors` of `words`, which fitting changes, and
+    """Return the network's inputs. They hold a copy of the `vectors` of `words`, which fitting changes, and
     one more of zeros for all other words."""
     rows = dict(zip(words.tolist(), range(len(words)), strict=True))
     vector_rows = [rows.get(word, len(words)) for word in examples.identities.tolist()]
@@ -66,14 +66,14 @@ class Standard(NamedTuple):
         spread = both.std(axis=0)
         return cls(both.mean(axis=0), np.where(spread > 0, np.maximum(spread, LEAST_SPREAD), 1))
 
-    def into(self, own: MLP) -> MLP:
+    def into(self, parameters: MLP) -> MLP:
         """New parameters that give the same from standard inputs."""
-        weights = own.weights * self.spread[:, None]
+        weights = parameters.weights * self.spread[:, None]
         return MLP(
             weights,
-            own.biases + np.einsum("i,ij", self.mean, own.weights),
-            own.outputs.copy(),
-            own.offset.copy(),
+            parameters.biases + np.einsum("i,ij", self.mean, parameters.weights),
+            parameters.outputs.copy(),
+            parameters.offset.copy(),
         )
 
     def unstandardize(self, standard: MLP) -> MLP:
@@ -82,10 +82,10 @@ class Standard(NamedTuple):
             weights=weights, biases=standard.biases - np.einsum("i,ij", self.mean, weights)
         )
 
-    def gradient(self, own: MLP) -> MLP:
+    def gradient(self, parameters: MLP) -> MLP:
         """For the standard parameters, from that for the others."""
-        weights = (own.weights - np.outer(self.mean, own.biases)) / self.spread[:, None]
-        return own._replace(weights=weights)
+        weights = (parameters.weights - np.outer(self.mean, parameters.biases)) / self.spread[:, None]
+        return parameters._replace(weights=weights)
 
 
 def fitted(
@@ -107,11 +107,11 @@ def fitted(
     standard = Standard.of(inputs.rows(random.choice(usable, AT_ONCE)), mirror)
     is_new = isinstance(start, int)  # then the biases do not decay
     if isinstance(start, int):
-        own = _tied(_random_round(len(standard.mean), start, random), mirror)
-        anchor = MLP(*map(np.zeros_like, own))
+        parameters = _tied(_random_network(len(standard.mean), start, random), mirror)
+        anchor = MLP(*map(np.zeros_like, parameters))
     else:
-        own, anchor = standard.into(start), standard.into(start)
-    arrays = [array.reshape(-1) for array in (*own, inputs.vectors[:-1])]
+        parameters, anchor = standard.into(start), standard.into(start)
+    arrays = [array.reshape(-1) for array in (*parameters, inputs.vectors[:-1])]
     memories = [np.zeros((3, array.size), np.float32) for array in arrays]
     for memory, array in zip(memories, anchor, strict=False):
         memory[2] = array.ravel()
@@ -120,22 +120,22 @@ def fitted(
     adam_step = _kernels().adam_step
     for step in range(schedule.steps):
         chosen = usable[random.integers(len(usable), size=schedule.batch)]
-        *plain, of_vectors = inputs.gradients(standard.unstandardize(own), chosen, labels, shares)
+        *plain, of_vectors = inputs.gradients(standard.unstandardize(parameters), chosen, labels, shares)
         gradients = *_tied(standard.gradient(MLP(*plain)), mirror), of_vectors[:-1]
         pace = min((step + 1) / 30, 1) * (1 - step / schedule.steps)
         for array, gradient, memory, (rate, decay) in zip(
             arrays, gradients, memories, rates, strict=True
         ):
             adam_step(array, gradient.ravel(), memory, step + 1, pace * rate, decay)
-    return standard.unstandardize(own)
+    return standard.unstandardize(parameters)
 
 
-def average_networks(rounds: Sequence[MLP]) -> MLP:
-    """It is as good as they are if they were fitted from one start."""
-    return MLP(*(np.mean(arrays, axis=0) for arrays in zip(*rounds, strict=True)))
+def average_networks(networks: Sequence[MLP]) -> MLP:
+    """Return their mean, which is as good as they are if they were fitted from one start."""
+    return MLP(*(np.mean(arrays, axis=0) for arrays in zip(*networks, strict=True)))
 
 
-def _random_round(inputs: int, units: int, random: np.random.Generator) -> MLP:
+def _random_network(inputs: int, units: int, random: np.random.Generator) -> MLP:
     weights = random.standard_normal((inputs, units), np.float32) * (2 / inputs) ** 0.5
     outputs = random.standard_normal(units, np.float32) * (4 / units) ** 0.5
     return MLP(weights, np.zeros(units, np.float32), outputs, np.zeros(1, np.float32))

@@ -75,13 +75,13 @@ def network(
         shares = [examples.shares * (fold_of != fold) for fold in range(FOLDS)]
         if not all(map(np.any, shares)):
             return model, np.inf
-        start = _with_vectors(_widen(parse_network(model.weights.network)), examples)
-        networks = each(partial(_fit, start, examples), shares)
+        start = prepare_network(parse_network(model.weights.network), examples)
+        networks = each(partial(fit_network, start, examples, examples.labels), shares)
         problems = each(lambda fold: folds[fold].problem(networks[fold]), range(FOLDS))
     vector = _linear_weights(problems, loss)
     counts = [
-        own.counts(own.best_links(problem.search(vector)))
-        for own, problem in zip((gold.only(fold.unseen) for fold in folds), problems, strict=True)
+        unseen.counts(unseen.best_links(problem.search(vector)))
+        for unseen, problem in zip((gold.only(fold.unseen) for fold in folds), problems, strict=True)
     ]
     held_out = float(loss(np.sum(counts, axis=0)))
     weights = calibrated(problems, problems[0].weights_with(vector))
@@ -106,8 +106,8 @@ class _Fold:
         )
         return Examples.of(self.model, self.whole.only(self.unseen))
 
-    def problem(self, own: Network) -> Problem:
-        model = replace(self.model, weights=replace(self.model.weights, network=own.text()))
+    def problem(self, scorer: Network) -> Problem:
+        model = replace(self.model, weights=replace(self.model.weights, network=scorer.text()))
         return Problem(model, self.whole.only(self.unseen))
 
 
@@ -117,6 +117,11 @@ def _having_counted(model: LinearModel, gold: GoldPairs) -> TranslationModel:
     return with_links(
         model.statistics, gold.vocabulary.described, batch.sentences, links, WORTH, is_whole
     )
+
+
+def prepare_network(start: Network, examples: Examples) -> Network:
+    """Return the network's first round, with room to learn the examples' words and conventions."""
+    return _with_vectors(_widen(start), examples)
 
 
 def _with_vectors(start: Network, examples: Examples) -> Network:
@@ -148,12 +153,12 @@ def _widen(start: Network) -> Network:
     return start._replace(first=first, second=None)
 
 
-def _fit(start: Network, examples: Examples, shares: Floats) -> Network:
+def fit_network(start: Network, examples: Examples, labels: Floats, shares: Floats) -> Network:
     """Return the network fitted to the examples that have a share."""
     steps = int(PASSES * np.count_nonzero(shares) / BATCH) + 1
     schedule = Schedule(steps, BATCH, RATE, DECAY, VECTOR_RATE, VECTOR_DECAY)
     inputs = first_inputs(examples, start.words, start.vectors)
-    first = fitted(start.first, inputs, examples.labels, shares, schedule)
+    first = fitted(start.first, inputs, labels, shares, schedule)
     return start._replace(first=first, vectors=inputs.vectors[:-1])
 
 
@@ -170,7 +175,7 @@ def _linear_weights(problems: Sequence[Problem], loss: Loss) -> Vector:
     )
     return min(
         (vector + shift * bias for shift in SHIFTS),
-        key=lambda some: _compute_loss(some, problems, loss),
+        key=lambda shifted: _compute_loss(shifted, problems, loss),
     )
 
 

@@ -35,8 +35,8 @@ class Examples(NamedTuple):
             for side, (described, sentences) in enumerate(
                 zip(vocabulary.described, batch.sentences, strict=True)
             ):
-                own = described["identity"][sentences.part(range(pair, pair + 1)).values]
-                identities.append(np.pad(own + np.uint64(side), 1))
+                words_of_pair = described["identity"][sentences.part(range(pair, pair + 1)).values]
+                identities.append(np.pad(words_of_pair + np.uint64(side), 1))
         return cls(
             cells,
             cell_inputs,
