@@ -52,7 +52,8 @@ SYSTEMS: dict[str, Callable[[Text, Aligner, Pairs], Alignments]] = {
 
 
 def accuracy(data: Path, names: Sequence[str], systems: Sequence[str]) -> None:
-    """Print each system's test AER, and the CPU time that it takes once the default model is trained."""
+    """Print each system's test AER, and the CPU time that it takes once the default model is
+    trained."""
     heading("set", *systems)
     for name in names:
         with tempfile.TemporaryDirectory() as folder:

@@ -1,4 +1,5 @@
-"""Fit the presets' weights for a dictionary and for hints to dev links, with all others as they are.
+"""Fit the presets' weights for a dictionary and for hints to dev links, with all others as they
+are.
 
 The dictionary is FreeDict's English-French one. The hints are the links of other presets: ibm4
 stands for GIZA++, and encoder for an aligner that is better than the default.

@@ -7,7 +7,7 @@ import pytest
 
 from vigne import Aligner, Corpus, Weights, evaluate, read_gold
 from vigne.aligner import get_model
-from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.stored import get_stored
 from vigne.runtime.execution import Execution
 from vigne.tuning import teaching
 

@@ -29,8 +29,8 @@ def table_inputs(table: Floats) -> Inputs:
 
 
 def first_inputs(examples: Examples, words: NDArray[np.uint64], vectors: Floats) -> Inputs:
-    """Return the network's inputs. They hold a copy of the `vectors` of `words`, which fitting changes, and
-    one more of zeros for all other words."""
+    """Return the network's inputs. They hold a copy of the `vectors` of `words`, which fitting
+    changes, and one more of zeros for all other words."""
     rows = dict(zip(words.tolist(), range(len(words)), strict=True))
     vector_rows = [rows.get(word, len(words)) for word in examples.identities.tolist()]
     inputs: Inputs = _kernels().Inputs(
@@ -84,7 +84,9 @@ class Standard(NamedTuple):
 
     def gradient(self, parameters: MLP) -> MLP:
         """For the standard parameters, from that for the others."""
-        weights = (parameters.weights - np.outer(self.mean, parameters.biases)) / self.spread[:, None]
+        weights = (parameters.weights - np.outer(self.mean, parameters.biases)) / self.spread[
+            :, None
+        ]
         return parameters._replace(weights=weights)
 
 
@@ -120,7 +122,9 @@ def fitted(
     adam_step = _kernels().adam_step
     for step in range(schedule.steps):
         chosen = usable[random.integers(len(usable), size=schedule.batch)]
-        *plain, of_vectors = inputs.gradients(standard.unstandardize(parameters), chosen, labels, shares)
+        *plain, of_vectors = inputs.gradients(
+            standard.unstandardize(parameters), chosen, labels, shares
+        )
         gradients = *_tied(standard.gradient(MLP(*plain)), mirror), of_vectors[:-1]
         pace = min((step + 1) / 30, 1) * (1 - step / schedule.steps)
         for array, gradient, memory, (rate, decay) in zip(

@@ -81,7 +81,9 @@ def network(
     vector = _linear_weights(problems, loss)
     counts = [
         unseen.counts(unseen.best_links(problem.search(vector)))
-        for unseen, problem in zip((gold.only(fold.unseen) for fold in folds), problems, strict=True)
+        for unseen, problem in zip(
+            (gold.only(fold.unseen) for fold in folds), problems, strict=True
+        )
     ]
     held_out = float(loss(np.sum(counts, axis=0)))
     weights = calibrated(problems, problems[0].weights_with(vector))

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from vigne.decode.scorer.network import Floats, parse_network
 from vigne.em.observed import with_links
 from vigne.features import SCORER
-from vigne.io.corpus.copies import find_copies
+from vigne.io.corpus.selection import find_copies
 from vigne.io.corpus.store import Batch, Store
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.io.links.alignment import Gold, pair_up_links
