@@ -14,7 +14,7 @@ from vigne.runtime.ragged import RaggedArray
 
 # Some of every kind of character, and some that composition changes.
 CHARACTERS = "aé1-.,!\xa0\u0301\u200b\u200d日本\uf900かが\u3099ターｶﾞกเั่ำ្ខ်္မབོ་😀🏽🇫🇷\0"
-PLACEHOLDER_PARTS = [*"%%%{{}}$#<>/()sdlL019._-+aé|", "%(a)", "%1$", "ll"]
+PLACEHOLDER_PARTS = [*"%%%{{}}$#<>/()sdlL019._-+*aé|", "%(a)", "%1$", "ll"]
 WORDS = st.text(CHARACTERS, min_size=1, max_size=12) | st.text(min_size=1).filter(
     lambda word: not set(word) & set(" \t\n")
 )
@@ -49,6 +49,7 @@ def test_placeholders_are_those_of_the_pattern(words):
     [
         "„ %(value)s “ .",
         "( %1$s / %.2f )",
+        "%.*s : %-*d",
         "50 % off",
         "%d 件",
         "{name} ' s",

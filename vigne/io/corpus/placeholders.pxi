@@ -18,11 +18,16 @@ cdef inline const uint8_t* skip_digits(const uint8_t* at) noexcept nogil:
     return at
 
 
+cdef inline const uint8_t* skip_size(const uint8_t* at) noexcept nogil:
+    """Skip a width or a precision, which is a star if an argument gives it."""
+    return at + 1 if at[0] == c"*" else skip_digits(at)
+
+
 cdef const uint8_t* match_conversion(const uint8_t* at) noexcept nogil:
     """Match what follows printf's percent sign: a flag, a width, a precision and a type."""
-    at = skip_digits(at + is_among(at[0], b"-+#0"))
-    if at[0] == c"." and is_digit(at[1]):
-        at = skip_digits(at + 1)
+    at = skip_size(at + is_among(at[0], b"-+#0"))
+    if at[0] == c"." and (is_digit(at[1]) or at[1] == c"*"):
+        at = skip_size(at + 1)
     at += 2 if at[0] == c"l" and at[1] == c"l" else is_among(at[0], b"lzh")
     return at + 1 if is_among(at[0], b"diuxXoeEfFgGcsSpr@") else NULL
 

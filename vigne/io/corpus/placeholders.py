@@ -6,14 +6,14 @@ pattern is in placeholders.pxi.
 
 import re
 
-_CONVERSION = r"[-+#0]?[0-9]*+(?:\.[0-9]+)?(?:ll|[lzh])?[diuxXoeEfFgGcsSpr@]"
+_CONVERSION = r"[-+#0]?(?:\*|[0-9]*+)(?:\.(?:\*|[0-9]+))?(?:ll|[lzh])?[diuxXoeEfFgGcsSpr@]"
 _FIELD = r"[!-z|~]"  # any ASCII character but a space or a brace
 
 PLACEHOLDER = re.compile(
     "|".join(
         [
             rf"%(?:\([\w.-]+\)|[1-9][0-9]?\$){_CONVERSION}",  # %(name)s, %1$s
-            rf"(?<![0-9%])%{_CONVERSION}",  # %s, %.2f; but not in "50%off"
+            rf"(?<![0-9%])%{_CONVERSION}",  # %s, %.2f, %.*s; but not in "50%off"
             r"%L?[1-9](?![0-9])",  # Qt's %1
             rf"\{{\{{ ?{_FIELD}+ ?\}}\}}",  # {{name}}, {{ name }}
             r"\{\{ [!-z|~][ -z|~]{0,80} \}\}",  # {{ price | currency }}
