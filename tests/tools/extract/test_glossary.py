@@ -94,11 +94,26 @@ def test_inflections_are_one_translation_and_synonyms_are_two():
     assert not glossary["document"][0].inconsistent
 
 
-def test_code_and_copies_make_no_terms():
+def test_a_label_is_a_term_even_with_a_function_word_at_its_edge():
+    pairs = [*catalogue(0), ("Is the printer in use?", "Le imprimante est en service ?")]
+    pairs += [("A folder in use is locked.", "Un dossier en service est verrouillé.")]
+    assert "in use" not in package.glossary(pairs)
+    glossary = package.glossary([*pairs, ("In use:", "En service :")])
+    assert listed(glossary["in use"]) == [("en service", 3)]
+
+
+def test_code_makes_no_terms():
     code = 'max_length notes.txt $HOME --force </strong> {{ count }} {name} width="3" doesn\'t'
     pairs = [(f"{code} {end} printer.", f"{code} {end} Drucker.") for end in ("12", "(3)")]
-    pairs += [("Restart the whole computer now.", "Starte den ganzen Rechner neu.")] * 3
     assert [entry[:2] for entry in one_to_one(pairs)] == [("printer", "Drucker")]
+
+
+def test_copies_of_a_string_make_terms_of_its_words_but_not_of_its_phrases():
+    glossary = one_to_one(
+        [("Restart every wireless printer.", "Starte jeden drahtlosen Drucker.")] * 3
+    )
+    assert listed(glossary["printer"]) == [("Drucker", 3)]
+    assert "wireless printer" not in glossary
 
 
 def test_segmented_japanese_loses_its_spaces():
@@ -120,11 +135,8 @@ def test_single_words_are_counted_as_by_a_slow_twin(sentences):
         entries = [entry for entry in one_to_one(pairs) if " " not in entry.source]
     folded = [tuple(map(str.lower, words)) for words in sentences]
     counts = Counter(word for words in folded for word in words)
-    without_copies = Counter(word for words in set(folded) for word in words)
     assert {entry.source.lower(): (entry.target.lower(), entry.count) for entry in entries} == {
-        word: (word[::-1], count)
-        for word, count in counts.items()
-        if without_copies[word] > 1 or folded.count((word,)) > 1
+        word: (word[::-1], count) for word, count in counts.items() if count > 1
     }
 
 

@@ -214,8 +214,8 @@ cdef class TermChooser:
     cdef bint is_term(self, size_t start, size_t end) noexcept nogil:
         """Judge a source phrase by its records.
 
-        A term occurs twice, not counting copies of a string unless it is a whole clause of content
-        words there. One of several words is not always inside the same longer phrase. One of three
+        A term occurs twice. Copies of a string count only for a content word, or for a whole clause
+        of those. A term of several words is not always inside the same longer phrase. One of three
         or four words is once a whole clause, or else occurs three times and in a fair share of the
         occurrences of its rarer edge word.
         """
@@ -233,7 +233,7 @@ cdef class TermChooser:
             is_free_before |= other.neighbours[0] != first.neighbours[0]
             is_free_after |= other.neighbours[1] != first.neighbours[1]
         if not has_two_places:
-            return end - start > 1 and is_clause and not first.function_words
+            return end - start > 1 and (is_clause or first.words == 1) and not first.function_words
         if first.words == 1:
             return True
         if first.words > 2 and not is_clause and end - start < max(

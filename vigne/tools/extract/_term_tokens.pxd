@@ -2,7 +2,11 @@ cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libcpp.vector cimport vector
 
+from vigne.runtime._hashing cimport scatter
 from vigne.runtime._ragged cimport RowView
+
+cdef enum:
+    LONGEST_LABEL = 3   # tokens
 
 
 cpdef enum Kind:
@@ -30,6 +34,14 @@ cdef inline bint is_word(Token token) noexcept nogil:
     return token.kind <= UNSPACED_WORD
 
 
+cdef inline uint64_t hash_tokens(const Token* tokens, int size) noexcept nogil:
+    cdef uint64_t hashed = 0
+    cdef int position
+    for position in range(size):
+        hashed = scatter(hashed + tokens[position].word + 1)
+    return hashed
+
+
 @cython.final
 cdef class TokenReader:
     cdef object batch           # which owns the arrays of the two views
@@ -42,6 +54,7 @@ cdef class TokenReader:
     cdef vector[Token] tokens   # of the current sentence
 
     cdef int read(self, Py_ssize_t line) except -1 nogil
+    cdef int label_size(self) noexcept nogil
     cdef void mark_code(self) noexcept nogil
     cdef bint is_kind(self, int position, int kind) noexcept nogil
     cdef bint is_glued(self, int position) noexcept nogil

@@ -79,6 +79,19 @@ cdef class TokenReader:
             )
         return 0
 
+    cdef int label_size(self) noexcept nogil:
+        """Return the sentence's number of words if it is a label such as "Log out", or else 0.
+
+        A label has a few words and nothing else, but for punctuation at its end.
+        """
+        cdef int position, size = self.tokens.size()
+        while size and self.tokens[size - 1].kind == STOP:
+            size -= 1
+        for position in range(size):
+            if not is_word(self.tokens[position]):
+                return 0
+        return size if 1 < size <= LONGEST_LABEL else 0
+
     cdef void mark_code(self) noexcept nogil:
         """Make values of the words in max_length, a.txt, $HOME, --force, id="x" and {{ name }}."""
         cdef int position, kind
@@ -115,12 +128,13 @@ cdef class TokenReader:
     def count_contexts(self, usage, int64_t[::1] inside_clause):
         """Add to a WordUsage, and count how often each spelling is not the first of a clause.
 
-        Return the key of each pair of neighbours in a script without spaces.
+        Return the key of each pair of neighbours in a script without spaces, and the hash of
+        each label.
         """
         cdef const double[::1] lengths = usage.lengths
         cdef double[:, ::1] contexts = usage.contexts
         cdef uint64_t[:, ::1] neighbour_sets = usage.neighbour_sets
-        cdef vector[uint64_t] glued_pairs
+        cdef vector[uint64_t] glued_pairs, labels
         cdef Py_ssize_t line
         cdef int position
         cdef const Token* token
@@ -128,6 +142,8 @@ cdef class TokenReader:
         with nogil:
             for line in range(self.sentences.size):
                 self.read(line)
+                if self.label_size():
+                    labels.push_back(hash_tokens(self.tokens.data(), self.label_size()))
                 for position in range(<int>self.tokens.size()):
                     token = &self.tokens[position]
                     if not is_word(token[0]):
@@ -149,7 +165,10 @@ cdef class TokenReader:
                         neighbour_sets[(token - 1).word, 1] |= word_bit(token.word)
                         if token.kind == (token - 1).kind == UNSPACED_WORD:
                             glued_pairs.push_back(pair_key((token - 1).word, token.word))
-        return to_array(glued_pairs.data(), glued_pairs.size(), "u8")
+        return (
+            to_array(glued_pairs.data(), glued_pairs.size(), "u8"),
+            to_array(labels.data(), labels.size(), "u8"),
+        )
 
 
 def spell_sentences(batch, int side, words, const int64_t[::1] lines):

@@ -6,11 +6,14 @@ by the chances that the words at its edges are linked inside it, and are not fun
 
 cimport cython
 from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libcpp.algorithm cimport binary_search
 
 from vigne.runtime._hashing cimport scatter
 from vigne.runtime._types cimport SOURCE, TARGET
 from vigne.tools.extract._phrases cimport LONGEST, Head, Link, PhraseFinder, Span, get_phrase
-from vigne.tools.extract._term_tokens cimport JOINER, Token, TokenReader, is_word
+from vigne.tools.extract._term_tokens cimport (
+    JOINER, LONGEST_LABEL, Token, TokenReader, hash_tokens, is_word,
+)
 
 cdef enum:
     MAX_TOKENS = 8      # of a phrase, before it is extended over bound tokens
@@ -18,7 +21,7 @@ cdef enum:
 # These were chosen on the dev languages of benchmarks/terms.py.
 cdef double MIN_PAIR_COUNT = 0.01
 cdef double FUNCTION_WORD = 0.5         # a word with a higher chance is taken for one
-cdef double UNLINKED_EDGE_COST = 0.6    # the share of its count that a pair loses for such a word
+cdef double UNLINKED_EDGE_COST = 0.85   # the share of its count that a pair loses for such a word
 cdef double MIN_PARTNER_LINK = 0.1, PARTNER_LINK = 0.8     # before and after it is strengthened
 cdef double SIGN_LINK_WEIGHT = 0.2      # of a link between a word and a token that is none
 
@@ -45,6 +48,7 @@ cdef class TermExtractor(PhraseFinder):
 
     cdef TokenReader source_reader, target_reader
     cdef const int32_t[::1] partners
+    cdef const uint64_t[::1] labels
 
     # The current sentence pair.
     cdef const Token* tokens[2]
@@ -67,7 +71,7 @@ cdef class TermExtractor(PhraseFinder):
         cdef int start
         self.source_reader = TokenReader(batch, SOURCE, vocabularies[SOURCE])
         self.target_reader = TokenReader(batch, TARGET, vocabularies[TARGET])
-        self.partners = partners
+        self.partners, self.labels = partners, vocabularies[SOURCE].labels
         with nogil:
             for line in range(self.link_rows.size):
                 self.load_pair(line)
@@ -78,17 +82,13 @@ cdef class TermExtractor(PhraseFinder):
         return self.take_records(SOURCE)
 
     cdef int load_pair(self, Py_ssize_t line) except -1 nogil:
-        cdef int position
         self.source_reader.read(line)
         self.target_reader.read(line)
         self.tokens[SOURCE] = self.source_reader.tokens.data()
         self.tokens[TARGET] = self.target_reader.tokens.data()
         self.lengths[SOURCE] = self.source_reader.tokens.size()
         self.lengths[TARGET] = self.target_reader.tokens.size()
-        self.sentence_hash = 0
-        for position in range(self.lengths[SOURCE]):
-            self.sentence_hash += self.tokens[SOURCE][position].word + 1
-            self.sentence_hash = scatter(self.sentence_hash)
+        self.sentence_hash = hash_tokens(self.tokens[SOURCE], self.lengths[SOURCE])
         self.occurrence.sentence_length = min(self.lengths[SOURCE], 255)
         return self.load_links(line, self.lengths[SOURCE], self.lengths[TARGET])
 
@@ -115,7 +115,8 @@ cdef class TermExtractor(PhraseFinder):
         """Fill in `shapes` for the phrases from `start`. Return the size of the longest term.
 
         A term of several words ends with a content word. Unless it is a whole clause, as "out of
-        memory" may be, it also starts with one and has at most one function word inside.
+        memory" may be, it also starts with one and has at most one function word inside. A label
+        of the text, such as "log out", needs only some content word, wherever it occurs.
         """
         cdef const Token* first = self.tokens[SOURCE] + start
         cdef const Token* end = self.tokens[SOURCE] + self.lengths[SOURCE]
@@ -140,6 +141,8 @@ cdef class TermExtractor(PhraseFinder):
                 is_term = False
             elif words == 1:
                 is_term = first.function_chance < 1
+            elif function_words < words and self.is_label(first, size):
+                is_term = True
             elif is_function_word(last[0]) or last.needs_complement:
                 is_term = False
             elif is_function_word(first[0]) or function_words > 1:
@@ -151,6 +154,11 @@ cdef class TermExtractor(PhraseFinder):
                 self.shapes[size].words, self.shapes[size].function_words = words, function_words
                 self.shapes[size].is_clause, longest = is_clause, size
         return longest
+
+    cdef bint is_label(self, const Token* first, int size) noexcept nogil:
+        return size <= LONGEST_LABEL and self.labels.shape[0] and binary_search(
+            &self.labels[0], &self.labels[0] + self.labels.shape[0], hash_tokens(first, size)
+        )
 
     cdef int visit_pair(self, Span source, Span target, double count) except -1 nogil:
         cdef int position, size = source.end - source.start

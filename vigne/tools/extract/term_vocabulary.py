@@ -48,6 +48,7 @@ class TermVocabulary:
     function_chances    the probability that it is a function word, which the caller sets
     needs_complement    whether it cannot end a longer term, likewise
     bound_pairs         the sorted keys of the neighbours in an unspaced script that are one word
+    labels              the sorted hashes of the strings that are only two or three words
     folded, spellings   its text for comparing, and for showing
     """
 
@@ -61,21 +62,25 @@ class TermVocabulary:
         self.kinds[self._find_variables(words, frequencies)] = Kind.VALUE
         self.needs_complement = np.zeros(size, bool)
         self.function_chances = np.zeros(size, np.float32)
-        self.bound_pairs = np.zeros(0, np.uint64)
+        self.bound_pairs = self.labels = np.zeros(0, np.uint64)
         self.alphabet = Alphabet(self.folded.text, self.frequencies)
         self.ids_by_rank = np.argsort(np.asarray(self.alphabet.ranks)).astype(np.int32)
 
     def study(self, text: LinkedCorpus, side: int) -> WordUsage:
-        """Read the side's sentences, to set `spellings` and `bound_pairs` and return the usage."""
+        """Read the side's sentences, to set `spellings`, `bound_pairs` and `labels`."""
         corpus, store = text.corpus, replace(text.corpus.store, texts=[])
         letters = np.diff(Strings(in_latin_letters(self.folded.text)).starts) - 1
         lengths = np.log(np.clip(letters, 1, LONG_WORD))
         contexts, sets = np.zeros((len(lengths), len(Context))), np.zeros((len(lengths), 2), "u8")
         usage = WordUsage(self.folded_ids, lengths, contexts, sets)
         inside_clause, neighbours = np.zeros(len(self.folded_ids), np.int64), Counter()
+        labels = [self.labels]
         for lines in corpus.chunks:
-            keys = TokenReader(store.read(lines), side, self).count_contexts(usage, inside_clause)
+            reader = TokenReader(store.read(lines), side, self)
+            keys, chunk_labels = reader.count_contexts(usage, inside_clause)
+            labels.append(chunk_labels)
             neighbours.update(keys + np.uint64(1), np.ones(len(keys), np.int64))  # no key may be 0
+        self.labels = np.unique(np.concatenate(labels))
         keys, counts = neighbours.items(2)
         self._bind(SparseCounts(keys - np.uint64(1), counts))
         self._choose_spellings(corpus.words[side], corpus.frequencies[side], inside_clause)
