@@ -88,7 +88,8 @@ def read_span_sets(data: Path, wheel: Path) -> Iterator[tuple[str, Marked]]:
             yield f"{name} reversed", marked(folder, "dev", is_reversed=True)
     for name, is_reversed in LINK_SETS.items():
         if (folder := data / "gold" / name).exists():
-            pairs = list(with_paragraphs(list(mark_phrases(folder, is_reversed, random)), random))
+            pairs = list(mark_phrases(folder, is_reversed, random))
+            pairs = list(with_paragraphs([_with_brackets(pair, random) for pair in pairs], random))
             yield name, as_tags([*pairs, *read_training_text(folder, is_reversed)])
     for language in LANGUAGES:
         if messages := read_messages(wheel, language):
@@ -143,7 +144,11 @@ def _draw_filler(names: Sequence[Message], random: Random) -> MarkedPair:
     elif kind < 0.3:
         source = target = random.choice(CODE_STYLES).format(source.split()[0])
     filler = source, target, [((0, len(source)), (0, len(target)))]
-    if random.random() < (0.4 if _is_unspaced(target) else 0.05):
+    if _adds_brackets(target, random):
+        if random.random() < 0.3:  # the program's own name for it may have more words
+            other, space = random.choice(names)[1].split()[0], "" if _is_unspaced(target) else " "
+            longer = [f"{other}{space}{target}", f"{target}{space}{other}", f"{source} ({target})"]
+            target = random.choice(longer)
         opening, closing = random.choice(ADDED_BRACKETS)
         target = opening + target + closing
         filler = source, target, [((0, len(source)), (1, len(target) - 1))]
@@ -159,6 +164,21 @@ def _draw_filler(names: Sequence[Message], random: Random) -> MarkedPair:
         start = len(noun[1]) + 1
         return source, f"{noun[1]} {target}", [(s, _shift(t, start)) for s, t in filler[2]]
     return source, target + (space and random.choice(" -")) + noun[1], filler[2]
+
+
+def _adds_brackets(translation: str, random: Random) -> bool:
+    """Draw whether a translator marks a name by brackets, as is usual where capitals cannot."""
+    return random.random() < (0.4 if _is_unspaced(translation) else 0.05)
+
+
+def _with_brackets(pair: MarkedPair, random: Random) -> MarkedPair:
+    """Perhaps put brackets round the translation of the first span. The spans are apart."""
+    source, target, spans = pair
+    if not spans or not _adds_brackets(target, random):
+        return pair
+    (opening, closing), (start, end) = random.choice(ADDED_BRACKETS), spans[0][1]
+    target = f"{target[:start]}{opening}{target[start:end]}{closing}{target[end:]}"
+    return source, target, [(s, _shift(t, (t[0] >= start) + (t[0] >= end))) for s, t in spans]
 
 
 def _fill(text: str, fillers: dict[str, MarkedPair], side: int) -> tuple[str, dict[str, Bounds]]:
