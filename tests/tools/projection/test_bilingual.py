@@ -252,3 +252,37 @@ def test_catalogues_get_only_what_their_translations_lack(vigne, model):
     assert "b.po, line 22: the translation has '%(nom)s', which the source lacks" in vigne.said
     assert "%2$s" not in vigne.said
     vigne("project", "fr", "--model", model, fails=["folder"])
+
+
+def write_catalogue(pairs):
+    entries = (f'msgid "{source}"\nmsgstr "{target}"\n\n' for source, target in pairs)
+    Path("in.po").write_text("".join(entries), "utf-8")
+
+
+@pytest.mark.parametrize("lacking", [(), (0,), (7, 8, 2999), range(0, 3000, 3)])
+def test_skipping_finished_entries_changes_no_translation(vigne, model, lacking):
+    """The file is written without aligning those entries, while `project` aligns them all."""
+    nouns = [("car", "voiture"), ("house", "maison"), ("red car", "voiture rouge")]
+    pairs = []
+    for number in range(3000):
+        (source, target), slot = nouns[number % 3], f"{{{number}}} " * (number % 2)
+        slots = (f"{{{number}}} ", "") if number in lacking else (slot, slot)
+        pairs.append((f"the {slots[0]}{source} is small", f"la {slots[1]}{target} est petite"))
+    write_catalogue(pairs)
+    vigne("project", "in.po", "--model", model, "-o", "out.po")
+    written = re.findall(r'msgstr "(.*)"', Path("out.po").read_text("utf-8"))
+    assert [n for n, pair in enumerate(pairs) if written[n] != pair[1]] == list(lacking)
+    if lacking:
+        assert written == [
+            one.text for one in api.project("in.po", aligner=api.Aligner.load(model))
+        ]
+
+
+def test_starred_conversions_are_placed_and_notes_name_the_line(vigne, model):
+    pairs = [("the car “%.*s”", "la voiture “”"), ("%*d cars", "%*d\u00a0voitures")]
+    write_catalogue([*pairs, ("{n, plural, one {a car} other {many cars}}", "des voitures")])
+    vigne("project", "in.po", "--model", model, "-o", "out.po")
+    expected = Path("in.po").read_text("utf-8").replace("“”", "“%.*s”")
+    assert Path("out.po").read_text("utf-8") == expected
+    assert "in.po, line 4: a Unicode space" in vigne.said
+    assert "in.po, line 7: the translation lacks '{n}'" in vigne.said

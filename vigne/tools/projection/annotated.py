@@ -3,8 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, NamedTuple, Self
 
+from vigne.io.formats.parallel import PAIRS_PER_CHUNK
 from vigne.runtime.errors import StrPath
 
 Bounds = tuple[int, int]
@@ -18,6 +20,22 @@ class Sentence(NamedTuple):
     text: str  # without markup
     details: Any  # whatever its format needs to write the translation
     is_blank: bool = False  # an empty line, without even markup
+
+
+Pair = tuple[Sentence, str]  # a source sentence and its translation
+
+
+class Part(NamedTuple):
+    """Consecutive pairs of the text. Those that only help to train need not be in `pairs`."""
+
+    pairs: dict[int, Pair]  # by row, in order
+    lines: Sequence[list[bytes]] = ()  # by side and row, if `pairs` may not have every row
+
+
+def in_parts(pairs: Iterator[Pair]) -> Iterator[Part]:
+    """Group pairs into parts that have them all."""
+    while chunk := dict(enumerate(islice(pairs, PAIRS_PER_CHUNK))):
+        yield Part(chunk)
 
 
 class Placeholder(NamedTuple):
@@ -120,6 +138,10 @@ class Markup(ABC):
     def with_translation(self, sentence: Sentence, translation: str) -> Sentence:
         """Return the sentence as it is to be aligned, now that its translation is known."""
         return sentence
+
+    def is_finished(self, sentence: Sentence) -> bool:
+        """Tell whether its translation stays as it is in the file, and gets no note."""
+        return False
 
     @abstractmethod
     def layers(self, sentence: Sentence) -> Sequence[Sequence[Span]]:

@@ -29,6 +29,7 @@ from vigne.tools.projection.placing import BatchPlacer
 from vigne.tools.projection.reading import AnnotatedText
 from vigne.tools.projection.scoring.association import Association
 from vigne.tools.projection.scoring.evidence import Evidence, word_commonness
+from vigne.tools.projection.selection import select_pairs
 
 LINES_AT_ONCE = 1000
 # What is given with these options speaks of the user's own tokens, so those are not cut further.
@@ -91,7 +92,9 @@ def write_projection(
     those gives a folder.
     """
     settings = Settings(confidence, offset_unit, label_names, token_column, min_confidence)
-    job = ProjectionJob(source, target, format, settings, aligner, links, options)
+    job = ProjectionJob(
+        source, target, format, settings, aligner, links, options, skips_finished=True
+    )
     with closing(job.text):
         markup, projections = job.text.markup, map(_warn_of_notes, job.projections())
         if not (isinstance(markup, Bilingual) and markup.is_many):
@@ -111,7 +114,10 @@ class Batch(NamedTuple):
 
 
 class ProjectionJob:
-    """Making one checks all that can be checked without reading the text."""
+    """Making one checks all that can be checked without reading the text.
+
+    If it `skips_finished` pairs of a memory, those help to train but get no links or projection.
+    """
 
     def __init__(
         self,
@@ -122,14 +128,23 @@ class ProjectionJob:
         aligner: Aligner | None,
         links: Links | None,
         options: JobOptions,
+        skips_finished: bool = False,
     ) -> None:
         check_options(options, JobOptions)
         reading, system = (select_options(options, kind) for kind in (ReadOptions, ModelOptions))
         execution = Execution(**select_options(options, RunOptions))
         self._trains = aligner is None and links is None
         may_cut_finely = self._trains and not any(map(options.get, OPTIONS_ABOUT_TOKENS))
+        skips_finished &= links is None  # given links have a row for every pair
         self.text = AnnotatedText(
-            source, target, format, settings, may_cut_finely, links is not None, **reading
+            source,
+            target,
+            format,
+            settings,
+            may_cut_finely,
+            links is not None,
+            skips_finished,
+            **reading,
         )
         try:
             self.linking = Job(self.text, aligner, links, system, execution)
@@ -167,7 +182,8 @@ class ProjectionJob:
                 placeholders = list(map(markup.placeholders, sentences))
                 return BatchPlacer(evidence, texts, commonness, placeholders)
 
-            for evidence in linked.map(Evidence.from_batch, "projecting"):
+            wanted = select_pairs(linked, self.text.is_read_again)
+            for evidence in wanted.map(Evidence.from_batch, "projecting"):
                 sentences, targets = zip(*islice(pairs, evidence.token_spans[0].size), strict=True)
                 yield Batch(sentences, partial(make_placer, evidence, sentences, targets))
 

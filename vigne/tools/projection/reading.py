@@ -9,15 +9,25 @@ from contextlib import suppress
 from itertools import chain, islice, zip_longest
 from typing import Any, Unpack
 
+import numpy as np
+
 from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.formats.lines import by_side, decode, read_blocks
-from vigne.io.formats.parallel import BOTH, PAIRS_PER_CHUNK, TextChunk
+from vigne.io.formats.parallel import BOTH, TextChunk
 from vigne.options import ReadOptions
 from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
 from vigne.runtime.messages import Message, Option
 from vigne.runtime.ragged import writing_in
 from vigne.tools.projection import objects
-from vigne.tools.projection.annotated import Markup, Projection, Sentence, Settings
+from vigne.tools.projection.annotated import (
+    Markup,
+    Pair,
+    Part,
+    Projection,
+    Sentence,
+    Settings,
+    in_parts,
+)
 from vigne.tools.projection.cutting import FineTokenizer
 from vigne.tools.projection.formats import FORMATS, LINES_TO_GUESS_BY, guess_format
 from vigne.tools.projection.inline.bilingual import Bilingual, open_bilingual
@@ -25,18 +35,18 @@ from vigne.tools.projection.labels.columns import join_reversibly, join_words
 from vigne.tools.projection.labels.conll import Conll
 from vigne.tools.projection.labels.token_records import TokenRecords
 from vigne.tools.projection.offsets import UNITS
+from vigne.tools.projection.scoring.arrays import Flags
 from vigne.tools.projection.spans import Spans
 
 NOT_FOR_ANNOTATIONS = ("subwords", "columns", "input_format", "header", "skip_bad")
-
-Pair = tuple[Sentence, str]
 
 
 class AnnotatedText(ParallelReader):
     """Once it has been read as a corpus, `read_again` gives its sentences and translations.
 
     Text with labels on its tokens is cut finely only if it `may_cut_finely`. The corpus has the
-    sentences' `omissions` only if it `has_given_links`.
+    sentences' `omissions` only if it `has_given_links`. If it `skips_finished` pairs, those are in
+    the corpus but are not read again.
     """
 
     markup: Markup
@@ -49,6 +59,7 @@ class AnnotatedText(ParallelReader):
         settings: Settings,
         may_cut_finely: bool,
         has_given_links: bool,
+        skips_finished: bool,
         **reading: Unpack[ReadOptions],
     ) -> None:
         for name in filter(reading.get, NOT_FOR_ANNOTATIONS):
@@ -58,14 +69,15 @@ class AnnotatedText(ParallelReader):
         self.files = [path for path in (source, target) if isinstance(path, str | os.PathLike)]
         self._documents: tuple[deque[Any], deque[Any]] = deque(), deque()  # spaCy's, by side
         self._has_other_items = self._has_token_lists = False
-        self.has_given_links = has_given_links
+        self.has_given_links, self._skips_finished = has_given_links, skips_finished
+        self._is_stashed = [np.zeros(0, bool)]  # by part and row
         if target is None:
-            pairs = self._read_one_file(source, format, settings, reading)
+            parts = self._read_one_file(source, format, settings, reading)
         else:
-            pairs = self._read_two_sides(source, target, format, settings, reading)
+            parts = in_parts(self._read_two_sides(source, target, format, settings, reading))
         _check_settings(settings, self.markup)
         self.tokenizer = self._fine_tokenizer(may_cut_finely)
-        self._chunks = lambda: self._stash_and_chunk(pairs)
+        self._chunks = lambda: self._stash_and_chunk(parts)
         self._temp_dir = self.temp_dir or tempfile.gettempdir()
         with writing_in(self._temp_dir):
             self._stash = tempfile.TemporaryFile(dir=self.temp_dir)  # noqa: SIM115
@@ -74,6 +86,11 @@ class AnnotatedText(ParallelReader):
         self.markup.close()
         with suppress(OSError):  # a full disk has been reported
             self._stash.close()
+
+    @property
+    def is_read_again(self) -> Flags:
+        """By pair of the corpus, whether `read_again` yields it."""
+        return np.concatenate(self._is_stashed)
 
     def read_again(self) -> Iterator[Pair]:
         """Yield each sentence with its translation."""
@@ -100,7 +117,7 @@ class AnnotatedText(ParallelReader):
 
     def _read_one_file(
         self, source: object, format: str | None, settings: Settings, reading: ReadOptions
-    ) -> Iterator[Pair]:
+    ) -> Iterator[Part]:
         memory = None
         if isinstance(source, str | os.PathLike) and format is None:
             memory = open_bilingual(source, settings, reading)
@@ -108,7 +125,8 @@ class AnnotatedText(ParallelReader):
         if memory is None:
             raise VigneError("the translation is missing; give it too, or give PO, XLIFF or TMX")
         self.markup, self.files = memory, list(memory.files)
-        return memory.pairs()
+        self.layout.memory = memory.index  # so that notes name a pair's file and line
+        return memory.parts(self._skips_finished)
 
     def _read_two_sides(
         self, source: Any, target: Any, format: str | None, settings: Settings, reading: ReadOptions
@@ -163,13 +181,21 @@ class AnnotatedText(ParallelReader):
                 problem = f"sentence {index + 1:,} has no line in {self.names[1]}; {remedy}"
                 raise at_line(self.names[0], sentence.line, problem)
 
-    def _stash_and_chunk(self, pairs: Iterator[Pair]) -> Iterator[TextChunk]:
-        while chunk := list(islice(pairs, PAIRS_PER_CHUNK)):
+    def _stash_and_chunk(self, parts: Iterator[Part]) -> Iterator[TextChunk]:
+        for pairs, lines in parts:
+            sources, targets = lines or ([b""] * len(pairs), [b""] * len(pairs))
+            is_stashed, stashed = np.zeros(len(sources), bool), []
+            for row, pair in pairs.items():
+                sources[row], targets[row] = _as_line(self._corpus_text(pair[0])), _as_line(pair[1])
+                if not (self._skips_finished and self.markup.is_finished(pair[0])):
+                    is_stashed[row] = True
+                    stashed.append(pair)
+            self._is_stashed.append(is_stashed)
             with writing_in(self._temp_dir):
-                pickle.dump(chunk, self._stash)
+                pickle.dump(stashed, self._stash)
                 self._stash.flush()
-            sides = [self._corpus_text(pair[0]) for pair in chunk], [pair[1] for pair in chunk]
-            yield TextChunk(BOTH, list(map(_as_block, sides)), unit=self.markup.unit)
+            texts = [b"\n".join([*side, b""]) for side in (sources, targets)]
+            yield TextChunk(BOTH, texts, unit=self.markup.unit)
 
     def _corpus_text(self, sentence: Sentence) -> str:
         text = sentence.text
@@ -179,10 +205,9 @@ class AnnotatedText(ParallelReader):
         return text
 
 
-def _as_block(texts: Iterable[str]) -> bytes:
-    """Return a line for each text, with every character where it was."""
-    lines = (text.replace("\n", " ").replace("\r", " ") + "\n" for text in texts)
-    return "".join(lines).encode(errors="replace")
+def _as_line(text: str) -> bytes:
+    """Return a text as one line, with every character where it was."""
+    return text.replace("\n", " ").replace("\r", " ").encode(errors="replace")
 
 
 def _check_settings(settings: Settings, markup: Markup) -> None:

@@ -3,10 +3,11 @@
 import os
 import re
 import tempfile
+from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, groupby
+from itertools import chain, compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -28,17 +29,27 @@ from vigne.io.formats.memories.xml_stream import Node, Span
 from vigne.io.formats.shards import expand_pattern
 from vigne.runtime.errors import StrPath, VigneError, warn
 from vigne.runtime.messages import Message
-from vigne.tools.projection.annotated import Placement, Projection, Sentence, Settings, note, quoted
+from vigne.tools.projection.annotated import (
+    Pair,
+    Part,
+    Placement,
+    Projection,
+    Sentence,
+    Settings,
+    in_parts,
+    note,
+    quoted,
+)
 from vigne.tools.projection.inline import segments
 from vigne.tools.projection.inline.parser import Element, Parsed
 from vigne.tools.projection.inline.placeholders import UNNUMBERED
 from vigne.tools.projection.inline.segments import BareTarget
 from vigne.tools.projection.inline.tags import Tags
+from vigne.tools.projection.inline.templates import ICU_CHOICE
 
 FIXED_ORDER = re.compile(r"""\scanReorder\s*=\s*["'](firstNo|no)["']""")
 NOT_A_FORMAT = re.compile(rb"^#[,=].*\bno-(c|python)-format", re.MULTILINE)  # its % is a % sign
-
-Pair = tuple[Sentence, str]
+MARKUP_START = re.compile(rb"[<%{]")  # every tag and every placeholder has one of these
 
 
 class Slot(NamedTuple):
@@ -82,7 +93,7 @@ class Bilingual(Tags):
         self.files = self.files or [name]
         self.format, self._first_pieces = self._open(self.files[0])
         self.written_as = self.format or ""
-        self._memory = MemoryIndex()
+        self.index = MemoryIndex()
         self._edits: list[list[Edit]] = [[] for _ in self.files]
         self._untranslated: list[tuple[int, int]] = []  # the file and line of each, if it has tags
 
@@ -90,20 +101,27 @@ class Bilingual(Tags):
         if self._temp_folder:
             self._temp_folder.cleanup()
 
-    def pairs(self) -> Iterator[Pair]:
-        """Yield every segment, since those without tags help to train."""
+    def parts(self, skips_finished: bool) -> Iterator[Part]:
+        """Yield every segment, since those without tags help to train.
+
+        If it `skips_finished` ones, those of a catalogue are only lines of their part.
+        """
         has_work = False
-        for sentence, target in self._read_files():
-            has_work |= bool(sentence.details[0])
-            yield sentence, target
-        self._memory.check_translated()
+        for part in self._read_files(skips_finished):
+            has_work = has_work or any(sentence.details[0] for sentence, _ in part.pairs.values())
+            yield part
+        self.index.check_translated()
         if self._untranslated:
             file, line = self._untranslated[0]
             count = len(self._untranslated)
             problem = f"segments with tags and no translation: {count:,}, from here on"
             warn([note(self.files[file], line, problem)])
         if not has_work and not any(self._edits):
-            warn([f"{self.name}: no translation lacks its source's tags, so nothing changes"])
+            warn([f"{self.name}: no translation lacks a tag or a placeholder, so nothing changes"])
+
+    def is_finished(self, sentence: Sentence) -> bool:
+        elements, problems, _ = sentence.details
+        return not elements and not problems
 
     def write(self, sentence: Sentence, placed: Placement) -> Projection:
         elements, problems, slot = sentence.details
@@ -134,7 +152,7 @@ class Bilingual(Tags):
         if self.is_many:
             check_folders([[file] for file in self.files], [path])
         deque(projections, maxlen=0)
-        files = self._memory.files
+        files = self.index.files
 
         def copy(output: int, file: int) -> Iterator[bytes]:
             return copy_with_edits(files[file], self._options.encoding, sorted(self._edits[file]))
@@ -151,13 +169,14 @@ class Bilingual(Tags):
         start, pieces = read_start(path, read_text(path, self._options.encoding))
         return detect_format(path, start), pieces
 
-    def _read_files(self) -> Iterator[Pair]:
+    def _read_files(self, skips_finished: bool) -> Iterator[Part]:
         opened = chain([(self.format, self._first_pieces)], map(self._open, self.files[1:]))
         language_pairs = set()
         for file, (path, (format, pieces)) in enumerate(zip(self.files, opened, strict=True)):
             if format is None:
                 raise VigneError(f"{path}: not XLIFF, TMX or PO, unlike the files before it")
             layout = self._options.unread()
+            layout.memory = self.index
             for units, pairs in read_units(path, format, pieces, layout):
                 for _, error in pairs.errors(path):
                     raise error
@@ -165,12 +184,13 @@ class Bilingual(Tags):
                     problem = "{}: only its targets can be written; reverse the {languages}"
                     raise VigneError(Message(problem, path))
                 if format == "po":
-                    yield from _read_translations(file, units, pairs)
+                    yield _read_translations(file, units, pairs, skips_finished)
                 else:
-                    yield from (pair for unit in units for pair in self._read_unit(file, unit))
+                    yield from in_parts(
+                        pair for unit in units for pair in self._read_unit(file, unit)
+                    )
             warn(layout.notes)
-            self._memory.extend(layout.memory)
-            if layout.languages and layout.memory.files[0].has_translations:
+            if layout.languages and self.index.files[-1].has_translations:
                 language_pairs.add(" to ".join(map(primary_language, layout.languages)))
             if len(language_pairs) > 1:
                 problem = "{}: the files translate {}; choose one pair with {languages}"
@@ -200,37 +220,53 @@ class Bilingual(Tags):
         return Sentence(line, texts[0], ([], [], slot)), texts[1]
 
 
-def _read_translations(file: int, translations: Translations, pairs: Pairs) -> Iterator[Pair]:
-    lines, ends = pairs.table[:, Column.LINE].tolist(), translations.target_ends.tolist()
-    sources, targets = (
-        decode_value(b"\0".join(bodies)).decode().split("\0")
-        for bodies in (translations.sources, translations.targets)
-    )
-    for line, group in groupby(range(len(lines)), lines.__getitem__):
-        forms = list(group)
-        for row in forms:
-            source, target, body = sources[row], targets[row], translations.targets[row]
-            slot = Slot(file, target, (ends[row] - len(body), ends[row]), po_body=body)
-            # Beside "%d files", a translator may well write "one file".
-            spells_number_out = translations.is_for_one_number[row] and any(
-                PLACEHOLDER.search(targets[form]) for form in forms
-            )
-            if spells_number_out or (
-                "%" in source and NOT_A_FORMAT.search(translations.comments[row])
-            ):
-                yield Sentence(line, source, ([], [], slot)), target
-            else:
-                yield _read_message(line, source, target, slot)
+def _read_translations(
+    file: int, translations: Translations, pairs: Pairs, skips_finished: bool
+) -> Part:
+    rows: Iterable[int] = range(len(pairs.ids))
+    if skips_finished:
+        rows = [
+            row
+            for row in compress(rows, map(MARKUP_START.search, pairs.sources))
+            if not _is_plainly_complete(pairs.sources[row].decode(), pairs.targets[row].decode())
+        ]
+    lines, part = pairs.table[:, Column.LINE], Part({}, (pairs.sources, pairs.targets))
+    for row in rows:
+        line, end, body = (
+            int(lines[row]),
+            int(translations.target_ends[row]),
+            translations.targets[row],
+        )
+        source, target = (decode_value(text).decode() for text in (translations.sources[row], body))
+        slot = Slot(file, target, (end - len(body), end), po_body=body)
+        # Beside "%d files", a translator may well write "one file".
+        spells_number_out = translations.is_for_one_number[row] and any(
+            PLACEHOLDER.search(form.decode())
+            for form in pairs.targets[bisect_left(lines, line) : bisect_right(lines, line)]
+        )
+        if spells_number_out or ("%" in source and NOT_A_FORMAT.search(translations.comments[row])):
+            part.pairs[row] = Sentence(line, source, ([], [], slot)), target
+        else:
+            part.pairs[row] = _read_message(line, source, target, slot)
+    return part
 
 
 def _read_message(line: int, source: str, target: str, slot: Slot) -> Pair:
     """Read a pair of strings whose tags and placeholders are part of their text."""
-    if "<" not in source and not PLACEHOLDER.search(source):
+    if _is_plainly_complete(source, target):
         return Sentence(line, source, ([], [], slot)), target
     parsed = Parsed(source, target, is_message=True)
     elements, problems = _leave_if_complete(parsed.elements, source, target)
     problems = problems or parsed.repairs
     return Sentence(line, parsed.text if elements else source, (elements, problems, slot)), target
+
+
+def _is_plainly_complete(source: str, target: str) -> bool:
+    """Tell without parsing that a translation lacks nothing. False means only that it may."""
+    if "<" in source or ("{" in source and ICU_CHOICE.search(source)):
+        return False
+    expected = PLACEHOLDER.findall(source)
+    return not expected or sorted(expected) == sorted(PLACEHOLDER.findall(target))
 
 
 def _read_markup(line: int, unit: Unit, source: Node, target: Node, slot: Slot) -> Pair:
