@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vigne import Corpus, Gold, VigneError, read_links
-from vigne.io.corpus.public import get_stored
+from vigne.io.corpus.stored import get_stored
 from vigne.tools.extract.rules import rules
 from vigne.tuning.evaluation.metrics import rates
 from vigne.tuning.evaluation.rule_counts import rule_counts

@@ -19,16 +19,15 @@ from numpy.typing import NDArray
 
 from vigne.aligner import Aligner
 from vigne.io.corpus.parallel_reader import Source
-from vigne.io.corpus.public import Pairs
 from vigne.io.corpus.store import Batch
+from vigne.io.corpus.stored import Pairs
 from vigne.io.formats.links import Links
 from vigne.io.formats.output import write_text
 from vigne.io.links.probabilities import LinkProbabilities
 from vigne.options import JobOptions
 from vigne.pipeline import Job, LinkedCorpus
 from vigne.runtime.caching import once
-from vigne.runtime.errors import StrPath, warn
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, StrPath, warn
 from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.workers import Threads
 from vigne.tools.extract._glossary import TermChooser

@@ -13,7 +13,7 @@ from vigne.decode.output.pieces import in_pieces
 from vigne.em.translation_model import SparseCounts, pair_keys
 from vigne.io.corpus.parallel_reader import Source
 from vigne.io.corpus.placeholders import PLACEHOLDER
-from vigne.io.corpus.public import Pairs
+from vigne.io.corpus.stored import Pairs
 from vigne.io.formats.links import Links
 from vigne.io.formats.output import open_texts
 from vigne.options import JobOptions

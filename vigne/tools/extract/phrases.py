@@ -9,8 +9,8 @@ import numpy as np
 
 from vigne.aligner import Aligner
 from vigne.io.corpus.parallel_reader import Source
-from vigne.io.corpus.public import Pairs
 from vigne.io.corpus.store import Batch
+from vigne.io.corpus.stored import Pairs
 from vigne.io.formats.links import Links
 from vigne.io.formats.output import write_text
 from vigne.io.links.probabilities import LinkProbabilities

@@ -6,7 +6,7 @@ from typing import Unpack
 from vigne.aligner import Aligner
 from vigne.baselines.syntax.rules import Rule, check_trees, extract_rules
 from vigne.io.corpus.parallel_reader import Source
-from vigne.io.corpus.public import Pairs
+from vigne.io.corpus.stored import Pairs
 from vigne.io.formats.links import Links
 from vigne.options import JobOptions
 from vigne.pipeline import Job

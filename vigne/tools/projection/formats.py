@@ -8,8 +8,7 @@ from pathlib import Path
 from vigne.io.corpus.placeholders import PLACEHOLDER
 from vigne.io.formats.memories.detection import MEMORY_NAME
 from vigne.io.formats.names import suffix_among
-from vigne.runtime.errors import StrPath, VigneError
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, StrPath, VigneError
 from vigne.tools.projection.annotated import Markup
 from vigne.tools.projection.inline.scanner import MARKUP
 from vigne.tools.projection.inline.tags import ENTITY, Messages, Tags

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from vigne.runtime.errors import StrPath, VigneError, at_line, warn
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, StrPath, VigneError, at_line, warn
 from vigne.tools.projection.annotated import Bounds, quoted
 
 CODE_POINTS, UTF_16, UTF_8 = UNITS = ("code-points", "utf-16", "utf-8")

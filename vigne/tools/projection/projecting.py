@@ -20,9 +20,8 @@ from vigne.options import (
     select_options,
 )
 from vigne.pipeline import Job
-from vigne.runtime.errors import StrPath, VigneError, warn
+from vigne.runtime.errors import Message, StrPath, VigneError, warn
 from vigne.runtime.execution import Execution
-from vigne.runtime.messages import Message
 from vigne.tools.projection.annotated import Placement, Projection, Sentence, Settings
 from vigne.tools.projection.inline.bilingual import Bilingual
 from vigne.tools.projection.placing import BatchPlacer

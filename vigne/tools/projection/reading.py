@@ -15,8 +15,7 @@ from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.formats.lines import by_side, decode, read_blocks
 from vigne.io.formats.parallel import BOTH, TextChunk
 from vigne.options import ReadOptions
-from vigne.runtime.errors import Fault, StrPath, VigneError, at_line
-from vigne.runtime.messages import Message, Option
+from vigne.runtime.errors import Fault, Message, Option, StrPath, VigneError, at_line
 from vigne.runtime.ragged import writing_in
 from vigne.tools.projection import objects
 from vigne.tools.projection.annotated import (

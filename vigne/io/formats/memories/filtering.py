@@ -7,7 +7,6 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from vigne.io.formats.layout import Layout
 from vigne.io.formats.memories.index import (
     JUDGED,
     OPENS_FILE,
@@ -18,6 +17,7 @@ from vigne.io.formats.memories.index import (
     Table,
 )
 from vigne.io.formats.memories.writing import Edit, copy_with_edits, write_copies
+from vigne.io.formats.parallel import Layout
 from vigne.runtime.errors import StrPath
 
 Scores = NDArray[np.float64]

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from vigne.io.formats.language_codes import language_distance, language_tag
-from vigne.runtime.errors import StrPath, at_line
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, StrPath, at_line
 
 UNNAMED = ("source", "target")  # in place of the languages that a file does not name
 OTHER_REGION = 3  # as language_distance counts

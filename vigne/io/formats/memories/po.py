@@ -21,7 +21,7 @@ from vigne.io.formats.memories.index import JUDGED, TIED, Column, Mask, MemoryFi
 from vigne.io.formats.memories.languages import OTHER_REGION, LanguagePair
 from vigne.io.formats.memories.pairs import NOTHING_TRANSLATED, Pairs
 from vigne.io.formats.memories.po_syntax import FORM, Entry, decode_lines, read_entries
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message
 
 SOURCE_LANGUAGE = "en"  # which gettext asks for; a header may name another
 USUAL_PLURALS = "n != 1"

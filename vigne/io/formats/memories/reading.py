@@ -4,14 +4,13 @@ import zlib
 from collections.abc import Iterable, Iterator
 from typing import Any, Protocol
 
-from vigne.io.formats.layout import Layout
 from vigne.io.formats.memories.index import Block, MemoryFile
 from vigne.io.formats.memories.languages import LanguagePair
 from vigne.io.formats.memories.pairs import Pairs
 from vigne.io.formats.memories.po import PoReader
 from vigne.io.formats.memories.tmx import TmxReader
 from vigne.io.formats.memories.xliff import XliffReader
-from vigne.io.formats.parallel import BOTH, TextChunk
+from vigne.io.formats.parallel import BOTH, Layout, TextChunk
 from vigne.runtime.errors import StrPath
 
 

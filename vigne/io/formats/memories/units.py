@@ -13,7 +13,7 @@ from vigne.io.formats.memories.inline import plain_text
 from vigne.io.formats.memories.languages import UNNAMED, LanguagePair
 from vigne.io.formats.memories.pairs import NOTHING_TRANSLATED, Pairs
 from vigne.io.formats.memories.xml_stream import BAD_BYTE, Node, Span, Tree, Window, XmlStream
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message
 
 # The scores of an earlier run.
 SCORE_MARK = re.compile(

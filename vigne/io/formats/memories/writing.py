@@ -14,9 +14,8 @@ from vigne.io.formats.lines import Transcription
 from vigne.io.formats.memories.detection import MEMORY_NAME
 from vigne.io.formats.memories.index import MemoryFile
 from vigne.io.formats.output import open_texts, write_text, writing_to
-from vigne.runtime.errors import StrPath, VigneError
+from vigne.runtime.errors import Message, StrPath, VigneError
 from vigne.runtime.leftovers import make_held
-from vigne.runtime.messages import Message
 
 Copier = Callable[[int, int], Iterable[bytes]]
 

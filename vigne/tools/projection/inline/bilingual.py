@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 from vigne.io.corpus.placeholders import PLACEHOLDER
 from vigne.io.formats.compression import CopiedPipe, is_pipe
 from vigne.io.formats.language_codes import primary_language
-from vigne.io.formats.layout import Layout
 from vigne.io.formats.lines import read_start, read_text
 from vigne.io.formats.memories.detection import detect_format
 from vigne.io.formats.memories.index import Column, MemoryIndex
@@ -26,9 +25,9 @@ from vigne.io.formats.memories.reading import read_units
 from vigne.io.formats.memories.units import Segment, Unit
 from vigne.io.formats.memories.writing import Edit, check_folders, copy_with_edits, write_copies
 from vigne.io.formats.memories.xml_stream import Node, Span
-from vigne.io.formats.shards import expand_pattern
-from vigne.runtime.errors import StrPath, VigneError, warn
-from vigne.runtime.messages import Message
+from vigne.io.formats.names import expand_pattern
+from vigne.io.formats.parallel import Layout
+from vigne.runtime.errors import Message, StrPath, VigneError, warn
 from vigne.tools.projection.annotated import (
     Pair,
     Part,

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from vigne.runtime.errors import VigneError
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, VigneError
 from vigne.tools.projection.labels.chunks import OUTSIDE, recognise_scheme
 
 NOT_A_WORD = re.compile(r"\d+[-.]\d+")  # the id of a multiword token or an empty node

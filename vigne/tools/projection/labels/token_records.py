@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from vigne.runtime.errors import StrPath, at_line
-from vigne.runtime.messages import Message
+from vigne.runtime.errors import Message, StrPath, at_line
 from vigne.tools.projection.annotated import Placement, Projection, Sentence, Settings, Span, quoted
 from vigne.tools.projection.labels.columns import Columns, Table, join_words, restore_spaces
 from vigne.tools.projection.records import JsonLines
