@@ -142,6 +142,11 @@ def test_a_broken_catalogue_gets_an_error_with_its_line(catalogue, broken, line,
         catalogue(f"{header()}\n{broken}" + 'msgid "c"\nmsgstr "d"\n' * 30)
 
 
+def test_a_catalogue_that_reads_as_only_comments_is_refused(catalogue):
+    with pytest.raises(VigneError, match="line 1: lines end in a lone carriage return"):
+        catalogue('msgid "a"\rmsgstr "b"\r# a comment\rmsgid "c"\rmsgstr "d"\r')
+
+
 def test_a_catalogue_that_is_cut_short_or_untranslated(catalogue):
     with pytest.raises(VigneError, match="line 9: the file ends inside an entry"):
         catalogue(f'{header()}\nmsgid "a"\n')

@@ -148,7 +148,7 @@ class MemoryIndex:
                 self._list_block(file, block)
 
     def check_translated(self) -> None:
-        """Raise if there are units, but not one translation in all the files."""
+        """Raise if there are units or a catalogue, but not one translation in all the files."""
         if not any(file.has_translations for file in self.files):
             for file in self.files:
                 if file.why_untranslated:

@@ -64,6 +64,7 @@ class PoReader:
 
     def __init__(self, file: MemoryFile, languages: LanguagePair) -> None:
         self.file, self.languages = file, languages
+        file.why_untranslated = f"{file.path}: {NOTHING_TRANSLATED}"
         self._header: dict[str, str] | None = None
         self._is_wanted, self._is_reversed = True, False  # as its language is to those chosen
         self._text, self._start, self._first_line = b"", 0, 0  # of the part that was read last
@@ -162,7 +163,6 @@ class PoReader:
         self.file.header_end = len(entries[0][0]) if has_header else 0
         line_end = "\r\n" if entries[0][0].endswith(b"\r\n") else "\n"
         self.file.score_mark = SCORE_COMMENT + "{}" + line_end
-        self.file.why_untranslated = f"{self.file.path}: {NOTHING_TRANSLATED}"
         language = language_tag(header.get("language") or _language_in_path(Path(self.file.path)))
         original = language_tag(header.get("x-source-language") or SOURCE_LANGUAGE)
         if not (chosen := self.languages.chosen):

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from operator import itemgetter
 
-from vigne.io.formats.lines import LONGEST_LINE, TOO_LONG
+from vigne.io.formats.lines import LONGEST_LINE, TOO_LONG, find_line_end
 from vigne.runtime.errors import StrPath, VigneError, at_line
 
 # As gettext's tools wrap: after a space, and in 79 columns with the quotes.
@@ -60,6 +60,9 @@ def read_entries(path: StrPath, pieces: Iterable[bytes]) -> Iterator[tuple[bytes
 
     Comments at the end of the file are in no part.
     """
+    line_end, pieces = find_line_end(iter(pieces))
+    if line_end == b"\r":  # then a comment would run to the end of the file
+        raise at_line(path, 0, "lines end in a lone carriage return; save it with LF or CRLF")
     rest, line = b"", 0
     for piece in chain(pieces, [None]):
         text = rest + (b"\n" if piece is None else piece)
