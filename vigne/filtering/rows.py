@@ -87,7 +87,7 @@ def filter_pairs(
             check_folders(text.shards, outputs)
         check_unchanged = _watch_files([] if text.is_sharded else files)
         scores = np.concatenate([np.zeros(0), *job.map(pair_scores, "scoring")])
-        memory, shown = text.layout.memory, scores.round(DECIMALS) if append_score else None
+        memory, shown = text.layout.pair_ids, scores.round(DECIMALS) if append_score else None
         judged = memory.judged() if memory else np.ones(len(scores), bool)
         kept = ~judged
         kept[judged] = _choose_rows(scores[judged], threshold, share)

@@ -202,7 +202,8 @@ class ParallelReader:
     def finish(self) -> None:
         """Check what only the whole text can show, after its last section."""
         self.layout.check_some_are_good(self.pairs)
-        self.layout.memory.check_translated()
+        if self.layout.pair_ids:
+            self.layout.pair_ids.check_translated()
 
     def find_origin(self, pair: int) -> Origin:
         index = bisect_right(self._origins, pair, key=lambda origin: origin.first)
@@ -210,9 +211,9 @@ class ParallelReader:
 
     def _find_place(self, pair: int) -> Origin:
         """Return an origin that numbers just this pair. In a memory, it gives the pair's line."""
-        if not self.layout.memory:
+        if not self.layout.pair_ids:
             return self.find_origin(pair)
-        file, line, _ = self.layout.memory[pair]
+        file, line, _ = self.layout.pair_ids[pair]
         return Origin(pair, [file] * 2, above=line - 1)
 
     def notes(self) -> list[str]:
@@ -266,7 +267,8 @@ class ParallelReader:
             if kind not in self._noted:
                 layout.notes.append(note)
             self._noted.add(kind)
-        layout.memory.extend(section.memory)
+        if section.pair_ids:
+            layout.memory.extend(section.pair_ids)
         if section.first_skipped:
             layout.skip(first + section.first_skipped[0], section.first_skipped[1])
             layout.skipped.update(first + pair for pair in section.skipped)
@@ -282,7 +284,7 @@ class ParallelReader:
             if both[0] != both[1]:
                 here, before = (" and ".join(map(repr, names)) or "unnamed" for names in both)
                 remedy = "give each shard the same header, or name the {columns} or the {languages}"
-                if section.memory:
+                if section.pair_ids:
                     remedy = "choose one pair with {languages}"
                 problem = "{}: its sides are {}, but {} in the shards before it; " + remedy
                 raise VigneError(Message(problem, shard, here, before))

@@ -55,7 +55,6 @@ class StoredCorpus:
     def __init__(self, text: ParallelReader, execution: Execution) -> None:
         self.names, self.inputs, self.tokenizer = text.names, text.inputs, text.tokenizer
         self.notes: list[str] = []
-        self.pair_ids = text.layout.memory
         self.conventions, self.surveys = text.conventions, list[Survey]()
         self.skipped_lines: list[int] = []
         with writing_in(parent := text.temp_dir or tempfile.gettempdir()):
@@ -70,6 +69,7 @@ class StoredCorpus:
         except BaseException:
             self.close()
             raise
+        self.pair_ids = text.layout.pair_ids
         skipped = f", {len(self.skipped_lines):,} of them skipped" if self.skipped_lines else ""
         execution.say(f"{len(self):,} pair{'s' * (len(self) != 1)}{skipped}")
         execution.count_pairs(len(self), len(self.skipped_lines), map(np.sum, self.frequencies))

@@ -9,7 +9,6 @@ from typing import Literal
 
 from vigne.io.formats._lines import clean_lines, concatenate, count_lines, skip_lines
 from vigne.io.formats.compression import is_pipe, read_bytes
-from vigne.io.formats.memories.detection import declared_charset
 from vigne.runtime.errors import (
     NOT_PAIRS,
     Fault,
@@ -210,12 +209,15 @@ def choose_encoding(start: bytes, given: str | None) -> str | None:
     """
     if declared := DECLARED.match(start):
         given = declared[1].decode()
-    given = declared_charset(start) or given
+    if b"msgid" in start or b"\0" in start[:2]:  # It may be a PO file, or XML in a wide encoding.
+        from vigne.io.formats.memories.detection import declared_charset
+
+        given = declared_charset(start) or given
     return next((name for mark, name in MARKS.items() if start.startswith(mark)), given)
 
 
 def read_text(path: StrPath, encoding: str | None, lenient: bool = False) -> Iterator[bytes]:
-    """Yield the `buffers` of a Transcription. The file is opened when the first is asked for."""
+    """Yield the text of a Transcription. The file is opened when the first is asked for."""
     yield from Transcription(path, encoding, lenient).pieces
 
 

@@ -9,7 +9,6 @@ import re
 from collections.abc import Collection, Sequence
 from itertools import zip_longest
 
-from vigne.io.formats.memories.detection import find_memories
 from vigne.runtime.errors import StrPath, VigneError
 
 FORMAT_SUFFIXES = "tmx|xlf|xliff|po|[ct]sv|jsonl|parquet|conll|svg|png|pdf"
@@ -43,6 +42,8 @@ def expand_pattern(path: StrPath) -> list[str]:
     """
     pattern = os.fspath(path)
     if os.path.isdir(pattern):  # noqa: PTH112
+        from vigne.io.formats.memories.detection import find_memories
+
         return find_memories(pattern)
     if not re.search(r"[*?\[]", pattern) or os.path.lexists(pattern):
         return []

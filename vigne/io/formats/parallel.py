@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 
 from vigne.io.formats._lines import empty_lines, find_invalid_lines
 from vigne.io.formats.lines import TOO_LONG, decode, line_at, read_text
-from vigne.io.formats.memories.index import MemoryIndex
 from vigne.runtime.errors import Fault, Message, StrPath, VigneError
 from vigne.runtime.workers import read_ahead
 
 if TYPE_CHECKING:
     from vigne.io.formats.delimited import Table
+    from vigne.io.formats.memories.index import MemoryIndex
 
 
 INPUT_FORMATS = ("bars", "tsv", "quoted-tsv", "csv", "jsonl", "parquet", "tmx", "xliff", "po")
@@ -79,7 +79,7 @@ class Layout:
     skipped: set[int] = field(default_factory=set)
     first_skipped: tuple[int, VigneError] | None = None
     framing: Framing = field(default_factory=Framing)
-    memory: MemoryIndex = field(default_factory=MemoryIndex)  # of TMX, XLIFF and PO files
+    pair_ids: "MemoryIndex | None" = None  # once a TMX, XLIFF or PO file has been met
 
     def __post_init__(self) -> None:
         columns, languages = self.columns, self.languages
@@ -104,6 +104,15 @@ class Layout:
             )
 
     @property
+    def memory(self) -> "MemoryIndex":
+        """The `pair_ids`, which are made on first use."""
+        if self.pair_ids is None:
+            from vigne.io.formats.memories.index import MemoryIndex
+
+            self.pair_ids = MemoryIndex()
+        return self.pair_ids
+
+    @property
     def names_columns(self) -> bool:
         return any(isinstance(column, str) for column in self.columns or ())
 
@@ -120,7 +129,7 @@ class Layout:
             notes=[],
             skipped=set(),
             first_skipped=None,
-            memory=MemoryIndex(),
+            pair_ids=None,
             reads_ahead=False,
         )
 

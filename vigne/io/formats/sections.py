@@ -29,7 +29,6 @@ from vigne.io.formats.lines import (
     read_start,
     read_text,
 )
-from vigne.io.formats.memories.detection import MEMORY_FORMATS
 from vigne.io.formats.parallel import Layout, TextChunk
 from vigne.runtime.errors import NOT_PAIRS, StrPath, VigneError, unequal_lengths, wrap_os_errors
 from vigne.runtime.workers import Workers
@@ -252,6 +251,8 @@ def _common_format(shards: Sequence[Sequence[StrPath]], layout: Layout) -> str |
 
     A later shard's first line is any line of the corpus, so it must not decide the format.
     """
+    from vigne.io.formats.memories.detection import MEMORY_FORMATS
+
     with suppress(VigneError):  # which the shard's own reader repeats
         files = (one[0] for one in shards if len(one) == 1 and is_seekable(one[0]))
         format = next(filter(None, (_detect_file_format(file, layout) for file in files)), None)
