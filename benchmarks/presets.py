@@ -14,7 +14,7 @@ from corpora import Text, assemble, pairs_of
 from tables import heading, machine, row
 
 from vigne import Aligner, Corpus, Weights
-from vigne.features import GENERATIVE, submodels_for
+from vigne.features import GENERATIVE, find_submodels
 from vigne.runtime.workers import usable_cores
 from vigne.tools.benchmark.measure import measure, vigne_command
 
@@ -58,7 +58,7 @@ def preset_row(name: str, text: Text, split: Split, model: Path) -> None:
         [[vigne_command("align", *files, "--preset", name)]], model.parent, usable_cores()
     )
     aligner, others = Aligner.load(model), ""
-    if name.replace("-", "_") in set(GENERATIVE) & set(submodels_for(aligner.weights.features)):
+    if name.replace("-", "_") in set(GENERATIVE) & set(find_submodels(aligner.weights.features)):
         rates = (split.test_aer(aligner.using(direction=how)) for how in DIRECTIONS)
         others = " / ".join(f"{rate:.1f}" for rate in rates)
     rates = (split.unseen_aer(one) for one in (aligner, split.tuned(aligner)))

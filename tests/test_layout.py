@@ -70,7 +70,7 @@ sys.setprofile(None)
 print(json.dumps([status, [name for name in sys.modules if name.startswith("vigne")], [*running]]))
 """
 UNNEEDED = (
-    *("tuning", "tools", "filtering", "baselines", "model_file", "runtime.cluster"),
+    *("tuning", "tools", "filtering", "baselines", "encoder", "model_file", "runtime.cluster"),
     *("io.formats.links", "io.formats.pins", "io.formats.spreadsheets", "io.formats.delimited"),
     *("io.formats.memories", "io.formats.dictionary"),
 )
@@ -82,8 +82,8 @@ def test_aligning_two_files_takes_few_modules(tmp_path):
     status, loaded, running = json.loads(subprocess.check_output(command))
     assert status == 0 and {"vigne.pipeline", "vigne.training"} <= set(running)
     assert [name for name in loaded if name.removeprefix("vigne.").startswith(UNNEEDED)] == []
-    assert len(loaded) <= 85, sorted(loaded)
-    assert len(running) <= 47, sorted(running)
+    assert len(loaded) <= 83, sorted(loaded)
+    assert len(running) <= 46, sorted(running)
 
 
 def test_the_guides_name_only_files_that_exist():

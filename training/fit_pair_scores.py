@@ -63,7 +63,7 @@ class Examples(NamedTuple):
 def both_tables(aligned: LinkedBatch) -> tuple[Floats, Floats]:
     """Return the evidence of the model, and that of its bare links."""
     assert isinstance(aligned, DecodedBatch)
-    share = aligned.model.statistics.translated_share
+    share = aligned.model.translation_model.translated_share
     bare = LinkedBatch(aligned.words, aligned.batch, aligned.matrices.links(), share)
     return evidence(aligned), evidence(bare)
 

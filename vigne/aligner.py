@@ -74,7 +74,7 @@ class Aligner:
         self._model = _model
 
     def __repr__(self) -> str:
-        return f"<Aligner trained on {self._model.statistics.pairs:,} pairs>"
+        return f"<Aligner trained on {self._model.translation_model.pairs:,} pairs>"
 
     def __getstate__(self) -> bytes | tuple[bytes, dict[str, FeatureFunction]]:
         """Return a model file, so that a pickle lasts as long as one, and any custom features."""

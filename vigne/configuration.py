@@ -6,15 +6,14 @@ from typing import TYPE_CHECKING, Any, Self
 from vigne.decode.custom import CustomFeatures
 from vigne.decode.diagnostics import parse_and_hint_notes
 from vigne.decode.moves import MOVES
-from vigne.encoder.settings import for_corpus, has_encoder, with_encoder
-from vigne.features import CUSTOM, GENERATIVE, STOP, needs_statistics, submodels_for
+from vigne.features import CUSTOM, GENERATIVE, STOP, find_submodels, needs_statistics
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.model import LinearModel
 from vigne.options import ModelOptions
 from vigne.runtime.errors import Message, StrPath, VigneError
 from vigne.runtime.execution import Execution
 from vigne.training import train_model
-from vigne.weights import Weights, restore_network
+from vigne.weights import Weights, has_encoder, restore_network
 
 if TYPE_CHECKING:
     from vigne.io.formats.dictionary import Dictionary, Entries
@@ -68,11 +67,14 @@ class Configuration:
 
     def apply_to(self, model: LinearModel) -> LinearModel:
         """Return a model with the same statistics, or raise if they do not suffice."""
-        sample = self.weights.encode_sample
-        if has_encoder(self.weights) and sample not in (0, model.weights.encode_sample):
-            problem = "{encode_sample} is a part of training; leave it out, or the model"
-            raise VigneError(Message(problem))
-        weights = for_corpus(self.weights, model.statistics.pairs)
+        weights = self.weights
+        if has_encoder(weights):
+            from vigne.encoder.settings import for_corpus
+
+            if weights.encode_sample not in (0, model.weights.encode_sample):
+                problem = "{encode_sample} is a part of training; leave it out, or the model"
+                raise VigneError(Message(problem))
+            weights = for_corpus(weights, model.translation_model.pairs)
         changed = replace(model, weights=weights, dictionary=self.dictionary or model.dictionary)
         changed.check()
         return self._add_custom(changed)
@@ -107,10 +109,12 @@ def _choose_weights(options: dict[str, Any], current: Weights | None) -> Weights
     else:
         chosen = Weights.preset(preset or "default")
     if options.get("encoder") or options.get("encode_sample"):
+        from vigne.encoder.settings import with_encoder
+
         chosen = with_encoder(chosen, options.get("encoder") or False)
     if options.get("stop_list") is not None:
         chosen = _add_stop_list(chosen, options["stop_list"])
-    is_directed = set(submodels_for(chosen.features)) & set(GENERATIVE)
+    is_directed = set(find_submodels(chosen.features)) & set(GENERATIVE)
     if options.get("direction") and (not is_directed or MOVES[chosen.moves].prunes_union):
         problem = "{direction} is for a one-direction model; choose one with {preset}"
         raise VigneError(Message(problem))

@@ -111,13 +111,13 @@ def find_providers(features: Iterable[str]) -> list[str]:
     return [key for key in PROVIDERS if key in wanted]
 
 
-def submodels_for(features: Iterable[str]) -> list[str]:
+def find_submodels(features: Iterable[str]) -> list[str]:
     return list(
         dict.fromkeys(p for key in find_providers(features) for p in PROVIDERS[key].submodels)
     )
 
 
-def in_use(features: Mapping[str, float], hints: int) -> dict[str, float]:
+def expand_hint_weights(features: Mapping[str, float], hints: int) -> dict[str, float]:
     """Return the weights, with a feature of its own for each of so many hints."""
     if hints > len(HINTS):
         raise VigneError(f"{hints} hints are too many; give at most {len(HINTS)}")

@@ -24,10 +24,10 @@ from vigne.features import (
     PROVIDERS,
     SCORER,
     custom_names,
+    expand_hint_weights,
     find_providers,
-    in_use,
+    find_submodels,
     needs_statistics,
-    submodels_for,
 )
 from vigne.io.corpus.store import Batch
 from vigne.io.corpus.tokens import Conventions
@@ -71,7 +71,7 @@ class LinearModel:
     It never changes, and aligns each pair on its own.
     """
 
-    statistics: TranslationModel
+    translation_model: TranslationModel
     weights: Weights
     dictionary: "Dictionary | None" = None
     vocabularies: Sequence[Stems] = ()
@@ -84,19 +84,20 @@ class LinearModel:
         return LinearModel, tuple(getattr(self, one.name) for one in fields(self))
 
     def describe(self, words: Sequence[WordList]) -> BatchVocabulary:
+        """Look up each side's words in the model."""
         ids = [
             stems.ids(side.folded) for stems, side in zip(self.vocabularies, words, strict=False)
         ]
         return BatchVocabulary(
-            words, list(map(WordList.describe, words, self.statistics.stems)), ids
+            words, list(map(WordList.describe, words, self.translation_model.stems)), ids
         )
 
     def check(self) -> None:
         """Raise unless it has all that its features need."""
         for name in self.weights.features:
-            lacks_statistics = needs_statistics([name]) and not self.statistics.stems[0]
-            lacks_statistics |= name == SCORER and not self.statistics.context_counts
-            if lacks_statistics or not self.submodels.keys() >= set(submodels_for([name])):
+            lacks_statistics = needs_statistics([name]) and not self.translation_model.stems[0]
+            lacks_statistics |= name == SCORER and not self.translation_model.context_counts
+            if lacks_statistics or not self.submodels.keys() >= set(find_submodels([name])):
                 raise VigneError(
                     f"the model has no tables for the feature {name}; "
                     "train one with these weights or this preset"
@@ -147,7 +148,7 @@ class LinearModel:
         return BeamSearch(link_gains, self.weights.beam, self.weights.threshold)
 
     def _weigh(self, context: "FeatureContext", groups: Sequence[FeatureGroup]) -> LinkGains:
-        link_gains = LinkGains(context.candidates(groups), self.statistics.log_fertilities)
+        link_gains = LinkGains(context.candidates(groups), self.translation_model.log_fertilities)
         link_gains.set_weights(self._vector(link_gains.names, len(context.batch.hints)))
         return link_gains
 
@@ -201,7 +202,7 @@ class LinearModel:
         """
         key, vector = self._kept.get("vector", (None, None))
         if key != (names, hints):
-            features = in_use(self.weights.features, hints)
+            features = expand_hint_weights(self.weights.features, hints)
             vector = np.array([features.get(name, 0.0) for name in names])
             self._kept["vector"] = (names, hints), vector
         return np.asarray(vector)
@@ -216,7 +217,7 @@ class FeatureContext:
         self.model, self.vocabulary, self.batch, self.variant = model, vocabulary, batch, variant
         self.shared: dict[object, Any] = {}  # what providers keep for each other
         self.scorer_proposes = False  # It adds candidates only if it has an encoder's.
-        parameters = model.statistics.parameters
+        parameters = model.translation_model.parameters
         self.posteriors = posteriors_type(variant)(
             parameters, vocabulary.described, batch.sentences, batch.pins
         )

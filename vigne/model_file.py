@@ -37,21 +37,21 @@ def save_model(path: StrPath, model: LinearModel) -> None:
 
 
 def write_model(write: Write, model: LinearModel) -> None:
-    statistics, conventions = model.statistics, model.conventions or Conventions()
+    translation_model, conventions = model.translation_model, model.conventions or Conventions()
     header = {
-        "pairs": statistics.pairs,
-        "views": [stems.view for stems in statistics.stems[0]],
-        "translated_share": statistics.translated_share,
-        "background": statistics.background,
-        "language_pairs": len(statistics.languages),
+        "pairs": translation_model.pairs,
+        "views": [stems.view for stems in translation_model.stems[0]],
+        "translated_share": translation_model.translated_share,
+        "background": translation_model.background,
+        "language_pairs": len(translation_model.languages),
         "weights": weights_text(model.weights, whole=True),
         "reading": conventions.options,
         "submodels": list(model.submodels),
-        "has_habits": bool(statistics.context_counts),
+        "has_habits": bool(translation_model.context_counts),
         "has_dictionary": bool(model.dictionary),
         "has_units": bool(conventions.units),
     }
-    arrays = _statistics_arrays(statistics)
+    arrays = _statistics_arrays(translation_model)
     arrays["tuned_on"] = _byte_array(model.tuned_on)
     if model.dictionary:
         arrays["dictionary.source"] = _byte_array(model.dictionary.sources)
@@ -66,16 +66,18 @@ def write_model(write: Write, model: LinearModel) -> None:
     write_container(write, FORMAT, header, arrays)
 
 
-def _statistics_arrays(statistics: TranslationModel) -> dict[str, NDArray[Any]]:
-    counts = statistics.counts
+def _statistics_arrays(translation_model: TranslationModel) -> dict[str, NDArray[Any]]:
+    counts = translation_model.counts
     arrays: dict[str, NDArray[Any]] = {"jumps": counts.jumps, "diagonal": counts.diagonal}
     tables = {f"translations.{view}": table for view, table in enumerate(counts.translations)}
-    tables |= {f"habits.{kind}": table for kind, table in enumerate(statistics.context_counts)}
+    tables |= {
+        f"habits.{kind}": table for kind, table in enumerate(translation_model.context_counts)
+    }
     for side, name in enumerate(SIDES):
         tables[f"fertilities.{name}"] = counts.fertilities[side]
-        for view, stems in enumerate(statistics.stems[side]):
+        for view, stems in enumerate(translation_model.stems[side]):
             arrays[f"stems.{name}.{view}"] = _byte_array(stems.words)
-        for number, profiles in enumerate(statistics.languages):
+        for number, profiles in enumerate(translation_model.languages):
             identities, frequencies, tokens = profiles[side]
             arrays[f"languages.{number}.{name}.identities"] = identities
             arrays[f"languages.{number}.{name}.counts"] = frequencies

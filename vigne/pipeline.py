@@ -20,7 +20,7 @@ from vigne.decode.diagnostics import (
     refuse_useless_hints,
 )
 from vigne.decode.output.printers import WITH_OFFSETS, Printer, choose_printer
-from vigne.features import CUSTOM, in_use
+from vigne.features import CUSTOM, expand_hint_weights
 from vigne.io.corpus.parallel_reader import ParallelReader, Source
 from vigne.io.corpus.parallelism import check_in_step
 from vigne.io.corpus.stored import Pairs, StoredCorpus, open_reader, store_corpus
@@ -115,7 +115,7 @@ class Job:
         weights = self.configuration.weights
         if links is None:
             refuse_useless_hints(weights, text)
-            in_use(weights.features, count_hints(text))
+            expand_hint_weights(weights.features, count_hints(text))
             self.configuration.custom.check_supplied(weights.features)
             if not execution.is_local and self.configuration.custom.functions:
                 self.configuration.custom.pack()  # A function that cannot be sent fails at once.

@@ -16,10 +16,9 @@ from vigne.em.schedule import Schedule, Step, plan, views_to_go_on_with
 from vigne.em.simd import posteriors_type
 from vigne.em.tallies import PackedTotals, Totals, add_counts
 from vigne.em.translation_model import Counts, TranslationModel
-from vigne.encoder.settings import check_encoder, for_corpus, make_teacher
-from vigne.features import SCORER, needs_statistics, submodels_for
+from vigne.features import SCORER, find_submodels, needs_statistics
 from vigne.io.corpus.parallelism import translated_share
-from vigne.io.corpus.selection import drop_noise, without_copies
+from vigne.io.corpus.selection import drop_copies, drop_noise
 from vigne.io.corpus.store import Batch, Store
 from vigne.io.corpus.stored import StoredCorpus
 from vigne.model import LinearModel
@@ -27,15 +26,18 @@ from vigne.runtime.errors import Message, VigneError
 from vigne.runtime.execution import Execution
 from vigne.runtime.words import WHOLE_WORDS, Stems, StemScheme, Words, rank_stems
 from vigne.runtime.workers import Threads
-from vigne.weights import Weights
+from vigne.weights import Weights, has_encoder
 
 FEWEST_PAIRS_FOR_SHARE = 100  # Fewer new pairs cannot show what share of them are translations.
 
 
 def train_model(corpus: StoredCorpus, weights: Weights, execution: Execution) -> LinearModel:
     """Train a new model with the tables that the features of `weights` read."""
-    check_encoder(weights)
-    if "syntactic_hmm" in submodels_for(weights.features) and len(corpus) and not corpus.store.arcs:
+    if (
+        "syntactic_hmm" in find_submodels(weights.features)
+        and len(corpus)
+        and not corpus.store.arcs
+    ):
         raise VigneError(
             Message(
                 "the syntactic HMM needs dependencies; give CoNLL-U with {source_parse}, "
@@ -44,9 +46,14 @@ def train_model(corpus: StoredCorpus, weights: Weights, execution: Execution) ->
         )
     if weights.encode_sample:
         model = _train_with_teacher(corpus, weights, execution)
-    else:
+    elif has_encoder(weights):
+        from vigne.encoder.settings import check_encoder, for_corpus
+
+        check_encoder(weights)
         model = _train_tables(corpus, weights, execution)
         model = replace(model, weights=for_corpus(weights, len(corpus)))
+    else:
+        model = _train_tables(corpus, weights, execution)
     return _record_pins(model, corpus)
 
 
@@ -59,7 +66,7 @@ def train_further(
     """
     from vigne.em.stem_schemes import add_views
 
-    old, effort = model.statistics, model.weights.effort
+    old, effort = model.translation_model, model.weights.effort
     text_languages = count_languages(corpus.words, corpus.frequencies)
     if not new_language:
         corpus.warn_once(reading_notes(model, corpus))
@@ -67,10 +74,10 @@ def train_further(
         check_languages(old, text_languages, remedy)
     counted = _select_pairs(corpus, execution)
     start = add_views(old, views_to_go_on_with(counted.cells, len(counted), old.pairs, effort))
-    statistics = train_statistics(counted, execution, start, effort)
-    if statistics.context_counts:
-        statistics = statistics.updated(
-            context_counts=count_contexts(statistics, counted, execution)
+    translation_model = train_translation_model(counted, execution, start, effort)
+    if translation_model.context_counts:
+        translation_model = translation_model.updated(
+            context_counts=count_contexts(translation_model, counted, execution)
         )
     share = translated_share(counted) if len(counted) >= FEWEST_PAIRS_FOR_SHARE else 1.0
     languages = old.languages
@@ -78,19 +85,19 @@ def train_further(
         # A profile that is too short to judge by would let any language pass.
         telling = [known for known in languages if all(side.is_running_text for side in known)]
         languages = [*telling, text_languages]
-    statistics = statistics.updated(
+    translation_model = translation_model.updated(
         pairs=old.pairs + len(corpus),
         translated_share=min(old.translated_share, share),
         languages=languages,
     )
     if new_language and model.conventions:
         model = replace(model, conventions=replace(model.conventions, languages=None))
-    return _record_pins(replace(model, statistics=statistics), corpus)
+    return _record_pins(replace(model, translation_model=translation_model), corpus)
 
 
 def check_trainable(model: LinearModel) -> None:
     """Raise unless `train_further` can take the model."""
-    if model.submodels or not model.statistics.stems[0]:
+    if model.submodels or not model.translation_model.stems[0]:
         raise VigneError(
             f"only the default statistics go on training, and this model has "
             f"{', '.join(model.submodels) or 'none'}; train a new one on all the text"
@@ -98,7 +105,7 @@ def check_trainable(model: LinearModel) -> None:
 
 
 def _select_pairs(corpus: StoredCorpus, execution: Execution) -> StoredCorpus:
-    return drop_noise(without_copies(corpus, execution), execution)
+    return drop_noise(drop_copies(corpus, execution), execution)
 
 
 def _record_pins(model: LinearModel, corpus: StoredCorpus) -> LinearModel:
@@ -106,7 +113,7 @@ def _record_pins(model: LinearModel, corpus: StoredCorpus) -> LinearModel:
 
     Pins guide the default statistics, so tuning must not take those pairs for unseen ones.
     """
-    if not (corpus.store.pins and model.statistics.stems[0]):
+    if not (corpus.store.pins and model.translation_model.stems[0]):
         return model
     vocabulary, digests = model.describe(corpus.words), [model.tuned_on]
     for batch in map(corpus.store.read, corpus.chunks):
@@ -118,8 +125,10 @@ def _train_with_teacher(
     corpus: StoredCorpus, weights: Weights, execution: Execution
 ) -> LinearModel:
     """Train as usual, and then learn from the links that an encoder gives a sample of the pairs."""
+    from vigne.encoder.settings import check_encoder, for_corpus, make_teacher
     from vigne.tuning.teaching import teach
 
+    check_encoder(weights)
     student_weights = for_corpus(weights, len(corpus))
     teacher_weights = for_corpus(make_teacher(weights), len(corpus))
     if not needs_statistics(student_weights.features):
@@ -134,28 +143,30 @@ def _train_with_teacher(
 
 
 def _train_tables(corpus: StoredCorpus, weights: Weights, execution: Execution) -> LinearModel:
-    counted, statistics = corpus, TranslationModel([[], []], Counts.empty(0), 0)
+    counted, translation_model = corpus, TranslationModel([[], []], Counts.empty(0), 0)
     if needs_statistics(weights.features):
         counted = _select_pairs(corpus, execution)
-        statistics = train_statistics(counted, execution, effort=weights.effort)
+        translation_model = train_translation_model(counted, execution, effort=weights.effort)
     if SCORER in weights.features:
-        statistics = statistics.updated(
-            context_counts=count_contexts(statistics, counted, execution)
+        translation_model = translation_model.updated(
+            context_counts=count_contexts(translation_model, counted, execution)
         )
-    statistics = statistics.updated(pairs=len(corpus), translated_share=translated_share(counted))
-    names = submodels_for(weights.features)
-    if names or statistics.stems[0]:
+    translation_model = translation_model.updated(
+        pairs=len(corpus), translated_share=translated_share(counted)
+    )
+    names = find_submodels(weights.features)
+    if names or translation_model.stems[0]:
         languages = [count_languages(corpus.words, corpus.frequencies)]
-        statistics = statistics.updated(languages=languages)
+        translation_model = translation_model.updated(languages=languages)
     if not names:
-        return LinearModel(statistics, weights)
+        return LinearModel(translation_model, weights)
     from vigne.baselines.submodel_training import Training
 
     vocabularies = [
         rank_stems(words.folded, frequencies, WHOLE_WORDS)
         for words, frequencies in zip(corpus.words, corpus.frequencies, strict=True)
     ]
-    model = LinearModel(statistics, weights, vocabularies=vocabularies)
+    model = LinearModel(translation_model, weights, vocabularies=vocabularies)
     training = Training(model, corpus, execution)
     return replace(model, submodels={name: training.submodel(name) for name in names})
 
@@ -164,7 +175,7 @@ def _train_tables(corpus: StoredCorpus, weights: Weights, execution: Execution) 
 class _Counting:
     """What the tasks of one step share."""
 
-    statistics: TranslationModel
+    translation_model: TranslationModel
     words: Sequence[Words]
     store: Store
     step: Step
@@ -173,7 +184,7 @@ class _Counting:
 
     def __call__(self, task: tuple[range, PairCounts | None], totals: Totals) -> None:
         lines, previous = task
-        batch, parameters = self.store.read(lines), self.statistics.parameters
+        batch, parameters = self.store.read(lines), self.translation_model.parameters
         if self.chances:
             is_drawn = draw_pairs(batch.sentences, self.chances, lines.start)
             if batch.pins:
@@ -188,7 +199,7 @@ class _Counting:
             totals.shares[lines] = expectation.remembered
 
 
-def train_statistics(
+def train_translation_model(
     corpus: StoredCorpus,
     execution: Execution,
     old: TranslationModel | None = None,
@@ -202,12 +213,12 @@ def train_statistics(
     """
     workers = execution.workers(corpus.folder)
     views, steps = schedule or plan(corpus.cells, corpus.chunks, effort)
-    statistics = _start(corpus, views, old, execution.pool)
-    stems = statistics.stems
+    translation_model = _start(corpus, views, old, execution.pool)
+    stems = translation_model.stems
     words = list(execution.pool.map(lambda n: corpus.words[n].describe(stems[n]), range(2)))
-    counts = total = Counts.empty(len(statistics.stems[0]))
+    counts = total = Counts.empty(len(translation_model.stems[0]))
     if is_alone := old is None or len(corpus) > old.pairs:
-        statistics = replace(statistics, counts=total)
+        translation_model = replace(translation_model, counts=total)
     shares: dict[range, PairCounts] = {}
     with execution.progress("training", sum(len(step.chunks) for step in steps)) as advance:
         for step in steps:
@@ -215,7 +226,12 @@ def train_statistics(
             totals = Totals(len(counts.translations), execution.pool)
             chances = [step.chances(side) for side in corpus.frequencies if step.share < 1]
             counting = _Counting(
-                statistics, words, corpus.store.without_text(), step, workers.variant, chances
+                translation_model,
+                words,
+                corpus.store.without_text(),
+                step,
+                workers.variant,
+                chances,
             )
             if not isinstance(workers, Threads):  # A cluster sums the counts on its workers.
                 finish = partial(_carry_and_pack, counts, step)
@@ -226,16 +242,16 @@ def train_statistics(
                     advance(done)
                 # The old tables go before the new counts come, which lowers the peak of memory.
                 del counting, counts, total
-                statistics = replace(statistics, counts=Counts.empty(0))
+                translation_model = replace(translation_model, counts=Counts.empty(0))
                 counts, shares = totals.packed(step.least_count / 2)
             total = counts
             if old and (step is steps[-1] or not is_alone):
                 total = add_counts(old.counts, counts, execution.pool)
-            statistics = replace(statistics, counts=total, background=step.background)
+            translation_model = replace(translation_model, counts=total, background=step.background)
             if execution.is_local:
                 del totals
-                statistics.prepare(execution.pool)
-    return statistics
+                translation_model.prepare(execution.pool)
+    return translation_model
 
 
 def _carry_and_pack(old: Counts, step: Step, totals: Totals) -> PackedTotals:

@@ -17,7 +17,7 @@ import numpy as np
 
 from vigne.decode.moves import MOVES
 from vigne.decode.scorer.network import parse_network
-from vigne.features import NAMES, SCORER, WORDS_IN_NAME, find_kind
+from vigne.features import NAMES, SCORER, WORDS_IN_NAME, find_kind, find_providers
 from vigne.io.formats.lines import read_lines
 from vigne.io.formats.output import open_output
 from vigne.io.links.symmetrization import METHODS, USUAL
@@ -299,3 +299,10 @@ def shown_settings(weights: Weights) -> dict[str, dict[str, object]]:
 
 def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def has_encoder(weights: Weights) -> bool:
+    """Tell whether the link scorer or any other feature reads an encoder."""
+    if SCORER in weights.features and parse_network(weights.network).extra:
+        return True
+    return "encoder" in find_providers(weights.features)

@@ -66,16 +66,16 @@ def test_values_follow_their_definitions(aligner, case):
 def defined_values(model, pair, hints, links):
     (_, described, _), sentences = kernel_input(model, [pair])
     words = [some[side.values] for some, side in zip(described, sentences, strict=True)]
-    statistics = model.statistics
-    posteriors = posteriors_type("portable")(statistics.parameters, described, sentences)
+    translation_model = model.translation_model
+    posteriors = posteriors_type("portable")(translation_model.parameters, described, sentences)
     LinkGains(
         Candidates(posteriors, 0, replace(model, dictionary=DICTIONARY).listed_pairs),
-        statistics.log_fertilities,
+        translation_model.log_fertilities,
     ).select(0)
     p, q = posteriors.compute(0)  # with the dictionary's counts
-    table = twins.Table(statistics, -1)
-    stems = [twins.stems_of(side, len(statistics.stems[0]) - 1)[1:] for side in words]
-    everything = 1 + statistics.counts.translations[-1].counts.sum() / COUNT_UNIT
+    table = twins.Table(translation_model, -1)
+    stems = [twins.stems_of(side, len(translation_model.stems[0]) - 1)[1:] for side in words]
+    everything = 1 + translation_model.counts.translations[-1].counts.sum() / COUNT_UNIT
     h, frequency, partners, rarity, unlinked_share = Counter(), {}, {}, {}, {}
     for side in 0, 1:
         for position, stem in enumerate(stems[side]):
@@ -91,7 +91,7 @@ def defined_values(model, pair, hints, links):
                 table.totals[side][stem] + unlinked + 1
             )
             first_stem = words[side]["stems"][position, 0]
-            h["fertility"] += statistics.log_fertilities[side][first_stem, min(len(own), 9)]
+            h["fertility"] += translation_model.log_fertilities[side][first_stem, min(len(own), 9)]
             if own:
                 h["linked_words"] += 1
                 h["sibling_distance"] += max(own) - min(own) - len(own) + 1

@@ -23,8 +23,8 @@ CLOSE = {"rtol": 0.02, "atol": 2e-3}
 
 class Case:
     def __init__(self, aligner, pair, variant):
-        self.statistics = aligner._model.statistics
-        self.parameters = self.statistics.parameters
+        self.translation_model = aligner._model.translation_model
+        self.parameters = self.translation_model.parameters
         # A longer pair comes first, so that anything it leaves in the buffers would show.
         (_, words, _), sentences = kernel_input(
             aligner._model, [("the house " * 30, "la " * 50), pair]
@@ -36,7 +36,7 @@ class Case:
         self.words = [some[side.values] for some, side in zip(words, last, strict=True)]
 
     def both_ways(self, hmm, taken_off=None):
-        emission = twins.emissions(self.statistics, *self.words, taken_off)
+        emission = twins.emissions(self.translation_model, *self.words, taken_off)
         return [
             hmm(matrix, self.parameters.jumps[side], twins.jump_classes(self.words[side]))
             for side, matrix in enumerate([emission, emission.T])

@@ -13,9 +13,11 @@ from vigne.io.corpus import selection
 from vigne.runtime.words import StemScheme
 
 
-def counts_by_stems(statistics, view):
-    sources, targets = (["", "?", *side[view].words.decode().split()] for side in statistics.stems)
-    table = statistics.counts.translations[view]
+def counts_by_stems(translation_model, view):
+    sources, targets = (
+        ["", "?", *side[view].words.decode().split()] for side in translation_model.stems
+    )
+    table = translation_model.counts.translations[view]
     keys = ((sources[i], targets[j]) for i, j in zip(table.rows, table.columns, strict=True))
     return dict(zip(keys, table.counts.tolist(), strict=True))
 
@@ -30,7 +32,7 @@ def large_model(tiny, monkeypatch):
 
 @pytest.mark.parametrize(("letters", "part"), [(3, slice(3)), (-3, slice(-3, None))])
 def test_an_added_view_sums_the_counts_of_the_last(large_model, letters, part):
-    old = large_model._model.statistics
+    old = large_model._model.translation_model
     new, expected = add_views(old, [StemScheme(letters)]), Counter()
     for (source, target), count in counts_by_stems(old, -1).items():
         expected[source[part], target[part]] += count

@@ -18,9 +18,9 @@ from vigne.encoder._chain import chain_posteriors
 from vigne.encoder.encoder import LONGEST_SENTENCE, _shortened, windows
 from vigne.encoder.features import Products
 from vigne.encoder.loading import LIGHT
-from vigne.encoder.settings import for_corpus, has_encoder, with_encoder
+from vigne.encoder.settings import for_corpus, with_encoder
 from vigne.io.formats.links import read_gold
-from vigne.weights import parse_weights
+from vigne.weights import has_encoder, parse_weights
 
 needs_extra = pytest.mark.skipif(
     not all(map(find_spec, LIGHT)), reason="needs the encoder extra: pip install '.[encoder]'"

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from vigne import Corpus, Weights
 from vigne._gain import FEATURES
-from vigne.features import in_use
+from vigne.features import expand_hint_weights
 from vigne.io.corpus.store import Batch
 from vigne.io.corpus.stored import get_stored
 from vigne.io.formats.dictionary import Dictionary
@@ -50,7 +50,7 @@ def search_for(aligner, pair, weights, hints=(), variant="portable"):
 
 
 def vector_for(link_gains, weights, hints=0):
-    features = in_use(weights.features, hints)
+    features = expand_hint_weights(weights.features, hints)
     return np.array([features.get(name, 0.0) for name in link_gains.names])
 
 

@@ -17,9 +17,9 @@ def shrunk(count):
 
 
 class Table:
-    def __init__(self, statistics, view):
-        sparse = statistics.counts.translations[view]
-        sizes = [side[view].size for side in statistics.stems]
+    def __init__(self, translation_model, view):
+        sparse = translation_model.counts.translations[view]
+        sizes = [side[view].size for side in translation_model.stems]
         self.smoothing = min(SMOOTHING, MOST_SMOOTHING / max(sizes))
         keys = zip(sparse.rows.tolist(), sparse.columns.tolist(), strict=True)
         self.counts = dict(zip(keys, sparse.counts / COUNT_UNIT, strict=True))
@@ -45,11 +45,15 @@ def likeness(one, other):
     return 2 * shared_bigrams(one, other) / (one["bigram_count"] + other["bigram_count"])
 
 
-def emissions(statistics, source, target, taken_off=None):
+def emissions(translation_model, source, target, taken_off=None):
     """A row per source position, from 0 (the empty word). `taken_off` is a matrix like it."""
     total = np.zeros((len(source) + 1, len(target) + 1))
-    for view in range(len(statistics.stems[0])):
-        table, fs, es = Table(statistics, view), stems_of(source, view), stems_of(target, view)
+    for view in range(len(translation_model.stems[0])):
+        table, fs, es = (
+            Table(translation_model, view),
+            stems_of(source, view),
+            stems_of(target, view),
+        )
         own = Counter()
         for (i, j), amount in np.ndenumerate(total * 0 if taken_off is None else taken_off):
             own[fs[i], es[j]] += amount
@@ -60,7 +64,7 @@ def emissions(statistics, source, target, taken_off=None):
             total[i, j] += count / table.totals[0][f] / table.totals[1][e]
             if i and j:
                 total[i, j] += (
-                    statistics.background / (table.totals[0][f] * table.totals[1][e]) ** 0.5
+                    translation_model.background / (table.totals[0][f] * table.totals[1][e]) ** 0.5
                 )
     for (i, f), (j, e) in product(enumerate(source, 1), enumerate(target, 1)):
         little_known = max(table.totals[0][fs[i]], table.totals[1][es[j]]) <= 50

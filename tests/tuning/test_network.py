@@ -7,7 +7,7 @@ import pytest
 from generated import cipher, kernel_input, write_pairs
 
 from vigne import Aligner, Alignment, Gold, Weights, evaluate, read_gold
-from vigne.em.observed import with_links
+from vigne.em.observed import add_link_counts
 from vigne.io.links.alignment import to_link_rows
 from vigne.runtime._counter import COUNT_UNIT
 from vigne.tuning.descent import Schedule, fitted, table_inputs
@@ -27,9 +27,9 @@ def test_descent_learns_what_no_linear_model_can_and_keeps_the_mirror():
 
 @pytest.mark.parametrize("whole", [True, False])
 def test_gold_links_are_counted(aligner, whole):
-    old = aligner._model.statistics
+    old = aligner._model.translation_model
     vocabulary, sentences = kernel_input(aligner._model, [("the house unheard", "voiture")])
-    new = with_links(old, vocabulary.described, sentences, to_link_rows([[(1, 0)]]), 2, whole)
+    new = add_link_counts(old, vocabulary.described, sentences, to_link_rows([[(1, 0)]]), 2, whole)
     before, after = (dict(zip(*one.counts.translations[-1], strict=True)) for one in (old, new))
     (the, house, _), (voiture,) = (side["stems"][:, -1].tolist() for side in vocabulary.described)
     changes = {key: n - before.get(key, 0) for key, n in after.items() if n != before.get(key)}

@@ -46,18 +46,18 @@ def test_no_pair_is_described_by_counts_of_its_own_links(spanish, teacher, monke
     """Nor by those of its copies."""
     lines = (path.read_text("utf-8").splitlines()[:60] for path in spanish.files)
     pairs, counted, described = list(zip(*lines, strict=True)) * 3, [], []
-    count, describe = teaching.with_links, teaching.Examples.of
+    count, describe = teaching.add_link_counts, teaching.Examples.of
 
-    def count_and_record(statistics, words, sentences, *arguments):
+    def count_and_record(translation_model, words, sentences, *arguments):
         counted.append(set(map(tuple, sentences[0].lists())))
-        return count(statistics, words, sentences, *arguments)
+        return count(translation_model, words, sentences, *arguments)
 
     def describe_and_record(model, gold):
         described.append(set(map(tuple, gold.batch.sentences[0].lists())))
         assert described[-1].isdisjoint(counted[-1])
         return describe(model, gold)
 
-    monkeypatch.setattr(teaching, "with_links", count_and_record)
+    monkeypatch.setattr(teaching, "add_link_counts", count_and_record)
     monkeypatch.setattr(teaching.Examples, "of", describe_and_record)
     with Corpus(pairs) as corpus:
         taught(corpus, spanish.aligner, teacher, len(pairs))

@@ -82,7 +82,7 @@ class LinkChances(Submodel):
         else:
             source = replace(
                 training.model,
-                statistics=replace(EMPTY_MODEL, pairs=len(corpus)),
+                translation_model=replace(EMPTY_MODEL, pairs=len(corpus)),
                 weights=Weights.preset("llr"),
             )
             source = replace(source, submodels={"llr": training.submodel("llr")})
@@ -115,7 +115,7 @@ def _linked(aligned: LinkedBatch) -> tuple[Sequence[RaggedArray], RaggedArray]:
 def feature_groups(name: str, context: FeatureContext) -> list[FeatureGroup]:
     submodel = context.model.submodels.get(name)
     if isinstance(submodel, Likelihoods):
-        scale = USUAL_PAIRS / max(context.model.statistics.pairs, USUAL_PAIRS)
+        scale = USUAL_PAIRS / max(context.model.translation_model.pairs, USUAL_PAIRS)
         return [Ratios(context.sentences, submodel.ratios, scale)]
     if isinstance(submodel, LinkChances):
         least = math.log(max(context.model.weights.floor, 1e-9))

@@ -136,6 +136,7 @@ def _choose_command(arguments: Sequence[str]) -> str:
 
 
 def main() -> NoReturn:
+    """Run the command line as a program: stop cleanly on a signal, and exit with its status."""
     for name in "SIGINT", "SIGTERM", "SIGHUP":
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
             signal.signal(getattr(signal, name), _stop)

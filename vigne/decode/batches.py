@@ -138,15 +138,15 @@ class DecodedBatch(LinkedBatch):
         self._search, self._weights = model.decoder(vocabulary, batch, variant), model.weights
 
     def support(self) -> NDArray[np.float32] | None:
-        statistics, sentences = self.model.statistics, self.batch.sentences
-        views = [n for n, stems in enumerate(statistics.stems[0]) if stems.view.letters > 3]
+        translation_model, sentences = self.model.translation_model, self.batch.sentences
+        views = [n for n, stems in enumerate(translation_model.stems[0]) if stems.view.letters > 3]
         if not views:
             return None
         sources, targets = (
             self.vocabulary.described[side].take(sentences[side].values[tokens])
             for side, tokens in enumerate(self.matrices.tokens(sentences))
         )
-        return statistics.parameters.tables[views[0]].support(sources, targets, views[0])
+        return translation_model.parameters.tables[views[0]].support(sources, targets, views[0])
 
     def links(self) -> RaggedArray:
         needs_matrices = self._weights.min_probability or self._has_pins

@@ -10,12 +10,12 @@ from vigne.weights import Weights, preset_names, shown_settings, weights_are
 
 def describe(model: LinearModel) -> dict[str, Any]:
     """See Aligner.info."""
-    statistics, weights = model.statistics, model.weights
-    views = zip(*statistics.stems, statistics.counts.translations, strict=True)
+    translation_model, weights = model.translation_model, model.weights
+    views = zip(*translation_model.stems, translation_model.counts.translations, strict=True)
     alike = [name for name in preset_names() if weights_are(weights, name)]
     alike.sort(key=lambda name: Weights.preset(name).effort != weights.effort)
     return {
-        "pairs": statistics.pairs,
+        "pairs": translation_model.pairs,
         "tables": {
             _name_scheme(source.view): {
                 "source": source.words.count(b"\n"),

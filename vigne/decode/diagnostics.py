@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from vigne.decode.moves import MOVES
 from vigne.em.languages import LanguagePair, count_languages, find_foreign_side, is_swapped
 from vigne.em.translation_model import TranslationModel
-from vigne.features import ANY_HINT, HINTS, find_providers, needs_statistics, submodels_for
+from vigne.features import ANY_HINT, HINTS, find_providers, find_submodels, needs_statistics
 from vigne.io.corpus.parallel_reader import ParallelReader
 from vigne.io.corpus.store import Store
 from vigne.io.corpus.stored import StoredCorpus
@@ -81,7 +81,7 @@ def _knows_its_languages_only(weights: Weights) -> bool:
 
     An encoder aligns any language, and so do features that read no tables.
     """
-    has_tables = needs_statistics(weights.features) or submodels_for(weights.features)
+    has_tables = needs_statistics(weights.features) or find_submodels(weights.features)
     return bool(has_tables and (not weights.encoder or weights.encode_sample))
 
 
@@ -115,19 +115,19 @@ def parse_and_hint_notes(weights: Weights, store: Store) -> Iterator[str]:
 
 
 def check_languages(
-    statistics: TranslationModel, text: LanguagePair, remedy: str, pairs: int = 0
+    translation_model: TranslationModel, text: LanguagePair, remedy: str, pairs: int = 0
 ) -> None:
     """Raise unless `text` may be in languages that the model was trained on, in the same order.
 
     Its number of `pairs` may show it to be a list of terms, whose commonest words prove nothing.
     """
-    if not statistics.languages:
+    if not translation_model.languages:
         return
-    unswapped = [known for known in statistics.languages if not is_swapped(known, text)]
+    unswapped = [known for known in translation_model.languages if not is_swapped(known, text)]
     foreign_sides = [find_foreign_side(known, text) for known in unswapped]
     if None in foreign_sides:
         return
-    if len(unswapped) < len(statistics.languages):
+    if len(unswapped) < len(translation_model.languages):
         raise VigneError(
             "the model was trained with the languages the other way round; swap the two sides"
         )
@@ -149,10 +149,12 @@ def word_notes(
     `is_whole` says that the words are a whole corpus's, and not those of a stream's start.
     """
     weights = model.weights
-    if needs_statistics(weights.features) or submodels_for(weights.features):
+    if needs_statistics(weights.features) or find_submodels(weights.features):
         remedy = "train a model on text in these languages"
         try:
-            check_languages(model.statistics, count_languages(words, frequencies), remedy, pairs)
+            check_languages(
+                model.translation_model, count_languages(words, frequencies), remedy, pairs
+            )
         except VigneError as error:
             if _knows_its_languages_only(weights):
                 raise

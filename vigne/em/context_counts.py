@@ -37,7 +37,7 @@ LEAST_BIGRAM = 2
 
 @dataclass(frozen=True)
 class _Counting:
-    statistics: TranslationModel
+    translation_model: TranslationModel
     words: Sequence[Words]
     store: Store
     stride: int
@@ -46,21 +46,23 @@ class _Counting:
     def __call__(self, lines: range, tallies: Tallies) -> None:
         sentences = self.store.read(lines).sentences
         posteriors = posteriors_type(self.variant)(
-            self.statistics.parameters, self.words, sentences
+            self.translation_model.parameters, self.words, sentences
         )
         count_batch_contexts(posteriors, self.stride, tallies.counters)
 
 
 def count_contexts(
-    statistics: TranslationModel, corpus: StoredCorpus, execution: Execution
+    translation_model: TranslationModel, corpus: StoredCorpus, execution: Execution
 ) -> list[SparseCounts]:
     """Count the corpus on top of any earlier counts. Returns each side's words, then bigrams."""
     one_in = 1 + corpus.cells // TEXT_SAMPLE
     stride, tallies = 1 + corpus.cells // one_in // LINK_SAMPLE, Tallies(4)
-    tallies.merge(statistics.context_counts)
-    words = list(map(WordList.describe, corpus.words, statistics.stems))
+    tallies.merge(translation_model.context_counts)
+    words = list(map(WordList.describe, corpus.words, translation_model.stems))
     workers = execution.workers(corpus.folder)
-    counting = _Counting(statistics, words, corpus.store.without_text(), stride, workers.variant)
+    counting = _Counting(
+        translation_model, words, corpus.store.without_text(), stride, workers.variant
+    )
     for _ in workers.add_up(counting, sample_chunks(corpus.chunks, one_in, 0), tallies):
         pass
     return tallies.counts([0, 0, LEAST_BIGRAM, LEAST_BIGRAM])

@@ -13,8 +13,8 @@ from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import FIRST_STEM, Words
 
 
-def with_links(
-    statistics: TranslationModel,
+def add_link_counts(
+    translation_model: TranslationModel,
     words: Sequence[Words],
     sentences: Sequence[RaggedArray],
     links: RaggedArray,
@@ -27,7 +27,7 @@ def with_links(
     word, whose stem is 0. `sentences` are indices into `words`.
     """
     tokens, translations = LinkProbabilities.certain(links).tokens(sentences), []
-    for view in range(len(statistics.stems[0])):
+    for view in range(len(translation_model.stems[0])):
         stems = [
             described["stems"][side.values, view]
             for described, side in zip(words, sentences, strict=True)
@@ -43,4 +43,4 @@ def with_links(
         distinct, counts = np.unique(np.concatenate(keys), return_counts=True)
         translations.append(SparseCounts(distinct, (counts * worth * COUNT_UNIT).astype(np.int64)))
     counts_of_links = Counts.empty(len(translations))._replace(translations=translations)
-    return replace(statistics, counts=add_counts(statistics.counts, counts_of_links))
+    return replace(translation_model, counts=add_counts(translation_model.counts, counts_of_links))

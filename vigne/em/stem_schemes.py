@@ -15,25 +15,25 @@ from vigne.runtime._counter import Counter
 from vigne.runtime.words import FIRST_STEM, MAX_VIEWS, Stems, StemScheme, rank_stems
 
 
-def add_views(statistics: TranslationModel, views: Sequence[StemScheme]) -> TranslationModel:
-    """Return `statistics` with those of `views` that it lacks, as far as there is room.
+def add_views(translation_model: TranslationModel, views: Sequence[StemScheme]) -> TranslationModel:
+    """Return `translation_model` with those of `views` that it lacks, as far as there is room.
 
     The new schemes go before the last one, which the context counts and the link features refer to.
     """
     for view in views:
-        present = [stems.view for stems in statistics.stems[0]]
+        present = [stems.view for stems in translation_model.stems[0]]
         if view not in present and len(present) < MAX_VIEWS:
-            statistics = _add_view(statistics, view)
-    return statistics
+            translation_model = _add_view(translation_model, view)
+    return translation_model
 
 
-def _add_view(statistics: TranslationModel, view: StemScheme) -> TranslationModel:
-    counts = statistics.counts
+def _add_view(translation_model: TranslationModel, view: StemScheme) -> TranslationModel:
+    counts = translation_model.counts
     *other_tables, last_table = counts.translations
     old_ids = last_table.rows, last_table.columns
     all_stems: list[list[Stems]] = []
-    new_ids = []  # by side, the id in the new view of each stem of the last one
-    for (*other_stems, last_stems), ids in zip(statistics.stems, old_ids, strict=True):
+    new_ids = []  # by side, the id in the new scheme of each stem of the last one
+    for (*other_stems, last_stems), ids in zip(translation_model.stems, old_ids, strict=True):
         frequencies = np.bincount(ids, last_table.counts, last_stems.size).astype(np.int64)
         stems = rank_stems(last_stems.words, frequencies[FIRST_STEM:], view)
         all_stems.append([*other_stems, stems, last_stems])
@@ -46,7 +46,7 @@ def _add_view(statistics: TranslationModel, view: StemScheme) -> TranslationMode
             for ids, sparse in zip(new_ids, counts.fertilities, strict=True)
         ]
         counts = counts._replace(fertilities=fertilities)
-    return replace(statistics, stems=all_stems, counts=counts)
+    return replace(translation_model, stems=all_stems, counts=counts)
 
 
 def _sum_by_key(keys: NDArray[np.uint64], counts: NDArray[np.int64]) -> SparseCounts:

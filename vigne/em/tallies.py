@@ -61,6 +61,8 @@ def _add_part(counter: Counter, table: SparseCounts, weight: float, part: range)
 
 
 class PackedTotals(NamedTuple):
+    """Totals as plain arrays, which can travel between machines."""
+
     counts: Counts
     shares: dict[range, PairCounts]
 

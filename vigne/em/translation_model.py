@@ -88,13 +88,9 @@ class TranslationModel:
     stems: Sequence[Sequence[Stems]]
     counts: Counts
     pairs: int
-    context_counts: Sequence[
-        SparseCounts
-    ] = ()  # see vigne.em.context_counts; only the link scorer needs them
+    context_counts: Sequence[SparseCounts] = ()  # for the link scorer; see context_counts.py
     languages: Sequence[LanguagePair] = ()  # of the texts that it was trained on
-    translated_share: float = (
-        1.0  # of those texts' pairs, as vigne.io.corpus.parallelism estimates it
-    )
+    translated_share: float = 1.0  # of those texts' pairs; see vigne.io.corpus.parallelism
     background: float = 0.0  # smoothing for common words; see simd/emission.pxi
 
     def __reduce__(self) -> tuple[object, ...]:

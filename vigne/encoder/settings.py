@@ -5,21 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from vigne.decode.moves import MOVES
-from vigne.decode.scorer.network import parse_network
-from vigne.features import SCORER, find_providers, submodels_for
+from vigne.features import SCORER, find_submodels
 from vigne.runtime.errors import Message, StrPath, VigneError, warn
-from vigne.weights import Weights, adopt_features, weights_are
+from vigne.weights import Weights, adopt_features, has_encoder, weights_are
 
 FEWEST_PAIRS = 50  # for statistics to help an encoder
 
 # Each names an encoder, and has a link scorer that was fitted to it. The first serves any other.
 SCORER_PRESETS = ("encoder", "encoder-labse")
-
-
-def has_encoder(weights: Weights) -> bool:
-    if SCORER in weights.features and parse_network(weights.network).extra:
-        return True
-    return "encoder" in find_providers(weights.features)
 
 
 def name_and_revision(encoder: str) -> tuple[str, str | None]:
@@ -68,7 +61,7 @@ def with_encoder(weights: Weights, name: StrPath | bool) -> Weights:
     has_scorer = SCORER in weights.features
     preset = _find_scorer_preset(chosen) if has_scorer else Weights.preset("encoder-linear")
     if not has_encoder(weights):
-        if submodels_for(weights.features) or not MOVES[weights.moves].is_standard:
+        if find_submodels(weights.features) or not MOVES[weights.moves].is_standard:
             raise VigneError(
                 Message(
                     "these weights are of another system, and have no features of an encoder; "

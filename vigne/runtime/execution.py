@@ -192,6 +192,7 @@ _OPEN: list[Record] = []
 
 @contextmanager
 def recording() -> Iterator[Record]:
+    """Keep a Record of all the jobs within the block."""
     _OPEN.append(record := Record())
     note_listeners.append(record.note)
     try:

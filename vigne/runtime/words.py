@@ -36,7 +36,8 @@ Words = NDArray[np.void]
 
 
 class StemScheme(NamedTuple):
-    """How words are cut to stems."""
+    """How words are cut to stems. A model has a table for each scheme, which kernels call a
+    view."""
 
     letters: int  # the first so many; if negative, the last
     whole_from: int = 0  # unless 0, a word that occurs so often in training is not cut

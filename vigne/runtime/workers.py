@@ -70,6 +70,8 @@ class Workers(Protocol):
 
 
 class Threads:
+    """This machine's threads, as Workers. With a count of 1, the caller's does all the work."""
+
     def __init__(self, count: int | None = None) -> None:
         if count is not None and count < 1:
             raise VigneError(f"{count} threads cannot do any work; ask for 1 or more")
@@ -163,6 +165,7 @@ def read_ahead(items: Iterable[Result], most: int) -> Iterator[Result]:
 
 @contextmanager
 def starting_threads() -> Iterator[None]:
+    """Turn a failure to start a thread into a VigneError."""
     try:
         yield
     except RuntimeError as error:
@@ -273,6 +276,7 @@ def side_pool(workers: Workers) -> Iterator[Executor | None]:
 
 @contextmanager
 def sharing_on(pool: Executor | None) -> Iterator[None]:
+    """Let `shared_out` use `pool` within the block."""
     token = _pool.set(pool)
     try:
         yield

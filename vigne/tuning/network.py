@@ -23,7 +23,7 @@ from vigne.decode.scorer.network import (
     Network,
     parse_network,
 )
-from vigne.em.observed import with_links
+from vigne.em.observed import add_link_counts
 from vigne.em.translation_model import TranslationModel
 from vigne.io.links.alignment import to_link_rows
 from vigne.model import LinearModel
@@ -92,7 +92,9 @@ def network(
         vectors=np.mean([one.vectors for one in networks], axis=0),
     )
     weights = replace(weights, network=mean.text())
-    return replace(model, statistics=_having_counted(model, known), weights=weights), held_out
+    return replace(
+        model, translation_model=_having_counted(model, known), weights=weights
+    ), held_out
 
 
 @dataclass
@@ -104,7 +106,7 @@ class _Fold:
 
     def examples(self) -> Examples:
         self.model = replace(
-            self.model, statistics=_having_counted(self.model, self.known.only(~self.unseen))
+            self.model, translation_model=_having_counted(self.model, self.known.only(~self.unseen))
         )
         return Examples.of(self.model, self.whole.only(self.unseen))
 
@@ -116,8 +118,8 @@ class _Fold:
 def _having_counted(model: LinearModel, gold: GoldPairs) -> TranslationModel:
     batch, links = gold.batch, to_link_rows(judge.sure for judge in gold.judges)
     is_whole = not any(judge.is_partial for judge in gold.judges)
-    return with_links(
-        model.statistics, gold.vocabulary.described, batch.sentences, links, WORTH, is_whole
+    return add_link_counts(
+        model.translation_model, gold.vocabulary.described, batch.sentences, links, WORTH, is_whole
     )
 
 

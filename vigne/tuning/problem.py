@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from vigne._core import Search
 from vigne.decode.moves import MOVES
-from vigne.features import ANY_WORD, CUSTOM, find_kind, in_use
+from vigne.features import ANY_WORD, CUSTOM, expand_hint_weights, find_kind
 from vigne.io.corpus.store import Batch
 from vigne.io.links.alignment import Link, pair_up_links
 from vigne.io.links.token_spans import between_words, locate_links, words_of_cells
@@ -104,7 +104,7 @@ class Problem:
     def __init__(self, model: LinearModel, gold: GoldPairs, tuner: str = "mert") -> None:
         vocabulary, batch, judges, variant, _ = self.gold = gold
         takes_many = tuner in ("logistic", "svm")
-        if takes_many and ANY_WORD in model.weights.features and model.statistics.stems[0]:
+        if takes_many and ANY_WORD in model.weights.features and model.translation_model.stems[0]:
             from vigne.baselines.frequent_words import with_word_features
 
             model = with_word_features(model, vocabulary, batch)
@@ -113,7 +113,7 @@ class Problem:
         self._search = model.search(vocabulary, batch, variant)
         self._matrix = self._search.link_gains.link_matrix()
         self._search.link_gains.use(self._matrix)
-        features = in_use(model.weights.features, len(batch.hints))
+        features = expand_hint_weights(model.weights.features, len(batch.hints))
         known = self._search.link_gains.names
         self.columns = [
             n for n, name in enumerate(known) if {name, find_kind(name)} & features.keys()
@@ -124,7 +124,7 @@ class Problem:
         self.is_in_use = (self.start != 0) | np.char.startswith(self.names, CUSTOM)
 
     def to_vector(self, weights: Weights) -> Vector:
-        features = in_use(weights.features, len(self.batch.hints))
+        features = expand_hint_weights(weights.features, len(self.batch.hints))
         return np.array([features.get(name, 0.0) for name in self.names])
 
     def weights_with(self, vector: Vector) -> Weights:

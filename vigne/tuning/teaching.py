@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vigne.decode.scorer.network import Floats, parse_network
-from vigne.em.observed import with_links
+from vigne.em.observed import add_link_counts
 from vigne.features import SCORER
 from vigne.io.corpus.selection import find_copies
 from vigne.io.corpus.store import Batch, Store
@@ -102,8 +102,10 @@ def _align_sample(
 
 def _count_links(model: LinearModel, vocabulary: BatchVocabulary, sample: Sample) -> LinearModel:
     sentences = sample.sources, sample.targets
-    statistics = with_links(model.statistics, vocabulary.described, sentences, sample.links, WORTH)
-    return replace(model, statistics=statistics)
+    translation_model = add_link_counts(
+        model.translation_model, vocabulary.described, sentences, sample.links, WORTH
+    )
+    return replace(model, translation_model=translation_model)
 
 
 def _adapt_scorer(

@@ -51,8 +51,11 @@ def spelling_support(*words):
 class SlowLanguage:
     """One side of a small model, whose last view has whole words."""
 
-    def __init__(self, statistics, side):
-        table, words = statistics.counts.translations[-1], statistics.stems[side][-1].words
+    def __init__(self, translation_model, side):
+        table, words = (
+            translation_model.counts.translations[-1],
+            translation_model.stems[side][-1].words,
+        )
         names, self.seen, self.unlinked = [0, 0, *words.decode().split()], Counter(), Counter()
         for *ids, count in zip(table.rows, table.columns, table.counts / COUNT_UNIT, strict=True):
             if ids[side]:
@@ -90,12 +93,12 @@ class SlowLanguage:
 
 
 class SlowLexicon:
-    def __init__(self, statistics, view, is_strict):
+    def __init__(self, translation_model, view, is_strict):
         self.is_strict = is_strict
-        table, self.stems = statistics.counts.translations[view], statistics.stems
+        table, self.stems = translation_model.counts.translations[view], translation_model.stems
         entries = zip(table.rows, table.columns, table.counts / COUNT_UNIT, strict=True)
         self.view, self.counts = view, {(f, e): count for f, e, count in entries}
-        sizes = [side[view].size for side in statistics.stems]
+        sizes = [side[view].size for side in translation_model.stems]
         self.totals = [np.full(sizes[side], 0.5 + 3e-4 * sizes[1 - side]) for side in (0, 1)]
         self.seen, self.supported = np.zeros((2, 2, max(sizes)))
         self.all_counts = 1 + sum(self.counts.values())
@@ -150,13 +153,13 @@ class SlowLexicon:
 
 @cache
 def slow_tables(aligner):
-    statistics = get_model(aligner).statistics
-    letters = [stems.view.letters for stems in statistics.stems[0]]
+    translation_model = get_model(aligner).translation_model
+    letters = [stems.view.letters for stems in translation_model.stems[0]]
     lexicons = [
-        SlowLexicon(statistics, letters.index(wanted), is_strict)
+        SlowLexicon(translation_model, letters.index(wanted), is_strict)
         for wanted, is_strict in [(4, False), (99, False), (4, True)]
     ]
-    return [SlowLanguage(statistics, side) for side in (0, 1)], lexicons
+    return [SlowLanguage(translation_model, side) for side in (0, 1)], lexicons
 
 
 def slow_side(tokens, other_side, language, unlinked, unexplained, by_lexicon, unmatched_numbers):

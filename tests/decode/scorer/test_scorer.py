@@ -147,9 +147,9 @@ def test_the_first_rounds_inputs_follow_the_posteriors(aligner, pair):
 
 
 def test_context_counts_have_breaks_and_bigrams(tiny):
-    statistics = Aligner.train(tiny.pairs, tokenize=False)._model.statistics
+    translation_model = Aligner.train(tiny.pairs, tokenize=False)._model.translation_model
     for side in range(2):
-        names = ["", "", *statistics.stems[side][-1].words.decode().split()]
+        names = ["", "", *translation_model.stems[side][-1].words.decode().split()]
         lines, expected = [pair[side].lower().split() for pair in tiny.pairs], Counter()
         for line in lines:
             for before, word, after in zip([".", *line], line, [*line[1:], "."], strict=False):
@@ -158,7 +158,7 @@ def test_context_counts_have_breaks_and_bigrams(tiny):
                 )
         words, bigrams = (
             {(r, c): n / COUNT_UNIT for r, c, n in zip(t.rows, t.columns, t.counts, strict=True)}
-            for t in statistics.context_counts[side::2]
+            for t in translation_model.context_counts[side::2]
         )
         assert {(names[r], c): n for (r, c), n in words.items() if c < 3} == +expected
         seen = Counter(bigram for line in lines for bigram in pairwise(line))

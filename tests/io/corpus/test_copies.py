@@ -7,7 +7,7 @@ import pytest
 
 from vigne import Aligner
 from vigne.io.corpus import selection
-from vigne.io.corpus.selection import find_copies, without_copies
+from vigne.io.corpus.selection import drop_copies, find_copies
 from vigne.io.corpus.stored import open_reader, store_corpus
 from vigne.runtime.execution import Execution
 
@@ -55,7 +55,7 @@ def test_the_view_has_each_pair_once_and_every_pinned_one(monkeypatch, threads):
     monkeypatch.setattr(selection, "LINES_PER_TASK", 2)
     pairs = [("a b", "x"), ("a", "y"), ("A b", "x"), ("a", "y"), ("c", "z"), ("a b", "x")]
     with stored_pairs(pairs, pin=[[], [], [], [(0, 0)], [], []]) as corpus:
-        view = without_copies(corpus, Execution(threads))
+        view = drop_copies(corpus, Execution(threads))
         batch, words = view.store.read(range(len(view))), corpus.words[0].as_list
         sources = [b" ".join(words[n] for n in row) for row in batch.sentences[0].lists()]
         assert sources == [b"a b", b"a", b"a", b"c"]

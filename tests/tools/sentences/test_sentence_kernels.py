@@ -148,7 +148,7 @@ def held_out(tiny):
 def matches_in(held_out, row, fold):
     collection, found = held_out
     tokens = [side.tokens for side in collection.documents[0]]
-    tables = [statistics.parameters.tables for statistics in found.statistics]
+    tables = [model.parameters.tables for model in found.models]
     window = np.int32([[row, fold, row, row + 1]])
     _, pairs, strengths = word_matches(tokens, found.words, found.shares, tables, window)
     ids = np.column_stack([side.values[some] for side, some in zip(tokens, pairs.T, strict=True)])
@@ -169,14 +169,14 @@ def test_numbers_and_names_match_by_spelling(held_out):
 @pytest.mark.parametrize("row", [1, 2, 3, 20])
 def test_the_strengths_of_translations(held_out, row):
     collection, found = held_out
-    statistics = found.statistics[0]
+    translation_model = found.models[0]
 
     def strength(ids, side):
         total = 0
-        for view, sparse in enumerate(statistics.counts.translations):
-            table, counts = statistics.parameters.tables[view], sparse.counts / (1 << 16)
+        for view, sparse in enumerate(translation_model.counts.translations):
+            table, counts = translation_model.parameters.tables[view], sparse.counts / (1 << 16)
             f, e = (found.words[n]["stems"][ids[n], view] for n in (0, 1))
-            sizes = [stems[view].size for stems in statistics.stems]
+            sizes = [stems[view].size for stems in translation_model.stems]
             linked = [
                 counts[(sparse.rows == f) & (sparse.columns > 0)].sum() + 3e-4 * sizes[1] + 0.5,
                 counts[(sparse.columns == e) & (sparse.rows > 0)].sum() + 3e-4 * sizes[0] + 0.5,
@@ -184,7 +184,7 @@ def test_the_strengths_of_translations(held_out, row):
             unlinked = table.count(f, 0), table.count(0, e)
             share = (linked[1 - side] + unlinked[1 - side]) / (counts.sum() + 1)
             total += table.count(f, e) / (unlinked[side] + 1 + 0.15 * linked[side]) / share
-        return total / len(statistics.counts.translations)
+        return total / len(translation_model.counts.translations)
 
     sides = [side.tokens.part(range(row, row + 1)).values for side in collection.documents[0]]
     matches, checked = matches_in(held_out, row, 0), 0

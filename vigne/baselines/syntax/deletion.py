@@ -15,7 +15,7 @@ from vigne.decode._groups import FeatureGroup
 from vigne.decode.submodels import Submodel, sparse_arrays
 from vigne.em.tallies import Tallies
 from vigne.em.translation_model import pair_keys
-from vigne.features import GENERATIVE, STOP, submodels_for
+from vigne.features import GENERATIVE, STOP, find_submodels
 from vigne.io.corpus.store import Store
 from vigne.io.links.probabilities import LinkProbabilities
 from vigne.io.links.symmetrization import join
@@ -40,7 +40,7 @@ class Lexical(Submodel):
     def train(cls, name: str, training: Training) -> Self:
         corpus, model, arrays = training.corpus, training.model, {}
         if len(corpus.store.hints) != 2:
-            named = _last_model(submodels_for(model.weights.features))
+            named = _last_model(find_submodels(model.weights.features))
             start = training.submodel(named or HMM)
             model = replace(model, submodels={start.name: start})
             if not named:

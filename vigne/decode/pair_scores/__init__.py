@@ -49,7 +49,7 @@ def evidence(aligned: LinkedBatch) -> Floats:
     """Return the network's inputs, with a row for each pair. _evidence.pyx lists them."""
     words, tables = [side.described for side in aligned.words], _Tables([], [])
     if isinstance(aligned, DecodedBatch):
-        share = aligned.model.statistics.translated_share
+        share = aligned.model.translation_model.translated_share
         if _has_tables(aligned.model):
             words = list(aligned.vocabulary.described)
             tables = aligned.model.keep("pair score", _build_tables)
@@ -87,8 +87,8 @@ def _mark_untranslated(aligned: LinkedBatch) -> NDArray[np.bool_]:
 
 def _has_tables(model: LinearModel) -> bool:
     """Tell whether the model has translation tables that are worth consulting."""
-    is_encoder_alone = "encoder" in model.providers and model.statistics.pairs < FEWEST_PAIRS
-    return bool(model.statistics.stems[0]) and not is_encoder_alone
+    is_encoder_alone = "encoder" in model.providers and model.translation_model.pairs < FEWEST_PAIRS
+    return bool(model.translation_model.stems[0]) and not is_encoder_alone
 
 
 class _Tables(NamedTuple):
@@ -101,10 +101,10 @@ def _build_tables(model: LinearModel) -> _Tables:
 
     They come from the counts that every model has, so training does nothing for them.
     """
-    stems = model.statistics.stems
+    stems = model.translation_model.stems
     last = len(stems[0]) - 1
     first = next((view for view in range(last) if stems[0][view].view.letters > 3), last)
-    lexicons = {view: Lexicon(model.statistics, view) for view in {first, last}}
+    lexicons = {view: Lexicon(model.translation_model, view) for view in {first, last}}
     languages = [Language(lexicons[last], side, stems[side][last]) for side in (0, 1)]
     return _Tables(languages, [lexicons[first], lexicons[last]])
 

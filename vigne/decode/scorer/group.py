@@ -41,11 +41,11 @@ def _kernel(variant: str) -> type[LinkScorer]:
 
 
 def _tables(model: "LinearModel") -> Tables:
-    network, statistics = parse_network(model.weights.network), model.statistics
+    network, translation_model = parse_network(model.weights.network), model.translation_model
     rows = Lookup(network.words, np.arange(len(network.words), dtype=np.float32))
-    counts, translations = statistics.context_counts, statistics.parameters.tables[-1]
+    counts, translations = translation_model.context_counts, translation_model.parameters.tables[-1]
     context_counts = [
-        ContextTables(counts[n], counts[2 + n], statistics.stems[n][-1].size) for n in (0, 1)
+        ContextTables(counts[n], counts[2 + n], translation_model.stems[n][-1].size) for n in (0, 1)
     ]
     stems = [
         stem_inputs(translations, side, tables.rows) for side, tables in enumerate(context_counts)

@@ -64,7 +64,7 @@ LOG_LENGTHS[:] = [quick_log(max(length, 1)) for length in range(21)]
 def stem_inputs(
     TranslationTable translations not None, int side, const float[:, ::1] context_counts
 ):
-    """A row of StemInputs for each stem of the last view. `context_counts` are
+    """A row of StemInputs for each stem of the last scheme. `context_counts` are
     ContextTables.rows."""
     cdef const Table* table = &translations.table
     cdef float[:, ::1] rows = np.zeros(

@@ -1,9 +1,9 @@
 # How well each source word goes with each target word, wherever they stand.
 #
 # Scaling all emissions of one generated word changes no posterior. So in place of t(f|e) and
-# t(e|f), both directions use one symmetric matrix, in which the views can also be added up:
+# t(e|f), both directions use one symmetric matrix, in which the schemes can also be added up:
 #
-#     emission(f, e) = spelling prior * sum over views of
+#     emission(f, e) = spelling prior * sum over schemes of
 #         (c(f, e) + smoothing) / (c(f) c(e))  +  background / sqrt(c(f) c(e))
 #
 # `smoothing` gives two rare words a chance. `background` does so for commoner words that were never
@@ -20,14 +20,14 @@ from vigne.runtime._types cimport TARGET, Word
 from vigne.runtime.lanes cimport Lanes, load, repeat, store, transpose_block
 
 
-cdef float LISTED_COUNT = 10  # a dictionary's entry is worth so many links in the last view
+cdef float LISTED_COUNT = 10  # a dictionary's entry is worth so many links in the last scheme
 cdef float AGAINST_PINS = 1e-4
 cdef float SPELLING_BOOST = 40
 # Words with more links than this are known well enough, and false friends would only mislead.
 cdef float WELL_KNOWN = 50
 
 
-# One view of the pair, by position. The padding of `totals` is infinite.
+# One scheme of the pair, by position. The padding of `totals` is infinite.
 cdef cppclass EmissionScratch:
     vector[int32_t] stems[2]
     vector[float] totals[2]
@@ -202,7 +202,7 @@ cdef void favour_like_spellings(
 ) noexcept nogil:
     """Multiply by 1 + BOOST * excess^1.5, where excess is the likeness beyond chance (1/3).
 
-    `scratch` holds the last view.
+    `scratch` holds the last scheme.
     """
     cdef Py_ssize_t row, column, index, little_known = 0
     cdef int32_t* columns = scratch.columns.data()

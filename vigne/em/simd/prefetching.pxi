@@ -11,7 +11,7 @@ cdef enum:
 
 cdef cppclass NextPair:
     int lengths[2]
-    vector[int32_t] stems[MAX_VIEWS][2]     # by view, side and position
+    vector[int32_t] stems[MAX_VIEWS][2]     # by scheme, side and position
     vector[int32_t] columns[MAX_VIEWS]      # the target's frequent stems beyond the COMMONEST
 
 

@@ -217,6 +217,7 @@ class ParallelReader:
         return Origin(pair, [file] * 2, above=line - 1)
 
     def notes(self) -> list[str]:
+        """Return the warnings about the text that has been read so far."""
         notes = list(self.layout.all_notes())
         if self._odd_space:
             pair, side = self._odd_space

@@ -38,7 +38,7 @@ RARE_SHARE_TO_LOOK = 0.25  # of a corpus's tokens. With fewer, most pairs cannot
 NOISE_CELLS, NOISE_SHARE = 300_000, 0.03
 
 
-def without_copies(corpus: StoredCorpus, execution: Execution) -> StoredCorpus:
+def drop_copies(corpus: StoredCorpus, execution: Execution) -> StoredCorpus:
     """Return a view of `corpus`, as `drop_lines` does, that has only the first of all copies."""
     is_copy = _find_copies_in_store(corpus.store, corpus.words, execution.pool)
     return drop_lines(corpus, is_copy, execution)

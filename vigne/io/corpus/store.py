@@ -78,6 +78,7 @@ class Store:
     span_roles: set[str] = field(default_factory=set)
 
     def read(self, lines: range) -> Batch:
+        """Read some lines as a Batch."""
         with wrap_os_errors("the corpus's temporary files cannot be read", _KEEP_IN_PLACE):
             kinds = self.sides, self.hints, self.token_spans
             sentences, hints, packed = ([file.read(lines) for file in files] for files in kinds)

@@ -112,6 +112,10 @@ class Layout:
             self.pair_ids = MemoryIndex()
         return self.pair_ids
 
+    @memory.setter
+    def memory(self, index: "MemoryIndex") -> None:
+        self.pair_ids = index
+
     @property
     def names_columns(self) -> bool:
         return any(isinstance(column, str) for column in self.columns or ())

@@ -59,6 +59,8 @@ class File:
 
 
 class Section(NamedTuple):
+    """A part of a corpus that can be read on its own."""
+
     chunks: Chunks
     opens: Sequence[StrPath] = ()  # the files of the shard that it is the first section of
 

@@ -40,6 +40,7 @@ CSV_LINE = re.compile(rb'".*"(?:[,;]|$)|.*[,;]\S')
 
 
 def read_two_files(paths: Sequence[StrPath], layout: Layout) -> Iterator[TextChunk]:
+    """Yield chunks with the same lines of the source's and the target's file."""
     files = [
         cut_into_blocks(path, open_corpus_file(path, encoding, layout), layout.skips)
         for path, encoding in zip(paths, by_side(layout.encoding), strict=True)

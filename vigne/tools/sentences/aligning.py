@@ -135,7 +135,7 @@ class Rounds:
         self._held_out = train_held_out(
             self.collection, pairs, folds, self._known, self._execution, self._temp_dir
         )
-        self._keys[1:] = [translation_keys(self._held_out.statistics[0], self.collection.words)]
+        self._keys[1:] = [translation_keys(self._held_out.models[0], self.collection.words)]
 
     def search(self, number: int, pool: Threads, encoder: Encoder | None = None) -> Search:
         """Gather the evidence for all groups near a new guide through one document."""

@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from vigne.encoder.encoder import LONGEST_WORD, Encoder
 from vigne.encoder.loading import get_encoder
-from vigne.encoder.settings import has_encoder, is_default_encoder, with_encoder
+from vigne.encoder.settings import is_default_encoder, with_encoder
 from vigne.runtime.errors import StrPath
 from vigne.runtime.workers import Threads
 from vigne.tools.sentences._matches import evidence
 from vigne.tools.sentences.collection import Document
 from vigne.tools.sentences.evidence import Matches, find_windows
 from vigne.tools.sentences.groups import Floats, Groups
-from vigne.weights import Weights
+from vigne.weights import Weights, has_encoder
 
 SENTENCES_AT_ONCE = 64
 TEMPERATURE = 0.1

@@ -36,6 +36,6 @@ def word_evidence(held_out: HeldOut, document: Document, number: int, groups: Gr
     windows = find_windows(groups)
     windows = np.insert(windows, 1, held_out.folds[number][windows[:, 0]], axis=1)
     tokens = [side.tokens for side in document]
-    tables = [statistics.parameters.tables for statistics in held_out.statistics]
+    tables = [model.parameters.tables for model in held_out.models]
     matches = word_matches(tokens, held_out.words, held_out.shares, tables, windows)
     return evidence(Matches(*matches), [side.offsets for side in tokens], groups)

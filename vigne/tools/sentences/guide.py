@@ -48,9 +48,9 @@ def spelling_keys(collection: Collection) -> Keys:
     return np.split(keys, [len(bigrams[0])])
 
 
-def translation_keys(statistics: TranslationModel, words: Sequence[WordList]) -> Keys:
+def translation_keys(translation_model: TranslationModel, words: Sequence[WordList]) -> Keys:
     """Return keys for the stems that are each other's best partner, by Dice's coefficient."""
-    table = statistics.counts.translations[-1]
+    table = translation_model.counts.translations[-1]
     stems, counts = [table.rows, table.columns], table.counts / COUNT_UNIT
     totals = [np.bincount(side, counts)[side] for side in stems]
     dice = 2 * counts / (totals[0] + totals[1]) * (stems[0] > 0) * (stems[1] > 0)
@@ -59,7 +59,7 @@ def translation_keys(statistics: TranslationModel, words: Sequence[WordList]) ->
     firsts = [good[np.unique(side[good], return_index=True)[1]] for side in stems]
     best = np.intersect1d(firsts[0], firsts[1])
     keys = []
-    for side, views, word_list in zip(stems, statistics.stems, words, strict=True):
+    for side, views, word_list in zip(stems, translation_model.stems, words, strict=True):
         by_stem = np.full(views[-1].size, -1)
         by_stem[side[best]] = stems[0][best]
         keys.append(by_stem[views[-1].ids(word_list.folded)])

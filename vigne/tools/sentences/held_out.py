@@ -24,7 +24,7 @@ from vigne.runtime.ragged import RaggedArray, RowFile
 from vigne.runtime.words import WHOLE_WORDS, StemScheme, WordList, Words
 from vigne.tools.sentences.collection import Collection, Document
 from vigne.tools.sentences.groups import Floats, Groups
-from vigne.training import train_statistics
+from vigne.training import train_translation_model
 
 # Neighbours share their rare words, and often their mistakes, so a fold takes a run of them.
 LONGEST_RUN = 12
@@ -46,22 +46,26 @@ NAME_BIGRAMS = 5  # which a word of four letters has
 class HeldOut(NamedTuple):
     """What is needed to judge each sentence by the rest of the collection."""
 
-    statistics: list[TranslationModel]  # by fold; all have the same stems
+    models: list[TranslationModel]  # by fold; all have the same stems
     folds: list[NDArray[np.int32]]  # by document and source sentence
     words: list[Words]  # by side and id
     shares: list[Floats]  # by side and id: the word's share of the side's tokens
 
 
-def drop_unused_counts(statistics: TranslationModel, words: Sequence[WordList]) -> TranslationModel:
+def drop_unused_counts(
+    translation_model: TranslationModel, words: Sequence[WordList]
+) -> TranslationModel:
     """Keep only the counts of stems that `words` have, since every fold copies them."""
     tables = []
-    for table, *stems in zip(statistics.counts.translations, *statistics.stems, strict=True):
+    for table, *stems in zip(
+        translation_model.counts.translations, *translation_model.stems, strict=True
+    ):
         sources, targets = (
             np.append(known.ids(side.folded), 0) for known, side in zip(stems, words, strict=True)
         )
         kept = np.isin(table.rows, sources) & np.isin(table.columns, targets)
         tables.append(SparseCounts(table.keys[kept], table.counts[kept]))
-    return replace(statistics, counts=statistics.counts._replace(translations=tables))
+    return replace(translation_model, counts=translation_model.counts._replace(translations=tables))
 
 
 def train_held_out(
@@ -76,14 +80,14 @@ def train_held_out(
     folds = deal_into_folds(collection, fold_count)
     corpus = _FoldedCorpus(collection, pairs, folds, fold_count, temp_dir)
     try:
-        statistics = [
-            train_statistics(rest, execution, known, schedule=_plan_training(rest))
+        models = [
+            train_translation_model(rest, execution, known, schedule=_plan_training(rest))
             for rest in map(corpus.without, range(fold_count))
         ]
     finally:
         corpus.close()
-    words = list(map(WordList.describe, collection.words, statistics[0].stems))
-    return HeldOut(statistics, folds, words, [_word_shares(collection, side) for side in (0, 1)])
+    words = list(map(WordList.describe, collection.words, models[0].stems))
+    return HeldOut(models, folds, words, [_word_shares(collection, side) for side in (0, 1)])
 
 
 def deal_into_folds(collection: Collection, fold_count: int) -> list[NDArray[np.int32]]:

@@ -62,13 +62,13 @@ def align_sentences(
     two_sided = {name: sides for name, sides in documents.items() if all(map(_has_text, sides))}
     collection = Collection(list(two_sided.values()), model.conventions if model else None)
     if model and two_sided:
-        _check_model(model.statistics, collection)
+        _check_model(model.translation_model, collection)
     if not split:
         warn(_note_paragraphs(list(two_sided.values()), collection))
     loaded_encoder = sentence_encoder(encoder, model.weights if model else None)
     paths = {}
     if two_sided:
-        known = model.statistics if model else None
+        known = model.translation_model if model else None
         aligned = align(collection, known, loaded_encoder, execution, temp_dir)
         paths = dict(zip(two_sided, aligned, strict=True))
     warn(_note_missing_pairs(documents, paths))
@@ -96,12 +96,12 @@ def _check_language_codes(languages: Sequence[str] | None, split: bool) -> None:
         raise VigneError(f"the languages are {languages!r}; give two codes, such as en and fr")
 
 
-def _check_model(statistics: TranslationModel, collection: Collection) -> None:
-    if not statistics.stems[0]:
+def _check_model(translation_model: TranslationModel, collection: Collection) -> None:
+    if not translation_model.stems[0]:
         problem = "the model has no translation tables of the default kind; leave {aligner} out"
         raise VigneError(Message(problem))
     languages = count_languages(collection.words, collection.frequencies)
-    check_languages(statistics, languages, Message("leave {aligner} out"))
+    check_languages(translation_model, languages, Message("leave {aligner} out"))
 
 
 def _has_text(side: Lines) -> bool:

@@ -207,7 +207,7 @@ def word_commonness(model: LinearModel | None, words: Sequence[WordList]) -> lis
     It falls faster in a vocabulary so small that its tenth word is a noun.
     """
     commonness = [np.zeros(len(side.described), np.float32) for side in words]
-    for side, views in enumerate(model.statistics.stems if model else ()):
+    for side, views in enumerate(model.translation_model.stems if model else ()):
         if views:
             stems = max(views, key=lambda stems: (stems.view.whole_from > 0, stems.view.letters))
             ranks = stems.ids(words[side].folded) - FIRST_STEM

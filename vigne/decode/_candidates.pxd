@@ -1,2 +1,0 @@
-# Candidates has moved to _gain.
-from vigne._gain cimport Candidates
