@@ -36,6 +36,8 @@ from vigne.encoder.settings import FEWEST_PAIRS
 from vigne.io.corpus.stored import get_stored
 from vigne.io.links.probabilities import to_probabilities
 from vigne.runtime.workers import variants
+from vigne.io.links.token_spans import locate_links
+from vigne.runtime.ragged import RaggedArray
 from vigne.tuning.descent import Indices, Schedule, first_inputs, fitted, scored
 from vigne.tuning.evaluation.metrics import Judge
 from vigne.tuning.problem import GoldPairs
@@ -71,11 +73,21 @@ class Sample(NamedTuple):
     examples: Examples
     sure: int  # links in the gold, with those that are no candidates
     weight: float
+    links: Indices  # for each candidate, a number that those between the same two words share
 
 
 def get_family(name: str) -> str:
     family = name.split(":")[0].split("-")[0]
     return "bible" if family == "helfi" else family
+
+
+def number_word_links(cells: RaggedArray, token_spans: Sequence[RaggedArray]) -> Indices:
+    """Candidates are between tokens, and the gold is between words, which may have several."""
+    if not token_spans:
+        return np.arange(len(cells.values) // 2)
+    pairs = np.repeat(np.arange(cells.size), cells.lengths // 2)
+    links = np.column_stack([pairs, locate_links(cells, token_spans)[:, :, 0]])
+    return np.unique(links, axis=0, return_inverse=True)[1].ravel()
 
 
 def make_sample(
@@ -85,7 +97,10 @@ def make_sample(
         model, stored = get_model(aligner), get_stored(corpus)
         given = model.describe(stored.words), stored.whole(), [Judge(g, False) for g in gold]
     sure = sum(len(pair.sure) for pair in gold)
-    return Sample(name, Examples.of(model, GoldPairs(*given, variants()[0])), sure, 1.0)
+    gold_pairs = GoldPairs(*given, variants()[0])
+    examples = Examples.of(model, gold_pairs)
+    links = number_word_links(examples.cells, gold_pairs.token_spans)
+    return Sample(name, examples, sure, 1.0, links)
 
 
 def make_samples(data: Path, name: str, preset: str) -> Iterator[Sample]:
@@ -112,7 +127,9 @@ def make_samples(data: Path, name: str, preset: str) -> Iterator[Sample]:
             for cut in cuts
         ]
         examples = Examples.join([part.examples for part in parts])
-        yield Sample(f"{name}:{size} alone", examples, sum(p.sure for p in parts), weight)
+        links = np.concatenate([part.links * len(parts) + n for n, part in enumerate(parts)])
+        sure = sum(part.sure for part in parts)
+        yield Sample(f"{name}:{size} alone", examples, sure, weight, links)
     if name not in SMALLER:
         step = slice(None, None, math.ceil(len(test_pairs) / DESIGNS[preset].most_test_pairs))
         yield make_sample(name, aligner, test_pairs[step], test_gold[step])._replace(weight=0)
@@ -156,7 +173,8 @@ def log_odds(network: Network, examples: Examples) -> Floats:
 
 
 def aer(sample: Sample, gains: Floats) -> float:
-    links, sure, possible = sample.examples.verdicts[gains > 0].sum(axis=0)
+    _, distinct = np.unique(sample.links[gains > 0], return_index=True)
+    links, sure, possible = sample.examples.verdicts[gains > 0][distinct].sum(axis=0)
     return float(100 * (1 - (sure + possible) / (links + sample.sure)))
 
 

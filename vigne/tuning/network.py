@@ -44,7 +44,7 @@ from vigne.tuning.validation import FOLDS, split_folds
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-WORTH = 2  # a gold link counts as so many of the corpus
+WORTH = 4  # a gold link counts as so many of the corpus
 FEWEST_UNITS = 64  # One convention can be learnt in more detail than all have in common.
 VECTOR_WIDTH = 8
 FEWEST_OCCURRENCES, MOST_WORDS = 3, 2000  # for a vector of a word's own
