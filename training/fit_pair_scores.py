@@ -1,4 +1,4 @@
-"""Fit the pair score's two networks to the texts of noisy_texts.py.
+"""Fit the pair score's three networks to the texts of noisy_texts.py.
 
 It prints what each crawl gets from a network that has not seen its language.
 """
@@ -29,6 +29,7 @@ from vigne.tuning.descent import Schedule, fitted, table_inputs
 UNITS, SCHEDULE = 32, Schedule(steps=3000, batch=512, rate=1e-2, decay=0.4)
 SEEDS = 6  # A network is the mean of so many.
 MOST_SCORED = 6000  # pairs of a text
+MOST_ENCODED = 250  # pairs of a text
 MOST_FOR_HMM = 2000  # A longer text is not aligned by the HMM.
 
 # By kind of text: its weight in the fit, and the weight of its bad pairs against its sound ones'.
@@ -68,14 +69,14 @@ def both_tables(aligned: LinkedBatch) -> tuple[Floats, Floats]:
     return evidence(aligned), evidence(bare)
 
 
-def examples_from(text: NoisyText) -> Iterator[Examples]:
-    def tables(aligner: Aligner) -> list[Floats]:
-        job = Job.of(text.pairs[:MOST_SCORED], None, aligner, None, {})
+def examples_from(text: NoisyText, encoder: Aligner | None) -> Iterator[Examples]:
+    def tables(aligner: Aligner, size: int = MOST_SCORED) -> list[Floats]:
+        job = Job.of(text.pairs[:size], None, aligner, None, {})
         return list(map(np.concatenate, zip(*job.map(both_tables, "scoring"), strict=True)))
 
     def examples(network: str, inputs: Floats, is_default: bool) -> Examples:
         weight = math.sqrt(min(len(inputs), 2000)) * (1 if is_default else OTHER_ALIGNER)
-        is_plain, labels = is_default and not text.teacher, text.labels[:MOST_SCORED]
+        is_plain, labels = is_default and not text.teacher, text.labels[: len(inputs)]
         return Examples(network, text.kind, text.name, is_plain, weight, inputs, labels)
 
     aligner = train_unchecked(text.teacher or text.pairs)
@@ -85,6 +86,8 @@ def examples_from(text: NoisyText) -> Iterator[Examples]:
     yield examples("statistics", tables(aligner.using(preset="linear"))[0], False)
     if len(text.pairs) <= MOST_FOR_HMM and not text.teacher:
         yield examples("links", tables(train_unchecked(text.pairs, "hmm"))[0], False)
+    if encoder and text.kind in ("crawl", "sentences", "phrases") and not text.teacher:
+        yield examples("encoder", tables(encoder, MOST_ENCODED)[0], True)
 
 
 def weigh_pairs(examples: Examples) -> NDArray[np.float64]:
@@ -139,7 +142,7 @@ def print_unseen_languages(network: str, texts: Sequence[Examples], steps: int) 
 def write_networks(examples: Sequence[Examples], steps: int, path: Path) -> None:
     heading("network", "unseen language", *COLUMNS)
     networks = {}
-    for network in "statistics", "links":
+    for network in dict.fromkeys(text.network for text in examples):
         texts = [text for text in examples if text.network == network]
         print_unseen_languages(network, texts, steps)
         fitted_network = fit(texts, steps, SEEDS)
@@ -155,9 +158,11 @@ def main() -> None:
     parser.add_argument("--data", type=Path, required=True, metavar="DIR")
     parser.add_argument("-o", "--output", type=Path, default=NETWORKS_FILE, help="default: vigne's")
     parser.add_argument("--steps", type=int, default=SCHEDULE.steps, help="default: %(default)s")
+    parser.add_argument("--no-encoder", action="store_true", help="leave its network out")
     options = parser.parse_args()
     warnings.simplefilter("ignore", VigneWarning)
-    examples = [one for text in noisy_texts(options.data) for one in examples_from(text)]
+    encoder = None if options.no_encoder else Aligner.from_encoder()
+    examples = [one for text in noisy_texts(options.data) for one in examples_from(text, encoder)]
     write_networks(examples, options.steps, options.output)
 
 

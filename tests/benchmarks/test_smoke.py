@@ -33,7 +33,10 @@ RUNS = {
     "fit_aids": ("--data DATA --french hansards --hinted roen --hinters hmm", r"fitted: {'hint'"),
     "fit_encoder": ("--data DATA --sets xlwa-enes -o .", r"encoder-alone \| \d", "onnxruntime"),
     "fit_function_words": ("WHEEL --data DATA", r"'bias': ", "django", "conllu"),
-    "fit_pair_scores": ("--data DATA -o networks --steps 20", r"links \| mean \| 0\.\d"),
+    "fit_pair_scores": (
+        "--data DATA -o networks --steps 20 --no-encoder",
+        r"links \| mean \| 0\.\d",
+    ),
     "fit_placeholders": ("WHEEL --data DATA", r"fitted to [\d,]+ placeholders", "django"),
     "fit_projection": ("WHEEL --data DATA --no-encoder", r"fitted to [\d,]+ spans", "django"),
     "fit_scorer": ("--data DATA --sets roen", r"roen \| \d"),

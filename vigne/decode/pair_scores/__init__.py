@@ -37,8 +37,7 @@ SHORTEST_UNTRANSLATED = 2  # in words. One may be a name or a number, and the ne
 
 def pair_scores(aligned: LinkedBatch) -> NDArray[np.float64]:
     """Return each pair's score, from 0 to 1. A pair with an empty side gets 0."""
-    has_tables = isinstance(aligned, DecodedBatch) and _has_tables(aligned.model)
-    network, table = load_networks()["statistics" if has_tables else "links"], evidence(aligned)
+    network, table = load_networks()[_choose_network(aligned)], evidence(aligned)
     log_odds = Inputs(table).log_odds(network, np.arange(len(table), dtype=np.int64))
     source, target = (side.lengths for side in aligned.batch.sentences)
     scores = np.where(source * target > 0, to_probabilities(log_odds.astype(float), 1, 0), 0.0)
@@ -62,11 +61,20 @@ def evidence(aligned: LinkedBatch) -> Floats:
 
 @cache
 def load_networks() -> dict[str, MLP]:
-    """Return the network for a model's default "statistics", and that for bare "links"."""
+    """Return the networks by the names that `_choose_network` gives."""
     return {
         kind: MLP(*(np.array(parts[name], np.float32) for name in MLP._fields))
         for kind, parts in json.loads(NETWORKS_FILE.read_bytes()).items()
     }
+
+
+def _choose_network(aligned: LinkedBatch) -> str:
+    """An encoder links many words of unrelated sentences too, so its links weigh differently."""
+    if not isinstance(aligned, DecodedBatch):
+        return "links"
+    if _has_tables(aligned.model):
+        return "statistics"
+    return "encoder" if "encoder" in aligned.model.providers else "links"
 
 
 def _mark_untranslated(aligned: LinkedBatch) -> NDArray[np.bool_]:
