@@ -20,7 +20,7 @@ from vigne.tools.projection.labels.chunks import BIO
 from vigne.tools.projection.placing import SPAN_INPUTS
 from vigne.tools.projection.projecting import ProjectionJob
 
-SCHEDULE = Schedule(units=48, epochs=20, step=0.004, decay=0.6)
+SCHEDULE = Schedule(units=48, epochs=20, step=0.004, decay=1)
 TINY_CORPORA, MOST_ENCODED = (1, 2, 3, 5, 10, 20, 50), 60  # pairs
 
 
