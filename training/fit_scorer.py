@@ -35,9 +35,9 @@ from vigne.decode.scorer.portable import Inputs
 from vigne.encoder.settings import FEWEST_PAIRS
 from vigne.io.corpus.stored import get_stored
 from vigne.io.links.probabilities import to_probabilities
-from vigne.runtime.workers import variants
 from vigne.io.links.token_spans import locate_links
 from vigne.runtime.ragged import RaggedArray
+from vigne.runtime.workers import variants
 from vigne.tuning.descent import Indices, Schedule, first_inputs, fitted, scored
 from vigne.tuning.evaluation.metrics import Judge
 from vigne.tuning.problem import GoldPairs

@@ -82,11 +82,6 @@ class LinkedBatch:
         rows = self.batch.sentences[side].lists()
         return b"".join(b" ".join(self.words[side].as_list[n] for n in row) + b"\n" for row in rows)
 
-    def lines(self, side: int) -> list[bytes]:
-        """Return one side's sentences, with pieces joined and one space between words."""
-        lines = self.text(side).replace(b"\t", b" ").split(b"\n")[:-1]
-        return [b" ".join(filter(None, line.split(b" "))) for line in lines]
-
     @once
     def listing(self) -> "Listing":
         """Whatever lists words shows the user's tokens in tokenised text, and ours in raw text."""

@@ -49,9 +49,6 @@ class Batch(NamedTuple):
         """Whether anything is said of each pair's links."""
         return np.asarray(np.any([rows.lengths for rows in self.pins], axis=0))
 
-    def part(self, pairs: range) -> "Batch":
-        return self._with_each(lambda rows: rows.part(pairs))
-
     def only(self, wanted: NDArray[np.bool_]) -> "Batch":
         return self._with_each(lambda rows: rows.only(wanted))
 

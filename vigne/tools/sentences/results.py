@@ -117,7 +117,7 @@ def choose_format(path: StrPath, format: str | None, languages: Sequence[str] | 
     if format is None:
         if ending := suffix_among(path, OTHER_ENDINGS):
             problem = f"{path}: sentences cannot be written as .{ending}"
-            remedy = "end the name in .tsv, .tmx or .jsonl, of which vigne show --read makes a page"
+            remedy = "end the name in .tsv, .tmx or .jsonl, of which `vigne show` makes a page"
             raise VigneError(f"{problem}; {remedy}")
         named = format_in_name(path)
         format = "pairs" if named in (None, "tsv") else named
