@@ -4,6 +4,7 @@ import random
 from itertools import pairwise
 
 import pytest
+from corpora import assemble
 from generated import cipher
 
 import vigne
@@ -16,13 +17,18 @@ def test_fifty_pairs_are_enough(tiny):
     assert evaluate(tiny.gold, vigne.align(tiny.source, tiny.target)).aer < 0.05
 
 
-def test_a_real_set(spanish):
-    def measure(links):
-        return evaluate(spanish.test.gold, links, lines=spanish.test.lines).aer
-
-    default = measure(spanish.aligner.align(spanish.corpus))
-    assert default < 0.15
-    assert default < measure(vigne.align(spanish.corpus, preset="fast")) - 0.01
+@pytest.mark.parametrize(
+    ("name", "most", "gap"), [("cdt-daen", 0.07, 0.015), ("xlwa-enes", 0.155, 0)]
+)
+def test_a_real_set(data, tmp_path, name, most, gap):
+    text = assemble(data, name, tmp_path)
+    test = text.parts["test"]
+    default, fast = (
+        evaluate(test.gold, vigne.align(text.source, text.target, preset=preset), lines=test.lines)
+        for preset in ("default", "fast")
+    )
+    assert default.aer < most
+    assert default.aer < fast.aer - gap
 
 
 @pytest.mark.parametrize("size", ["small", "medium", "large"])
