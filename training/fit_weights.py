@@ -92,13 +92,13 @@ def median_of_tuned(problems: list[Problem]) -> Weights:
     """For a search that does not add links one by one: the median of each set's own weights, all
     scaled so that the first is 1."""
     first = problems[0].names.index(next(iter(problems[0].model.weights.features)))
-    for problem in problems:
-        # The perceptron may keep its start, so nothing must be left of an earlier fit.
-        problem.start = np.eye(len(problem.names))[first]
-    tuned = [
-        perceptron(problem, range(len(problem.judges)), Loss("aer", 0.5)) for problem in problems
-    ]
-    weights = np.median([vector / abs(vector[first]) for vector in tuned], axis=0)
+    # The perceptron may keep its start, so only the signs are left of an earlier fit.
+    weights = np.sign(problems[0].start)
+    for _ in range(2):
+        for problem in problems:
+            problem.start = weights
+        tuned = [perceptron(one, range(len(one.judges)), Loss("aer", 0.5)) for one in problems]
+        weights = np.median([vector / abs(vector[first]) for vector in tuned], axis=0)
     return calibrated(problems, problems[0].weights_with(weights.round(3)))
 
 
