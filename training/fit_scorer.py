@@ -35,8 +35,6 @@ from vigne.decode.scorer.portable import Inputs
 from vigne.encoder.settings import FEWEST_PAIRS
 from vigne.io.corpus.stored import get_stored
 from vigne.io.links.probabilities import to_probabilities
-from vigne.io.links.token_spans import locate_links
-from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.workers import variants
 from vigne.tuning.descent import Indices, Schedule, first_inputs, fitted, scored
 from vigne.tuning.evaluation.metrics import Judge
@@ -55,7 +53,7 @@ class Design(NamedTuple):
 
 
 DESIGNS = {
-    "default": Design(600, 1000, 32, Schedule(6000, 512, 6e-3, 0.15), 0.9),
+    "default": Design(600, 1000, 32, Schedule(6000, 512, 6e-3, 0.15), 0.6),
     "encoder": Design(700, 600, 64, Schedule(6000, 512, 6e-3, 0.3), 0.5),
     "encoder-labse": Design(700, 50, 64, Schedule(6000, 512, 6e-3, 0.3), 0.5),
 }
@@ -73,7 +71,6 @@ class Sample(NamedTuple):
     examples: Examples
     sure: int  # links in the gold, with those that are no candidates
     weight: float
-    links: Indices  # for each candidate, a number that those between the same two words share
 
 
 def get_family(name: str) -> str:
@@ -81,33 +78,24 @@ def get_family(name: str) -> str:
     return "bible" if family == "helfi" else family
 
 
-def number_word_links(cells: RaggedArray, token_spans: Sequence[RaggedArray]) -> Indices:
-    """Candidates are between tokens, and the gold is between words, which may have several."""
-    if not token_spans:
-        return np.arange(len(cells.values) // 2)
-    pairs = np.repeat(np.arange(cells.size), cells.lengths // 2)
-    links = np.column_stack([pairs, locate_links(cells, token_spans)[:, :, 0]])
-    return np.unique(links, axis=0, return_inverse=True)[1].ravel()
-
-
 def make_sample(
     name: str, aligner: Aligner, pairs: Sequence[tuple[str, str]], gold: Sequence[Gold]
 ) -> Sample:
-    with Corpus(pairs) as corpus:
+    with Corpus(pairs, tokenize=False) as corpus:
         model, stored = get_model(aligner), get_stored(corpus)
         given = model.describe(stored.words), stored.whole(), [Judge(g, False) for g in gold]
     sure = sum(len(pair.sure) for pair in gold)
-    gold_pairs = GoldPairs(*given, variants()[0])
-    examples = Examples.of(model, gold_pairs)
-    links = number_word_links(examples.cells, gold_pairs.token_spans)
-    return Sample(name, examples, sure, 1.0, links)
+    return Sample(name, Examples.of(model, GoldPairs(*given, variants()[0])), sure, 1.0)
 
 
 def make_samples(data: Path, name: str, preset: str) -> Iterator[Sample]:
-    """Those to fit on, and then that of the test pairs, whose weight is 0."""
+    """Those to fit on, and then that of the test pairs, whose weight is 0.
+
+    Words are not split, so that each candidate is one link of the gold.
+    """
     with tempfile.TemporaryDirectory() as folder:
         text = assemble(data, name, Path(folder))
-        aligner = Aligner.train(text.source, text.target, preset=preset)
+        aligner = Aligner.train(text.source, text.target, preset=preset, tokenize=False)
         (pairs, gold), (test_pairs, test_gold) = (
             (pairs_of(text, part.lines), read_gold(part.gold)) for part in text.parts.values()
         )
@@ -120,16 +108,15 @@ def make_samples(data: Path, name: str, preset: str) -> Iterator[Sample]:
         parts = [
             make_sample(
                 name,
-                Aligner.train(pairs[cut], weights=aligner.weights, threads=1),
+                Aligner.train(pairs[cut], weights=aligner.weights, threads=1, tokenize=False),
                 pairs[cut],
                 gold[cut],
             )
             for cut in cuts
         ]
         examples = Examples.join([part.examples for part in parts])
-        links = np.concatenate([part.links * len(parts) + n for n, part in enumerate(parts)])
         sure = sum(part.sure for part in parts)
-        yield Sample(f"{name}:{size} alone", examples, sure, weight, links)
+        yield Sample(f"{name}:{size} alone", examples, sure, weight)
     if name not in SMALLER:
         step = slice(None, None, math.ceil(len(test_pairs) / DESIGNS[preset].most_test_pairs))
         yield make_sample(name, aligner, test_pairs[step], test_gold[step])._replace(weight=0)
@@ -173,8 +160,7 @@ def log_odds(network: Network, examples: Examples) -> Floats:
 
 
 def aer(sample: Sample, gains: Floats) -> float:
-    _, distinct = np.unique(sample.links[gains > 0], return_index=True)
-    links, sure, possible = sample.examples.verdicts[gains > 0][distinct].sum(axis=0)
+    links, sure, possible = sample.examples.verdicts[gains > 0].sum(axis=0)
     return float(100 * (1 - (sure + possible) / (links + sample.sure)))
 
 

@@ -28,10 +28,10 @@ RUNS = {
     "lay_out_data": ("--help", r"--kyoto"),  # It needs clones, so it has tests of its own.
     "accuracy": ("--data DATA --sets hansards xlwa-enes", r"hansards, tuned \| \d"),
     "compare": ("--data DATA --set roen --rivals", r"vigne +\| \d"),
-    "encoder": ("accuracy --data DATA --sets xlwa-enes", r"XL-WA mean \| \d", "onnxruntime"),
+    "encoder": ("accuracy --data DATA --sets roen --systems sample", r"roen \| \d", "onnxruntime"),
     "errors": ("--data DATA --sets roen", r"roen \| \d+%"),
     "fit_aids": ("--data DATA --french hansards --hinted roen --hinters hmm", r"fitted: {'hint'"),
-    "fit_encoder": ("--data DATA --sets xlwa-enes -o .", r"encoder-alone \| \d", "onnxruntime"),
+    "fit_encoder": ("--data DATA --sets roen -o .", r"encoder-alone \| \d", "onnxruntime"),
     "fit_function_words": ("WHEEL --data DATA", r"'bias': ", "django", "conllu"),
     "fit_pair_scores": (
         "--data DATA -o networks --steps 20 --no-encoder",

@@ -30,7 +30,7 @@ SMALL_CORPUS = 15_000_000
 # From here, about 250,000 pairs, most tokens are of frequent words, which one stem scheme serves.
 LARGE_CORPUS = 150_000_000
 
-WHOLE_PASSES_UP_TO = 8_000_000  # about 13,000 pairs
+WHOLE_PASSES_UP_TO = 10_000_000  # about 16,000 pairs; four passes then cost as much as stepwise EM
 
 # The warm-up of stepwise EM only has to learn the frequent words and the jumps, which each of its
 # samples of 10,000 pairs shows.
@@ -58,6 +58,7 @@ OWN_COUNT_DISCOUNT = 0.9
 # The weight of the counts so far. Those of the warm-up come from crude models and fade quickly.
 # Those of the batches are the only ones of their pairs' rare words, and must last.
 KEEP_IN_WARM_UP, KEEP_WARM_UP, KEEP_BATCHES = 0.3, 0.5, 0.9
+WARM_UP_SHARE = 0.06  # Against the corpus, the warm-up weighs at most about so much.
 
 # A model that goes on training gets the stem schemes of a corpus so many times smaller than all its
 # text. That has more stem schemes than a new model of all the text, which makes up for the old text
@@ -143,7 +144,7 @@ def _plan_stepwise(cells: int, chunks: Sequence[range], effort: float) -> list[S
         hmm._replace(
             chunks=chunks[batch::BATCHES],
             least_count=LEAST_STEPWISE_COUNT,
-            keep=KEEP_BATCHES if batch else KEEP_WARM_UP,
+            keep=KEEP_BATCHES if batch else min(KEEP_WARM_UP, WARM_UP_SHARE * cells / size),
             details=batch in (1, BATCHES - 2),  # An early and a late batch show the jumps.
             share=min(MOST_COUNTED * effort / cells, 1),
             enough=ENOUGH_PAIRS * effort,
@@ -153,9 +154,10 @@ def _plan_stepwise(cells: int, chunks: Sequence[range], effort: float) -> list[S
 
 
 def sample_chunks(chunks: Sequence[range], one_in: float, phase: float) -> list[range]:
-    """Return a part of every n-th chunk. `phase`, from 0 to 1, says which chunks."""
-    stride = max(1, min(int(one_in), len(chunks) // SAMPLE_PLACES))
-    return [
-        lines[: math.ceil(len(lines) * stride / one_in)]
-        for lines in chunks[int(phase * stride) :: stride]
-    ]
+    """Return a part of every n-th chunk. `phase`, from 0 to 1, says which chunks and which part."""
+    stride, sample = max(1, min(int(one_in), len(chunks) // SAMPLE_PLACES)), []
+    for lines in chunks[int(phase * stride) :: stride]:
+        size = math.ceil(len(lines) * stride / one_in)
+        start = int((len(lines) - size + 1) * (phase * stride % 1))
+        sample.append(lines[start : start + size])
+    return sample

@@ -101,7 +101,7 @@ def test_speeches_are_split_and_keep_their_marks(language, parted):
 @pytest.mark.parametrize("name", ["book.html", "book.json", "book.xlsx"])
 def test_an_ending_that_cannot_be_written_is_refused(vigne, name):
     Path("a.txt").write_text("Marie came in 1990.\n", "utf-8")
-    vigne("sentences", "a.txt", "a.txt", "-o", name, fails=[name, ".jsonl", "--read"])
+    vigne("sentences", "a.txt", "a.txt", "-o", name, fails=[name, ".jsonl", "vigne show"])
     assert not Path(name).exists()
 
 
