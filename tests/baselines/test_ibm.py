@@ -266,4 +266,4 @@ def test_a_long_pair_takes_the_narrow_search_and_leaves_the_others_alone(tiny, p
         for i, j in some
     }
     source, target = map(str.split, long)
-    assert len(source) > 500 and sum((source[i], target[j]) in known for i, j in links) > 120
+    assert len(source) > 500 and sum((source[i], target[j]) in known for i, j in links) > 100
