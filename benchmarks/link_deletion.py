@@ -153,7 +153,7 @@ def speed(aligner: Aligner, folder: Path, work: Path) -> None:
     for path, end in zip(files, ENDS, strict=True):
         path.write_bytes(b"".join(parsed_lines(folder, end)) * COPIES)
     aligner.save(work / "model")
-    with Corpus(source, target) as corpus:
+    with Corpus(source, target, tokenize=False) as corpus:
         for way, links in zip(("forward", "reverse"), start_of(aligner, corpus), strict=True):
             (work / way).write_text("".join(f"{one}\n" for one in links))
     command = "align", source, target, "--source-parse", trees, "--model", "model", "--threads", "1"
