@@ -16,7 +16,7 @@ def sources(*suffixes):
 
 
 def test_the_package_lists_the_pipeline_and_little_else():
-    assert len({path.stem for path in sources(".py", ".pyx") if path.parent == PACKAGE}) <= 14
+    assert len({path.stem for path in sources(".py", ".pyx") if path.parent == PACKAGE}) <= 15
     assert len(list(PACKAGE.glob("*/__init__.py"))) <= 10
 
 

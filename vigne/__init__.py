@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from vigne.pipeline import align, write_links
     from vigne.tools.benchmark.comparing import compare_aligners
     from vigne.tools.benchmark.report import Comparison
-    from vigne.tools.compat import eflomal
     from vigne.tools.compat.giza_tables import import_giza
     from vigne.tools.compat.link_files import convert, symmetrize
     from vigne.tools.extract.glossary import Glossary, GlossaryEntry, glossary
@@ -111,7 +110,6 @@ __all__ = [
     "align_sentences",
     "compare_aligners",
     "convert",
-    "eflomal",
     "evaluate",
     "evaluate_detail",
     "filter_pairs",
@@ -137,8 +135,6 @@ __all__ = [
 if not TYPE_CHECKING:  # or any misspelt name would pass
 
     def __getattr__(name: str) -> Any:
-        if name == "eflomal":
-            return import_module("vigne.tools.compat.eflomal")
         for module, names in _LATER.items():
             if name in names:
                 value = globals()[name] = getattr(import_module(f"vigne.{module}"), name)

@@ -148,8 +148,9 @@ class Aligner:
 
     def info(self) -> dict[str, Any]:
         """Say what is in the model: the "pairs" that it was trained on, the sizes of its "tables"
-        and "submodels", its number of "features", the "preset" whose weights they have or None,
-        its "settings", the entries of its "dictionary", and the "reading" of its training text."""
+        and "submodels", its number of "features", the names of the "custom_features" that it
+        needs, the "preset" whose weights it has or None, its "settings", the entries of its
+        "dictionary", and the "reading" of its training text."""
         return describe(self._model)
 
     def using(self, **options: Unpack[ModelOptions]) -> Self:

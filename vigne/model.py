@@ -122,6 +122,10 @@ class LinearModel:
 
         if not is_additive(link_gains := self._weigh(context, groups)):
             return self._search_with(context, groups)
+        return self._search_summed_gains(context, link_gains)
+
+    def _search_summed_gains(self, context: "FeatureContext", link_gains: LinkGains) -> Search:
+        """Return a search whose one feature is each candidate's whole gain, custom features too."""
         cells, gains, table = self._evaluate_custom(context, link_gains)
         for name, values in zip(self.custom_names, table.T, strict=True):
             gains += self.weights.features[CUSTOM + name] * values

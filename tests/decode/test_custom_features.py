@@ -112,6 +112,36 @@ def test_every_tuner_learns_a_convention_from_it(tiny, preset, method):
     assert evaluate(gold, tuning.aligner.align(tiny.pairs)).aer < tuning.before
 
 
+@pytest.mark.parametrize("preset", ["default", "fast"])
+@pytest.mark.parametrize("start", [0, -0.5])
+def test_tuning_does_not_depend_on_a_features_units(tiny, preset, start):
+    def is_odd(word):
+        return sum(word.encode()) % 3 == 0
+
+    def tune_in_units(scale, shift):
+        features = {**plain.weights.features, "custom:other": 0, "custom:f": start / scale}
+        features["link_count"] -= start / scale * shift
+        functions = {
+            "f": lambda links: links.source.map(is_odd) * scale + shift,
+            "other": lambda links: np.full(len(links), shift),
+        }
+        weights = replace(plain.weights, features=features)
+        tuning = plain.using(weights=weights, features=functions).tune(tiny.pairs, gold)
+        links = list(tuning.aligner.align(tiny.pairs))
+        assert evaluate(gold, links).aer == pytest.approx(tuning.after)
+        return links, tuning.aligner.weights.features["custom:f"] * scale
+
+    gold = [
+        " ".join(f"{i}-{j}" for i, j in links.sure if not is_odd(source.split()[i]))
+        for (source, _), links in zip(tiny.pairs, read_gold(tiny.gold), strict=True)
+    ]
+    plain = Aligner.train(tiny.pairs, preset=preset)
+    links, weight = tune_in_units(1, 0)
+    assert weight < start
+    for units in (0.1, 0.8), (1, -20), (1000, 0):
+        assert tune_in_units(*units) == (links, pytest.approx(weight, rel=0.01))
+
+
 def test_summing_the_gains_beforehand_changes_no_probability(aligner, tiny):
     summed = weighted(aligner, same_length)
     features = {**summed.weights.features, "crossings": 1e-20}  # which rules the short cut out
@@ -138,6 +168,7 @@ def test_a_saved_model_asks_for_it_by_name(aligner, tiny, vigne):
             use()
     vigne("align", tiny.source, tiny.target, "--model", "model", fails=["'f', which only Python"])
     assert '"custom:f" = 3.0' in vigne("weights", "--model", "model")
+    assert "custom features f\n" in vigne("info", "model")
 
 
 def test_an_untuned_feature_changes_nothing_and_says_so(aligner, tiny):
@@ -201,6 +232,8 @@ def test_a_cluster_runs_a_scripts_function_or_refuses_it(tiny):
         (lambda links: 1.0, r"shape \(\) for 6"),
         (lambda links: [], r"shape \(0,\) for 6"),
         (lambda links: None, "returned None, not real numbers"),
+        (lambda links: dict.fromkeys(range(6), 0.0), "not real numbers"),
+        (lambda links: set(range(6)), "not real numbers"),
         (lambda links: links.source.tokens, "not real numbers"),
         (lambda links: ["1"] * 6, "not real numbers"),
         (lambda links: np.ones(6, complex), "not real numbers"),

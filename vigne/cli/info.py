@@ -28,6 +28,8 @@ def _facts(info: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield name, f"{size / 2**20:,.1f} MiB"
     origin = f"those of the preset {info['preset']}" if info["preset"] else "its own"
     yield "weights", f"{info['features']}, {origin}"
+    if info["custom_features"]:
+        yield "custom features", ", ".join(info["custom_features"])
     for name, settings in info["settings"].items():
         yield name, ", ".join(f"{key} {value}" for key, value in settings.items())
     yield "dictionary", f"{info['dictionary']:,} entries" if info["dictionary"] else "none"

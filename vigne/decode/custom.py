@@ -5,7 +5,7 @@ loads the model must supply them again.
 """
 
 import pickle
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from threading import RLock
 from typing import TYPE_CHECKING, Any
 
@@ -45,6 +45,7 @@ class CustomFeatures:
                 )
 
     def __reduce__(self) -> tuple[object, ...]:
+        """Serve a cluster. A pickled Aligner keeps its functions by name instead."""
         if not self.functions:
             return CustomFeatures, ()
         return _unpack, (self.pack(),)
@@ -110,7 +111,8 @@ def _call(name: str, function: FeatureFunction, links: "CandidateLinks") -> NDAr
     """Return a feature's checked value for each link, in whichever form its function gives them."""
     try:
         result: Any = function(links)
-        if isinstance(result, Iterable) and not hasattr(result, "__array__"):
+        is_ordered = isinstance(result, Iterable) and not isinstance(result, Mapping | Set)
+        if is_ordered and not hasattr(result, "__array__"):
             result = list(result)
     except Exception as error:
         error.add_note(f"raised by the custom feature {name!r}")

@@ -29,6 +29,7 @@ def describe(model: LinearModel) -> dict[str, Any]:
             for name, submodel in model.submodels.items()
         },
         "features": len(weights.features),
+        "custom_features": list(model.custom_names),
         "preset": alike[0] if alike else None,
         "settings": shown_settings(weights),
         "dictionary": model.dictionary.sources.count(b"\n") if model.dictionary else 0,

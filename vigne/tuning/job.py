@@ -24,6 +24,7 @@ from vigne.tuning.evaluation.gold import GoldLinks, GoldSet
 from vigne.tuning.evaluation.metrics import Judge
 from vigne.tuning.evaluation.mismatch import find_misreading, find_other_lines
 from vigne.tuning.problem import GoldPairs, Loss, Problem, check_tunable
+from vigne.tuning.standardizing import StandardizedFeatures
 from vigne.tuning.validation import FOLDS, cross_validate
 from vigne.weights import TUNERS, Weights
 
@@ -77,6 +78,16 @@ class TuningJob:
             if not is_enough:
                 return model, [*[float(self._loss(gold.counts(links)))] * 2, np.nan]
             gold, links = gold.only(are_new), list(compress(links, are_new))
+        if not model.custom_names:
+            return self._fit(model, gold, links, execution)
+        standardized = StandardizedFeatures.measure(model, gold)
+        tuned, losses = self._fit(standardized.model, gold, links, execution)
+        return standardized.restore(tuned), losses
+
+    def _fit(
+        self, model: LinearModel, gold: GoldPairs, links: list[list[Link]], execution: Execution
+    ) -> tuple[LinearModel, list[float]]:
+        """Run the tuner, and return what `run` does. `links` are those of the untuned model."""
         tuner = getattr(import_module(f"vigne.tuning.{self._method}"), self._method)
         if self._method != "network":
             problem = Problem(model, gold, self._method)

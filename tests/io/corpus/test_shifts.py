@@ -89,6 +89,20 @@ def test_align_refuses_a_corpus_without_translations(japanese, spoil, cause):
         vigne.align(spoil(japanese))
 
 
+def test_align_refuses_sentences_beside_ids_or_scores(tiny):
+    sentences = [source for source, _ in tiny.pairs]
+    with pytest.raises(VigneError, match="the source has only numbers"):
+        vigne.align([str(n) for n in range(len(sentences))], sentences)
+    with pytest.raises(VigneError, match="the target has only numbers"):
+        vigne.align(sentences, [f"{n / 99:.3f}" for n in range(len(sentences))])
+
+
+def test_words_that_are_written_as_numbers_are_aligned(tiny):
+    ids = {}
+    coded = [[str(ids.setdefault(w, len(ids))) for w in target.split()] for _, target in tiny.pairs]
+    assert all(vigne.align([source for source, _ in tiny.pairs], coded))
+
+
 @pytest.mark.parametrize("stop", [360, 500, 1000])
 def test_a_shifted_stretch_is_named(japanese, stop):
     [note] = notes_on(japanese[:300] + rotated(japanese[300:stop], 1) + japanese[stop:])

@@ -103,6 +103,23 @@ def test_mistakes(tmp_path, priors):
     assert not output.exists()
 
 
+def test_sides_that_share_a_file_are_not_paired_with_each_other(tiny, tmp_path):
+    lines = [f"{source} ||| {target}\n" for source, target in tiny.pairs]
+    file = iter(lines)
+    halves = [eflomal.sentences_from_joint_file(file, side) for side in (0, 1)]
+    with pytest.raises(VigneError, match="the target ends after 0"):
+        eflomal.Aligner().align(*halves, tmp_path / "links")
+    with pytest.raises(VigneError, match="both sides are one iterator"):
+        eflomal.Aligner().align(*[iter(lines)] * 2, tmp_path / "links")
+
+
+def test_priors_may_be_a_path(tiny, tmp_path, priors):
+    (tmp_path / "priors").write_text(priors)
+    for name, given in ("one", tmp_path / "priors"), ("other", io.StringIO(priors)):
+        eflomal.Aligner().align(*sides(tiny.pairs[:3]), tmp_path / name, priors_input=given)
+    assert "0-0" in (tmp_path / "one").read_text() == (tmp_path / "other").read_text()
+
+
 def test_a_joint_file_is_split_at_spaced_bars():
     lines = ["a|||b ||| c\n", "||| d\n"]
     assert list(eflomal.sentences_from_joint_file(lines)) == [("a|||b", "c"), ("", "d")]

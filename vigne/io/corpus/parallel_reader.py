@@ -126,6 +126,11 @@ class ParallelReader:
         self, source: Source, target: Source | None
     ) -> Callable[[], Iterator[TextChunk]]:
         """Return the function that starts to read the chunks."""
+        if source is target and isinstance(source, Iterator):
+            raise VigneError(
+                "both sides are one iterator, so its lines would be paired with each other; "
+                "give one for each side, or give it once if it has pairs"
+            )
         layout = self.layout
         is_table = layout.input_format or layout.header or layout.names_columns
         if target is not None and (is_table or (layout.columns and not self.files)):

@@ -16,6 +16,7 @@ lengths say little, as in a text of equally long sentences, the words screen a s
 """
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -37,7 +38,7 @@ PLAINLY_PARALLEL = 0.7  # a share in the small sample that makes the large one n
 MOST_TOKENS = 50  # of a sentence, whose rest is ignored
 LENGTH_WEIGHT = 6  # of the difference between the logarithms of the sides' lengths
 
-
+NUMBERS = re.compile(rb"[-+.,:_%eE0-9\n]*")  # a word list that has nothing else
 HARDLY_ANY = 0.15  # A corpus with a smaller share of translations is refused.
 OUT_OF_STEP = 0.5  # A stretch with a smaller share gets a note.
 SHORTEST_STRETCH = 32  # in lines
@@ -204,8 +205,10 @@ def check_in_step(corpus: StoredCorpus) -> None:
 
     Word lists and very small corpora give too little evidence, and always pass.
     """
-    if len(corpus) < SHORTEST_STRETCH or not _is_running_text(corpus):
+    if len(corpus) < SHORTEST_STRETCH:
         return
+    if not _is_running_text(corpus):
+        return _check_for_words(corpus)
     if translated_share(corpus) < HARDLY_ANY:
         cause = _describe_shift(corpus, range(len(corpus)))
         raise VigneError(
@@ -219,6 +222,18 @@ def check_in_step(corpus: StoredCorpus) -> None:
         f"{_describe_shift(corpus, lines) or '`vigne filter` drops such pairs'}"
         for lines in _confirm(corpus, _suspect_stretches(corpus))
     )
+
+
+def _check_for_words(corpus: StoredCorpus) -> None:
+    """Raise if sentences stand beside bare numbers, such as a column of ids or of scores."""
+    tokens = [frequencies.sum() for frequencies in corpus.frequencies]
+    side = int(np.argmin(tokens))
+    is_lopsided = 0 < 2 * tokens[side] < tokens[1 - side] >= 4 * len(corpus)
+    if is_lopsided and NUMBERS.fullmatch(corpus.words[side].spellings):
+        raise VigneError(
+            f"{_join_names(corpus.names)}: the {('source', 'target')[side]} has only numbers, so "
+            "the links would mean nothing; give the sentences and their translations"
+        )
 
 
 def _join_names(names: Sequence[StrPath]) -> str:

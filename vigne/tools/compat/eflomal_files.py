@@ -88,8 +88,7 @@ def one_link_per_word(aligned: LinkedBatch, side: int) -> RaggedArray:
 
 
 def surprisal(aligned: LinkedBatch, side: int) -> NDArray[np.float64]:
-    """Return for each pair the mean over that side's words of -ln P(the other side accounts for
-    it).
+    """Return each pair's mean of -ln P(the other side accounts for a word) over that side's words.
 
     A link counts as far as the statistics support it, as position alone links unknown words.
     A pair with an empty side, or one that was skipped, has the worst score.
@@ -118,7 +117,7 @@ def format_priors(aligner: Aligner) -> Iterator[str]:
 def parse_priors(lines: Iterable[str], name: StrPath) -> Aligner:
     """Return the model in the lines of `format_priors`."""
     lines = iter(lines)
-    remedy = "run `vigne train SRC TRG -o MODEL` or vigne's calculate_priors on their text"
+    remedy = "run `vigne train SRC TRG -o MODEL` on their text, and give that model's path"
     first = next(lines, "").removeprefix("\ufeff")
     if first.startswith(EFLOMALS_PRIORS):
         raise VigneError(f"{name}: these are eflomal's priors, which vigne does not read; {remedy}")

@@ -5,7 +5,7 @@ differs.
 """
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import IO
@@ -21,6 +21,7 @@ from vigne.tools.compat.eflomal_files import (
     REVERSE,
     Printer,
     format_priors,
+    load_priors,
     parse_priors,
     print_links,
     print_log_odds,
@@ -54,7 +55,7 @@ class Aligner:
         links_filename_rev: StrPath | None = None,
         scores_filename_fwd: StrPath | None = None,
         scores_filename_rev: StrPath | None = None,
-        priors_input: Iterable[str] | None = None,
+        priors_input: Iterable[str] | StrPath | None = None,
         quiet: bool = True,
         use_gdb: bool = False,
     ) -> None:
@@ -62,7 +63,7 @@ class Aligner:
 
         Forward links give each target word at most one link, and reverse links each source word.
         Both score files get the log odds that the pair is no translation, so a good pair is below
-        0. `priors_input` has the lines of `write_priors`.
+        0. `priors_input` has the lines of `write_priors`, or is the path of those or of a model.
         """
         requested: list[tuple[StrPath | None, Printer]] = [
             (links_filename_fwd, partial(print_links, FORWARD)),
@@ -74,8 +75,13 @@ class Aligner:
         # A caller may discard several outputs, which is no clash.
         check_outputs([path for path, _ in outputs if os.fspath(path) != os.devnull], [])
         priors = None
-        if priors_input is not None:
+        if isinstance(priors_input, str | os.PathLike):
+            priors = load_priors(priors_input)
+        elif priors_input is not None:
             priors = parse_priors(priors_input, getattr(priors_input, "name", "priors_input"))
+        if isinstance(src_input, Generator):
+            # eflomal reads the source to its end first, so its callers' sides may share a file.
+            src_input = list(src_input)
         execution = Execution(read_thread_count(), progress=not quiet)
         job = Job.of(src_input, trg_input, priors, None, READING, execution)
         write_outputs(job, outputs, is_prior=priors is not None)
