@@ -20,6 +20,7 @@ from vigne.tools.compat.eflomal_files import (
     READING,
     REVERSE,
     Printer,
+    choose_reading,
     format_priors,
     load_priors,
     parse_priors,
@@ -83,7 +84,7 @@ class Aligner:
             # eflomal reads the source to its end first, so its callers' sides may share a file.
             src_input = list(src_input)
         execution = Execution(read_thread_count(), progress=not quiet)
-        job = Job.of(src_input, trg_input, priors, None, READING, execution)
+        job = Job.of(src_input, trg_input, priors, None, choose_reading(priors), execution)
         write_outputs(job, outputs, is_prior=priors is not None)
 
 

@@ -11,9 +11,9 @@ from vigne.pipeline import Job
 from vigne.runtime.execution import Execution
 from vigne.tools.compat.eflomal_files import (
     FORWARD,
-    READING,
     REVERSE,
     Printer,
+    choose_reading,
     load_priors,
     print_links,
     print_surprisal,
@@ -71,8 +71,8 @@ def run(options: argparse.Namespace) -> None:
     outputs, model = _outputs(options), _model(options)
     check_outputs([path for path, _ in outputs], [source, target, model])
     execution = Execution(read_thread_count(), None, options.verbose)
-    reading = given_options(options) | READING
     aligner = None if model is None else load_priors(model)
+    reading = given_options(options) | choose_reading(aligner)
     job = Job.of(source, target, aligner, None, reading, execution)
     write_outputs(job, outputs, is_prior=bool(options.priors))
 

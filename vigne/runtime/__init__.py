@@ -1,3 +1,3 @@
 """What every layer uses: errors and messages, threads and clusters, arrays and hashing."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"

@@ -71,6 +71,17 @@ def test_it_takes_eflomals_flags_and_writes_its_files(vigne, tiny):
     assert Path("rev").read_text().splitlines()[51] == "0-0 1-2 2-1"
 
 
+def test_it_splits_words_only_for_a_model_that_does(vigne, tiny):
+    Path("both").write_text("".join(f"{s} ||| {t}\n" for s, t in tiny.pairs).replace(" .", "."))
+    for name, tokenize in ("whole", False), ("split", True):
+        Aligner.train("both", tokenize=tokenize).save(name)
+    alone, whole, split = (
+        vigne("eflomal", "-i", "both", "-F", "-", *model)
+        for model in ([], ["--model", "whole"], ["--model", "split"])
+    )
+    assert alone == whole != split
+
+
 def test_links_count_the_words_between_spaces_and_only_spaced_bars_part_the_sides(vigne, model):
     Path("both").write_text("a|||b the red car. ||| a|||b la voiture rouge.\n")
     assert vigne("eflomal", "-i", "both", "-p", model, "-r", "-") == "0-0 1-1 2-3 3-2\n"

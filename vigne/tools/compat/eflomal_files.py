@@ -41,6 +41,11 @@ def read_thread_count() -> int | None:
     return int(threads) or None if threads.isdecimal() else None
 
 
+def choose_reading(aligner: Aligner | None) -> ReadOptions:
+    """Return eflomal's way to read, which splits no word, unless a given model splits its text."""
+    return READING if aligner is not None else READING | {"tokenize": False}
+
+
 def write_outputs(
     job: Job, outputs: Sequence[tuple[StrPath, Printer]], is_prior: bool = False
 ) -> None:
