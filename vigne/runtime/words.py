@@ -128,7 +128,7 @@ class WordList:
     def starts(self) -> NDArray[np.int64]:
         """Where each word starts in `spellings`, and where the last one ends."""
         ends = np.flatnonzero(np.frombuffer(self.spellings, np.uint8) == ord("\n"))
-        return np.append(0, ends + 1).astype(np.int64)
+        return np.concatenate([[0], ends + 1]).astype(np.int64)
 
     def describe(self, views: Sequence[Stems] = ()) -> Words:
         """Return a WORD for each word, with its stem in each scheme."""

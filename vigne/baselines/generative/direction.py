@@ -61,8 +61,8 @@ class Direction(Submodel):
         dense = {
             "numbers": np.array(Numbers()),
             "floors": np.full(given, 1 / generated),
-            "jumps": np.append(np.roll(near, 1), 1) / (near.sum() + 1),
-            "offsets": np.append(near, 3) / (near.sum() + 3),
+            "jumps": np.concatenate([np.roll(near, 1), [1]]) / (near.sum() + 1),
+            "offsets": np.concatenate([near, [3]]) / (near.sum() + 3),
             "tails": np.zeros(DISPLACEMENTS),
             "heads": np.zeros(DISPLACEMENTS),
             "fertility": np.zeros(0),

@@ -177,7 +177,7 @@ class _Side(NamedTuple):
 
     def take(self, rows: NDArray[np.intp]) -> RaggedArray:
         lengths = self.sentences.lengths[rows]
-        offsets = np.cumsum(np.append(0, lengths), dtype=np.int64)
+        offsets = np.cumsum(np.concatenate([[0], lengths]), dtype=np.int64)
         shifts = np.repeat(self.sentences.offsets[rows] - offsets[:-1], lengths)
         return RaggedArray(offsets, self.sentences.values[np.arange(offsets[-1]) + shifts])
 
@@ -304,7 +304,9 @@ def _find_suspects(corpus: StoredCorpus, window: range) -> Iterator[range]:
     else:
         suspicion = mismatches * (1 / in_step - 1 / by_chance) - math.log(by_chance / in_step)
         suspicion[source * target == 0] = 0
-        sums = np.cumsum(np.append(0, np.minimum(suspicion, MOST_SUSPICION)), dtype=np.float64)
+        sums = np.cumsum(
+            np.concatenate([[0], np.minimum(suspicion, MOST_SUSPICION)]), dtype=np.float64
+        )
         yield from _rises(sums, window.start, depth=MOST_STRETCHES)
 
 

@@ -118,7 +118,7 @@ class StoredCorpus:
         def blocks() -> Iterator[tuple[RaggedArray, RaggedArray | None]]:
             for rows, span_ends, is_given in pin_blocks(pins, pad_to=len(self)):
                 is_whole = is_given & (not are_partial)
-                offsets = np.cumsum(np.append(0, is_whole), dtype=np.int64)
+                offsets = np.cumsum(np.concatenate([[0], is_whole]), dtype=np.int64)
                 whole.append(RaggedArray(offsets, np.ones(offsets[-1], np.int32)))
                 yield rows, span_ends
 

@@ -71,7 +71,7 @@ def _overlapping_tokens(
     token_starts, token_ends = (token_keys[::3] + token_spans.values[edge::3] for edge in (1, 2))
     first = np.searchsorted(token_ends, span_keys + starts, side="right")
     counts = np.searchsorted(token_starts, span_keys + ends) - first
-    sentence_ends = np.append(0, token_spans.values)[token_spans.offsets[1:]]
+    sentence_ends = np.concatenate([[0], token_spans.values])[token_spans.offsets[1:]]
     misfits = np.flatnonzero((counts < 1) | (starts >= ends) | (ends > sentence_ends[pairs]))
     if misfits.size:
         link = misfits[0]

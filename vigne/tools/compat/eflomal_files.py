@@ -84,7 +84,7 @@ def print_log_odds(aligned: LinkedBatch) -> bytes:
 def one_link_per_word(aligned: LinkedBatch, side: int) -> RaggedArray:
     """Return the likeliest link of each linked word of that side, in the order of those words."""
     links = aligned.matrices.only(aligned.matrices.chosen).between_words(aligned.batch.token_spans)
-    first_words = np.cumsum(np.append(0, aligned.word_counts()[side]))
+    first_words = np.cumsum(np.concatenate([[0], aligned.word_counts()[side]]))
     words = first_words[links.pairs] + links.cells.values[side::2]
     order = np.lexsort((-links.probabilities, words))
     kept = order[np.diff(words[order], prepend=-1) > 0]

@@ -54,7 +54,7 @@ def compute_features(sides: Sequence[WordUsage], counts: WordCounts) -> list[dic
     sources, targets = counts.pairs.rows, counts.pairs.columns
     link_counts = counts.pairs.counts / COUNT_UNIT
     words = [
-        np.append(-1, side.folded_ids)[ids]
+        np.concatenate([[-1], side.folded_ids])[ids]
         for side, ids in zip(sides, (sources, targets), strict=True)
     ]
     features = []

@@ -213,7 +213,7 @@ def _count_words_and_pieces(text: LinkedCorpus) -> tuple[WordCounts, Lexicon]:
     def word_counts() -> Iterator[SparseCounts]:
         for words, pieces, piece_lists in text.map(_count_batch_and_pieces, "counting"):
             source_ids, target_ids = (
-                np.append(0, vocabulary.add(piece_list).values + 1)
+                np.concatenate([[0], vocabulary.add(piece_list).values + 1])
                 for vocabulary, piece_list in zip(vocabularies, piece_lists, strict=True)
             )
             keys = pair_keys(source_ids[pieces.rows], target_ids[pieces.columns])

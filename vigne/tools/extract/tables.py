@@ -25,7 +25,7 @@ class Strings:
     def __init__(self, text: bytes) -> None:
         self.text = text
         ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n"))
-        self.starts = np.append(0, ends + 1).astype(np.int64)
+        self.starts = np.concatenate([[0], ends + 1]).astype(np.int64)
 
     def __len__(self) -> int:
         return len(self.starts) - 1

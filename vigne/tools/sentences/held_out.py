@@ -61,7 +61,8 @@ def drop_unused_counts(
         translation_model.counts.translations, *translation_model.stems, strict=True
     ):
         sources, targets = (
-            np.append(known.ids(side.folded), 0) for known, side in zip(stems, words, strict=True)
+            np.concatenate([known.ids(side.folded), [0]])
+            for known, side in zip(stems, words, strict=True)
         )
         kept = np.isin(table.rows, sources) & np.isin(table.columns, targets)
         tables.append(SparseCounts(table.keys[kept], table.counts[kept]))

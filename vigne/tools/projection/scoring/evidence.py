@@ -194,7 +194,10 @@ class TokenizedSide:
 
     def gap_bounds(self, pairs: Indices, gaps: Indices) -> tuple[Indices, Indices]:
         """Return the characters between two tokens, or at an end. Gap k is before token k."""
-        ends_before, starts_after = np.append(0, self.ends), np.append(self.starts, len(self.text))
+        ends_before, starts_after = (
+            np.concatenate([[0], self.ends]),
+            np.concatenate([self.starts, [len(self.text)]]),
+        )
         return (
             np.maximum(ends_before[gaps], self.text_starts[pairs]),
             np.minimum(starts_after[gaps], self.text_ends[pairs]),

@@ -88,10 +88,12 @@ class _Context:
             exists = (self._firsts <= tokens) & (tokens < self._limits)
             yield f"{place}_exists", exists
             for name, values in by_token.items():
-                yield f"{place}_{name}", np.append(values, 0)[np.where(exists, tokens, -1)]
-        quotes = np.cumsum(np.append(0, side.classes[side.starts] & characters.ANY_QUOTE > 0))
+                yield f"{place}_{name}", np.concatenate([values, [0]])[np.where(exists, tokens, -1)]
+        quotes = np.cumsum(
+            np.concatenate([[0], side.classes[side.starts] & characters.ANY_QUOTE > 0])
+        )
         yield "is_quoted", (quotes[self._gaps] - quotes[self._firsts]) % 2
-        words = np.cumsum(np.append(0, is_word))
+        words = np.cumsum(np.concatenate([[0], is_word]))
         yield "is_before_all_words", words[self._gaps] == words[self._firsts]
         yield "is_after_all_words", words[self._gaps] == words[self._limits]
         yield "progress", self.progress
