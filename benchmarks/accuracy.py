@@ -14,7 +14,7 @@ from tables import heading, machine, row
 from vigne import Aligner, Alignment, Gold
 from vigne.io.formats.links import read_gold
 from vigne.runtime.workers import usable_cores
-from vigne.tools.benchmark.measure import measure, vigne_command
+from vigne.tools.benchmark.measure import Cost, measure, vigne_command
 from vigne.tuning.evaluation.bootstrap import interval, resampled, spread
 from vigne.tuning.evaluation.metrics import Judge, rates
 
@@ -51,26 +51,26 @@ def counts_of(gold: Iterable[Gold], links: Iterable[Alignment]) -> Counts:
     return [Judge(one, False).count(other) for one, other in zip(gold, links, strict=True)]
 
 
-def align(text: Text, folder: Path, *options: str | Path | int) -> Path:
+def align(text: Text, folder: Path, *options: str | Path | int) -> tuple[Path, Cost]:
     links = folder / "links"
     command = vigne_command("align", text.source, text.target, "-o", links, *options)
-    measure([[command]], folder, usable_cores())
-    return links
+    return links, measure([[command]], folder, usable_cores())
 
 
-def report(name: str, sets: Sequence[Counts]) -> None:
-    """The mean over some sets, with its bootstrap interval."""
+def report(name: str, sets: Sequence[Counts], cost: Cost | None = None) -> None:
+    """Print the mean over some sets, with its bootstrap interval."""
     samples = np.mean([rates(resampled(c, seed), 0.5) for seed, c in enumerate(sets)], axis=0)
     aer, low, high = (100 * rate for rate in spread(samples[0]))
     details = (f"{100 * rate:.1f}" for rate in samples[1:3, 0])
-    row(name, f"{aer:.2f}", f"{low:.1f} to {high:.1f}", *details)
+    costs = (f"{cost.cpu_seconds:.1f}", f"{cost.peak_mib:.0f}") if cost else ("", "")
+    row(name, f"{aer:.2f}", f"{low:.1f} to {high:.1f}", *details, *costs)
 
 
 def same_bytes(text: Text, folder: Path) -> bool:
     model = folder / "same.model"
     runs = [("--threads", 1, "--save-model", model), ("--threads", 2), ("--threads", 5)]
     outputs = (
-        align(text, folder, *options).read_bytes() for options in [*runs, ("--model", model)]
+        align(text, folder, *options)[0].read_bytes() for options in [*runs, ("--model", model)]
     )
     return len({hashlib.sha256(output).digest() for output in outputs}) == 1
 
@@ -87,17 +87,17 @@ def main() -> None:
     if not options.sets and "hansards" in names:
         names.insert(names.index("hansards"), "hansards:100000")
     print(machine())
-    measures = f"{options.part} AER", "95% interval", "precision", "recall"
+    measures = f"{options.part} AER", "95% interval", "precision", "recall", "CPU s", "peak MiB"
     heading("set", *measures)
     with tempfile.TemporaryDirectory() as name:
         folder, texts, counts = Path(name), {}, {}
         for name in names:
             texts[name] = text = assemble(options.data, name, folder)
             model, part = folder / f"{text.source.stem}.model", text.parts[options.part]
-            links = align(text, folder, "--save-model", model, "--preset", options.preset)
+            links, cost = align(text, folder, "--save-model", model, "--preset", options.preset)
             found = islice(lines_of(links), part.lines.start, part.lines.stop)
             counts[name] = counts_of(read_gold(part.gold), (Alignment(a.decode()) for a in found))
-            report(name, [counts[name]])
+            report(name, [counts[name]], cost)
         if xlwa := [some for name, some in counts.items() if name.startswith("xlwa")]:
             report("XL-WA mean", xlwa)
         if len(whole := [some for name, some in counts.items() if ":" not in name]) > 1:

@@ -1,7 +1,7 @@
 """The benchmark corpora: where their files are, and which lines carry gold links."""
 
 import gzip
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -61,6 +61,26 @@ def pairs_in(source: Path, target: Path, lines: slice = slice(None)) -> list[tup
 
 def pairs_of(text: Text, lines: slice) -> list[tuple[str, str]]:
     return pairs_in(text.source, text.target, lines)
+
+
+def to_gold_words(
+    spans: Iterable[Sequence[Sequence[int]]], raw: Sequence[str], tokenised: Sequence[str]
+) -> set[tuple[int, int]]:
+    """Turn a raw pair's links between characters into links between all the words they overlap.
+
+    The `tokenised` pair, whose words the gold counts, differs from it only in its spaces.
+    """
+    sides = []
+    for line, spaced in zip(raw, tokenised, strict=True):
+        words = (n for n, word in enumerate(filter(None, spaced.split(" "))) for _ in word)
+        sides.append([None if character == " " else next(words) for character in line])
+    return {
+        (i, j)
+        for (a, b), (c, d) in spans
+        for i in sides[0][a:b]
+        for j in sides[1][c:d]
+        if i is not None and j is not None
+    }
 
 
 def assemble(data: Path, name: str, work: Path) -> Text:

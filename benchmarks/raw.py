@@ -14,10 +14,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from corpora import assemble, pairs_in
+from corpora import assemble, count_lines, pairs_in, to_gold_words
 from gil import sample_gil
 from tables import heading, machine, row
 
+from vigne import Aligner, evaluate
 from vigne.tools.benchmark.measure import Command, measure, vigne_command
 
 # By job: its arguments, and those of the other vigne if they differ.
@@ -72,6 +73,17 @@ def measure_job(name: str, options: argparse.Namespace, folder: Path) -> Iterato
         yield f"{sample_gil(alone, folder).share:.1%}"
 
 
+def measure_raw_aer(gold: Path, folder: Path) -> float:
+    """Return the AER of the raw text, whose last lines are those of the `gold`."""
+    lines = slice(count_lines(folder / "raw.src") - count_lines(gold), None)
+    raw, tokenised = (
+        pairs_in(folder / f"{name}.src", folder / f"{name}.trg", lines)
+        for name in ("raw", "tokenised")
+    )
+    spans = Aligner.train(folder / "raw.src", folder / "raw.trg").align_offsets(raw)
+    return 100 * evaluate(gold, map(to_gold_words, spans, raw, tokenised)).aer
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
@@ -92,6 +104,9 @@ def main() -> None:
         heading("job", "wall s", "CPU s", "peak MiB", "the other's CPU s", *["GIL"] * options.gil)
         for name in options.jobs:
             row(name, *measure_job(name, options, folder))
+        if "raw" in options.jobs:
+            gold = options.data / "gold" / options.sets[0].partition(":")[0] / "test.gold"
+            print(f"\nThe raw text's test AER is {measure_raw_aer(gold, folder):.2f}.")
 
 
 if __name__ == "__main__":

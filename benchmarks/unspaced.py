@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from corpora import assemble
+from corpora import assemble, to_gold_words
 from tables import heading, row
 
 import vigne
@@ -42,11 +42,8 @@ def without_spaces(
     unspaced = [line.replace(" ", "") for line in japanese]
     aligner = vigne.Aligner.train(unspaced, english, tokenize=True, plain_units=plain)
     span_links = aligner.align_offsets(unspaced[lines], english[lines], tokenize=True)
-    links = []
-    for spans, source, target in zip(span_links, japanese[lines], english[lines], strict=True):
-        words = [n for n, word in enumerate(filter(None, source.split(" "))) for _ in word]
-        links.append({(i, target.count(" ", 0, j)) for (a, b), (j, _) in spans for i in words[a:b]})
-    return links
+    pairs = (zip(side[lines], english[lines], strict=True) for side in (unspaced, japanese))
+    return list(map(to_gold_words, span_links, *pairs))
 
 
 def main() -> None:
