@@ -139,7 +139,7 @@ class Cases:
     def _each_direction(self, text: Text, program: Sequence[str | Path | int]) -> Iterator[float]:
         """The seconds and the AER of a program that takes fast_align's flags."""
         test = text.parts["test"]
-        with Corpus(text.source, text.target) as corpus:
+        with Corpus(text.source, text.target, tokenize=False) as corpus:
             workload = Workload(get_stored(corpus), range(text.pairs)[test.lines], None)
             workload.write_for_rivals(self._folder)
         for [(arguments, output)] in FAST_ALIGN.stages({"fast_align": ""}, self._threads):

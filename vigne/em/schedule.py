@@ -46,6 +46,9 @@ ENOUGH_PAIRS = 4  # to learn a word's translations from, where not every pair is
 # Smaller counts of a cell are dropped, or the tables would hold every two words that ever met.
 # Early passes spread each word over many partners, so they must drop more to stay small.
 LEAST_COUNT, LEAST_STEPWISE_COUNT = 0.01, 0.005
+# From here, about 2 million pairs, the least count grows with the corpus, up to so many times.
+# Nearly half of such a corpus's table would be the faintest partners of its many rare words.
+HUGE_CORPUS, MOST_PRUNING = 1_200_000_000, 4
 
 # The smoothing that lets a dropped or unseen pair of words come back; see simd/emission.pxi.
 # A pair that is counted only once needs more of it than one that has several passes.
@@ -140,10 +143,11 @@ def _plan_stepwise(cells: int, chunks: Sequence[range], effort: float) -> list[S
         hmm,
         hmm._replace(chunks=samples[4]),
     ]
+    pruning = min(max(cells / effort / HUGE_CORPUS, 1), MOST_PRUNING)
     return warm_up + [
         hmm._replace(
             chunks=chunks[batch::BATCHES],
-            least_count=LEAST_STEPWISE_COUNT,
+            least_count=LEAST_STEPWISE_COUNT * pruning,
             keep=KEEP_BATCHES if batch else min(KEEP_WARM_UP, WARM_UP_SHARE * cells / size),
             details=batch in (1, BATCHES - 2),  # An early and a late batch show the jumps.
             share=min(MOST_COUNTED * effort / cells, 1),
