@@ -8,7 +8,6 @@ from generated import cipher
 
 from vigne import Aligner, Gold, evaluate
 from vigne.em import schedule
-from vigne.em.schedule import plan
 from vigne.em.stem_schemes import add_views
 from vigne.io.corpus import selection
 from vigne.runtime.words import StemScheme
@@ -75,5 +74,5 @@ def test_pairs_of_random_words_do_not_fill_the_tables(monkeypatch):
 
 def test_only_a_huge_corpus_drops_larger_counts():
     chunks = [range(start, start + 1000) for start in range(0, 64_000, 1000)]
-    least = [plan(cells, chunks).steps[-1].least_count for cells in (10**8, 10**9, 10**10, 10**12)]
+    least = [schedule.plan(10**power, chunks).steps[-1].least_count for power in (8, 9, 10, 12)]
     assert least == pytest.approx([0.005, 0.005, 0.02, 0.02])
