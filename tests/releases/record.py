@@ -53,6 +53,7 @@ def documented_examples(root):
     lines = []
     for page in [root / "README.md", *sorted((root / "docs").glob("*.md"))]:
         text = re.sub(r"\\\n\s*", "", page.read_text("utf-8"))
+        text = re.sub(r"^>>> .*\nTraceback.*", "", text, flags=re.MULTILINE)  # shown to fail
         examples = re.findall(r"^(?:>>>|\$ vigne|\.\.\.(?= )).*", text, re.MULTILINE)
         for block in re.findall(r"^```sh\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
             for command in re.findall(r"^vigne [^>#\n]*", block, re.MULTILINE):

@@ -66,7 +66,7 @@ def test_saving_a_model_again_loses_nothing_of_it(path, tmp_path):
     (old_header, old), (header, new) = (
         read_container(p, FORMAT) for p in (path, tmp_path / "again")
     )
-    assert (old_header["format"], header["format"]) == (1, FORMAT)
+    assert old_header["format"] <= header["format"] == FORMAT
     assert old_header.get("reading", {"tokenize": False}).items() <= header["reading"].items()
     for name, array in old.items():
         assert name.startswith("pair_network.") or np.array_equal(array, new[name]), name
@@ -79,10 +79,14 @@ def test_a_weights_file_gives_its_links(path):
 
 
 def examples_by_page(prompt):
-    """For each page of the last release's docs that has examples after `prompt`, its lines."""
-    text = (RELEASES[-1] / "examples.txt").read_text("utf-8")
-    pages = [section.split("\n", 1) for section in re.split(r"^# ", text, flags=re.MULTILINE)[1:]]
-    cases = [pytest.param(lines, id=name) for name, lines in pages if f"\n{prompt}" in f"\n{lines}"]
+    """For each page of a release's docs that has examples after `prompt`, its lines."""
+    cases = [
+        pytest.param(lines, id=f"{path.parent.name}/{name}")
+        for path in sorted(Path(__file__).parent.glob("*/examples.txt"))
+        for page in re.split(r"^# ", path.read_text("utf-8"), flags=re.MULTILINE)[1:]
+        for name, lines in [page.split("\n", 1)]
+        if f"\n{prompt}" in f"\n{lines}"
+    ]
     assert cases
     return pytest.mark.parametrize("page", cases)
 
