@@ -89,7 +89,7 @@ def test_parquet(tmp_path):
         (b'en,fr\n"a,b\nc,d\n', ["line 2", "quoting"]),
         (b"en,fr\ncaf\xe9,b\n", ["line 2", "--encoding"]),
         (b'[\n {"en": "a", "fr": "b"}\n]', ["JSON Lines"]),
-        (b'{"en": "a", "fr": ' + b"[" * 5000 + b"\n", ["line 1", "nested"]),
+        (b'{"en": "a", "fr": ' + b"[" * 200_000 + b"\n", ["line 1", "nested"]),
         (b'{"en": "\\ud83d", "fr": "b"}', ["half a character"]),
         (b"A title\nDeutsch\tDansk\na\tb\n", ["line 1", "--header"]),
         (b"<tmx><body>text</body></tmx>", ["outside <seg>"]),
