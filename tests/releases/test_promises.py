@@ -20,6 +20,7 @@ from vigne.io.formats.container import read_container
 from vigne.model_file import FORMAT
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/answers.json"))
+FORMATS = {"0.1.0": 1, "0.2.0": 1, "0.3.0": 2}  # of each release's model files
 
 
 def saved(pattern, releases=RELEASES):
@@ -66,7 +67,7 @@ def test_saving_a_model_again_loses_nothing_of_it(path, tmp_path):
     (old_header, old), (header, new) = (
         read_container(p, FORMAT) for p in (path, tmp_path / "again")
     )
-    assert old_header["format"] <= header["format"] == FORMAT
+    assert (old_header["format"], header["format"]) == (FORMATS[path.parent.name], FORMAT)
     assert old_header.get("reading", {"tokenize": False}).items() <= header["reading"].items()
     for name, array in old.items():
         assert name.startswith("pair_network.") or np.array_equal(array, new[name]), name
