@@ -24,7 +24,7 @@ from vigne.io.corpus.stored import StoredCorpus
 from vigne.model import LinearModel
 from vigne.runtime.errors import Message, VigneError
 from vigne.runtime.execution import Execution
-from vigne.runtime.words import WHOLE_WORDS, Stems, StemScheme, Words, rank_stems
+from vigne.runtime.words import WHOLE_WORDS, Stems, StemScheme, Words, find_starts, rank_stems
 from vigne.runtime.workers import Threads
 from vigne.weights import Weights, has_encoder
 
@@ -284,5 +284,5 @@ def _drop_absent_words(
     A view of a corpus lists the words of the pairs that it leaves out, which need no stems.
     """
     letters, occurs = np.frombuffer(words, np.uint8), frequencies > 0
-    lengths = np.diff(np.flatnonzero(letters == ord("\n")), prepend=-1)
+    lengths = np.diff(find_starts(words))
     return letters[np.repeat(occurs, lengths)].tobytes(), frequencies[occurs]

@@ -29,6 +29,18 @@ def length_matrices(links):
         yield [[len(one) == len(other) for other in target] for one in source]
 
 
+def is_odd(word):
+    return sum(word.encode()) % 3 == 0
+
+
+def gold_without_odd_words(tiny):
+    """Leave a third of the source words unlinked, by a rule that no built-in feature has."""
+    return [
+        " ".join(f"{i}-{j}" for i, j in links.sure if not is_odd(source.split()[i]))
+        for (source, _), links in zip(tiny.pairs, read_gold(tiny.gold), strict=True)
+    ]
+
+
 def weighted(aligner, function, weight=3.0):
     weights = replace(aligner.weights, features={**aligner.weights.features, "custom:f": weight})
     return aligner.using(weights=weights, features={"f": function})
@@ -92,18 +104,10 @@ def test_it_equals_the_same_feature_built_in(tiny, preset):
     ("preset", "method"), [*(("default", method) for method in TUNERS), ("liu2010", None)]
 )
 def test_every_tuner_learns_a_convention_from_it(tiny, preset, method):
-    """This gold leaves a third of the source words unlinked, by a rule that no other feature
-    has."""
     if method == "svm":
         pytest.importorskip("sklearn")
 
-    def is_odd(word):
-        return sum(word.encode()) % 3 == 0
-
-    gold = [
-        " ".join(f"{i}-{j}" for i, j in links.sure if not is_odd(source.split()[i]))
-        for (source, _), links in zip(tiny.pairs, read_gold(tiny.gold), strict=True)
-    ]
+    gold = gold_without_odd_words(tiny)
     plain = Aligner.train(tiny.pairs, preset=preset)
     extended = plain.using(features={"odd": lambda links: links.source.map(is_odd)})
     tuning = extended.tune(tiny.pairs, gold, method=method)
@@ -115,9 +119,6 @@ def test_every_tuner_learns_a_convention_from_it(tiny, preset, method):
 @pytest.mark.parametrize("preset", ["default", "fast"])
 @pytest.mark.parametrize("start", [0, -0.5])
 def test_tuning_does_not_depend_on_a_features_units(tiny, preset, start):
-    def is_odd(word):
-        return sum(word.encode()) % 3 == 0
-
     def tune_in_units(scale, shift):
         features = {**plain.weights.features, "custom:other": 0, "custom:f": start / scale}
         features["link_count"] -= start / scale * shift
@@ -131,10 +132,7 @@ def test_tuning_does_not_depend_on_a_features_units(tiny, preset, start):
         assert evaluate(gold, links).aer == pytest.approx(tuning.after)
         return links, tuning.aligner.weights.features["custom:f"] * scale
 
-    gold = [
-        " ".join(f"{i}-{j}" for i, j in links.sure if not is_odd(source.split()[i]))
-        for (source, _), links in zip(tiny.pairs, read_gold(tiny.gold), strict=True)
-    ]
+    gold = gold_without_odd_words(tiny)
     plain = Aligner.train(tiny.pairs, preset=preset)
     links, weight = tune_in_units(1, 0)
     assert weight < start

@@ -77,6 +77,12 @@ class Stems:
         return Stems(self.view, self.words + self._index.find(others.words)[1])
 
 
+def find_starts(words: bytes) -> NDArray[np.int64]:
+    """Return where each word of a word list starts, and where the last one ends."""
+    ends = np.flatnonzero(np.frombuffer(words, np.uint8) == ord("\n"))
+    return np.concatenate([[0], ends + 1]).astype(np.int64)
+
+
 def fold(words: bytes) -> bytes:
     """Remove differences of case, and of how accents are encoded."""
     if words.isascii():
@@ -127,8 +133,7 @@ class WordList:
     @once
     def starts(self) -> NDArray[np.int64]:
         """Where each word starts in `spellings`, and where the last one ends."""
-        ends = np.flatnonzero(np.frombuffer(self.spellings, np.uint8) == ord("\n"))
-        return np.concatenate([[0], ends + 1]).astype(np.int64)
+        return find_starts(self.spellings)
 
     def describe(self, views: Sequence[Stems] = ()) -> Words:
         """Return a WORD for each word, with its stem in each scheme."""

@@ -27,6 +27,7 @@ from vigne.io.corpus._affinity import affinities
 from vigne.io.corpus.selection import find_copies
 from vigne.io.corpus.store import LINES_AT_ONCE
 from vigne.io.corpus.stored import StoredCorpus
+from vigne.io.links.alignment import SIDES
 from vigne.runtime.errors import StrPath, VigneError
 from vigne.runtime.ragged import RaggedArray
 from vigne.runtime.words import Words
@@ -39,6 +40,7 @@ MOST_TOKENS = 50  # of a sentence, whose rest is ignored
 LENGTH_WEIGHT = 6  # of the difference between the logarithms of the sides' lengths
 
 NUMBERS = re.compile(rb"[-+.,:_%eE0-9\n]*")  # a word list that has nothing else
+SENTENCE_TOKENS = 4  # A side with fewer on an average line is taken for a word list.
 HARDLY_ANY = 0.15  # A corpus with a smaller share of translations is refused.
 OUT_OF_STEP = 0.5  # A stretch with a smaller share gets a note.
 SHORTEST_STRETCH = 32  # in lines
@@ -228,10 +230,11 @@ def _check_for_words(corpus: StoredCorpus) -> None:
     """Raise if sentences stand beside bare numbers, such as a column of ids or of scores."""
     tokens = [frequencies.sum() for frequencies in corpus.frequencies]
     side = int(np.argmin(tokens))
-    is_lopsided = 0 < 2 * tokens[side] < tokens[1 - side] >= 4 * len(corpus)
-    if is_lopsided and NUMBERS.fullmatch(corpus.words[side].spellings):
+    is_lopsided = 0 < 2 * tokens[side] < tokens[1 - side]
+    has_sentences = tokens[1 - side] >= SENTENCE_TOKENS * len(corpus)
+    if is_lopsided and has_sentences and NUMBERS.fullmatch(corpus.words[side].spellings):
         raise VigneError(
-            f"{_join_names(corpus.names)}: the {('source', 'target')[side]} has only numbers, so "
+            f"{_join_names(corpus.names)}: the {SIDES[side]} has only numbers, so "
             "the links would mean nothing; give the sentences and their translations"
         )
 
@@ -253,7 +256,7 @@ def _is_running_text(corpus: StoredCorpus) -> bool:
     """Tell whether both sides have sentences of several words, of which some are frequent."""
     for frequencies in corpus.frequencies:
         tokens, commonest = frequencies.sum(), np.sort(frequencies)[-100:].sum()
-        if tokens < 4 * len(corpus) or commonest < 0.15 * tokens:
+        if tokens < SENTENCE_TOKENS * len(corpus) or commonest < 0.15 * tokens:
             return False
     return True
 

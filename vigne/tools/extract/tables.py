@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from vigne.io.formats.names import suffix_among
 from vigne.runtime.errors import StrPath, VigneError
+from vigne.runtime.words import find_starts
 from vigne.runtime.workers import Threads
 from vigne.tools.extract._tables import Style, format_rows
 
@@ -24,8 +25,7 @@ class Strings:
 
     def __init__(self, text: bytes) -> None:
         self.text = text
-        ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n"))
-        self.starts = np.concatenate([[0], ends + 1]).astype(np.int64)
+        self.starts = find_starts(text)
 
     def __len__(self) -> int:
         return len(self.starts) - 1
